@@ -1,0 +1,93 @@
+// The mathematics that a catalog entry hands to the methods. Methods read these traits, never a name.
+import type { Matrix, RowLoss, Vec } from '../linalg/types.js';
+
+/** lower <= v <= upper, entry by entry; an absent side is infinite. */
+export interface Interval {
+  lower: Vec;
+  upper: Vec;
+}
+
+/** lower <= A·x <= upper */
+export interface LinearRows extends Interval {
+  A: Matrix;
+}
+
+/** A convex, differentiable function g of z = A·x. Only `evaluate` is required. */
+export interface Loss {
+  /** Returns g(z), Infinity outside the domain and never NaN, and writes ∇g(z) to `slope`. */
+  evaluate(z: Vec, slope: Vec): number;
+  /** Present when g is a sum over rows. */
+  readonly rowwise?: RowLoss;
+  /**
+   * Writes a finite diagonal >= 0: the Hessian at z or, beside `hessianTimes`, a diagonal matrix close to
+   * it (equal up to low rank, or a bound from above). Without it, curvature comes from differences.
+   */
+  curvature?(z: Vec, diagonal: Vec): void;
+  /** out = ∇²g·v at the z last given to `curvature`. Present only when the Hessian is not diagonal. */
+  hessianTimes?(v: Vec, out: Vec): void;
+  /** The Hessian is diagonal and the same everywhere. */
+  readonly isQuadratic?: boolean;
+  /** A Lipschitz constant of ∇g. */
+  readonly lipschitz?: number;
+  /** inf g, where it is finite. */
+  readonly infimum?: number;
+  /**
+   * Present when g needs z >= 0. steep[i] is 1 where the slope is unbounded as zᵢ → 0; `evaluate` returns
+   * Infinity below 0 on those rows. The other rows extend smoothly, and the methods constrain them.
+   */
+  readonly domain?: { steep: Uint8Array };
+  /** lim g(z + t·direction)/t as t → ∞, possibly Infinity. Without it no ray is called unbounded. */
+  recession?(direction: Vec): number;
+  /**
+   * The points with the same gradient as z, on which g is affine: every minimiser's z lies there.
+   * zᵢ is known to within slack[i], and a row that close to a flat stretch counts as on it.
+   * The set always contains z. A null `map` is the identity; else the interval bounds map·z.
+   */
+  solutionSet?(z: Vec, slack: Vec): Interval & { map: Matrix | null };
+}
+
+/** g(A·x) + ½xᵀQx + c·x + constant + Σ weightsᵢ·|(A·x − b)ᵢ|, with whichever parts it has. */
+export interface Term {
+  smooth?: { A: Matrix; loss: Loss };
+  Q?: Matrix;
+  c?: Vec;
+  constant?: number;
+  absolute?: { A: Matrix; b: Vec; weights: Vec };
+}
+
+/** Writes the point of a set nearest `point` to `out`, which may be `point` itself. Allocates nothing. */
+export type Projection = (point: Vec, out: Vec) => void;
+
+/** A closed convex set known by its Euclidean projection. Only `project` is required. */
+export interface Body {
+  project: Projection;
+  /**
+   * Writes a diagonal in [0, 1] that is close to J, a generalised Jacobian of `project` at `point` (equal
+   * up to low rank if possible). Without it, J comes from differences.
+   */
+  linearise?(point: Vec, diagonal: Vec): void;
+  /** out = J·v at the point last given to `linearise`. */
+  jacobianTimes?(v: Vec, out: Vec): void;
+  /** A finite box around the body; present exactly when it is known to be bounded. */
+  readonly enclosure?: Interval;
+  /** The body is a cone with its apex at 0. */
+  readonly isCone?: boolean;
+  /**
+   * The face { u in the body : normal·u = normal·point }, for a nonzero outward `normal` at `point` that is
+   * known to within `tolerance` times its largest entry. The face contains `point`.
+   */
+  face?(point: Vec, normal: Vec, tolerance: number): ConvexSet;
+}
+
+/** The points that satisfy every part present. */
+export interface ConvexSet {
+  bounds?: Interval;
+  rows?: LinearRows;
+  /** A·x lies in `body`. */
+  image?: { A: Matrix; body: Body };
+  /**
+   * The exact projection onto the whole set in the norm Σ weightsᵢ·vᵢ² (null: all ones), where the set has
+   * a direct one. Without it the projection is solved for, from the parts.
+   */
+  projection?(weights: Vec | null): Projection | null;
+}

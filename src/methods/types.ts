@@ -1,0 +1,111 @@
+import type { Vec } from '../linalg/types.js';
+
+/**
+ * - `optimal`: x is a minimiser to the tolerance, and the nearest one if that was asked.
+ * - `iteration-limit`, `time-limit`, `cancelled`: stopped early, with the best point so far.
+ * - `stalled`: no more progress is possible in floating point, and optimality could not be shown.
+ * - `infeasible`: the sets have no common point.
+ * - `unbounded`: the objective falls without limit along a feasible ray.
+ */
+export const OUTCOMES = [
+  'optimal',
+  'iteration-limit',
+  'time-limit',
+  'stalled',
+  'cancelled',
+  'infeasible',
+  'unbounded',
+] as const;
+export type Outcome = (typeof OUTCOMES)[number];
+
+/** Describes iterate number `iteration`, from 0. */
+export interface TraceEntry {
+  iteration: number;
+  objective: number;
+  residual: number;
+  seconds: number;
+  beta?: number;
+  alpha?: number;
+  backtracks?: number;
+  level?: number;
+  distance?: number;
+  phase?: string;
+}
+
+/** One constraint's multipliers: ∇f + Σ (Aᵀ·rows + bounds) = 0, positive at an upper limit. */
+export interface Multipliers {
+  rows?: Vec;
+  bounds?: Vec;
+}
+
+/** What will run, or ran: the method, its parts in order, and why in a sentence. */
+export interface Plan {
+  method: string;
+  steps: string[];
+  reason: string;
+}
+
+export interface Evaluations {
+  objective: number;
+  gradient: number;
+  projection: number;
+}
+
+/** Vectors are ordinary arrays that outlive the workspace. Numbers are finite or null. */
+export interface SolveResult {
+  outcome: Outcome;
+  message: string;
+  x: Vec | null;
+  objective: number | null;
+  residual: number | null;
+  infeasibility: number | null;
+  gap: number | null;
+  distance: number | null;
+  /** No minimiser is nearer to `nearestTo` than this. */
+  distanceLowerBound: number | null;
+  /** One entry per constraint, null for a set that is not linear; null as a whole unless optimal. */
+  multipliers: (Multipliers | null)[] | null;
+  /** Names for the entries of x, where a dataset gave them. */
+  variables: string[] | null;
+  plan: Plan;
+  iterations: number;
+  evaluations: Evaluations;
+  seconds: number;
+  warnings: string[];
+}
+
+/** Enough to continue an interrupted solve. Plain data. */
+export interface Checkpoint {
+  /** The number of the iterate x; a resumed trace begins with it. */
+  iteration: number;
+  seconds: number;
+  evaluations: Evaluations;
+  x: Vec;
+  /** What else the method carries between iterations. */
+  state: Record<string, number | Vec>;
+}
+
+/** A solve is synchronous, and calls these as it goes. */
+export interface SolveHooks {
+  /** Called for every iterate, in order. */
+  onIteration?(entry: TraceEntry): void;
+  /** Polled every few milliseconds, also inside projections and factorisations. */
+  isCancelled?(): boolean;
+  /** Called about every `checkpointSeconds` (default 5), with a copy that the receiver may keep. */
+  onCheckpoint?(checkpoint: Checkpoint): void;
+  checkpointSeconds?: number;
+  resume?: Checkpoint;
+  /** Polled now and then: may a large product use a second core just now? Default no. */
+  mayUseSpareCore?(): boolean;
+}
+
+/** How a method ended; `solve` measures the rest of the result at x. */
+export interface Ending {
+  outcome: Outcome;
+  message: string;
+  x: Vec | null;
+  residual?: number;
+  gap?: number | null;
+  distanceLowerBound?: number | null;
+  multipliers?: (Multipliers | null)[] | null;
+}

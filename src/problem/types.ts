@@ -1,0 +1,94 @@
+import type { ConvexSet, LinearRows, Loss } from '../catalog/types.js';
+import type { Matrix, Vec } from '../linalg/types.js';
+
+export interface ArmijoParameters {
+  beta?: number;
+  theta?: number;
+  delta?: number;
+}
+
+export interface SpectralParameters extends ArmijoParameters {
+  betaRule?: 'constant' | 'spectral';
+  betaMin?: number;
+  betaMax?: number;
+}
+
+export type MethodChoice =
+  | { name: 'auto' }
+  | { name: 'constant-step'; beta?: number }
+  | ({ name: 'armijo-boundary' } & ArmijoParameters)
+  | ({ name: 'armijo' | 'armijo-nearest' } & SpectralParameters)
+  | { name: 'diminishing-step'; scale?: number; exponent?: number };
+
+export interface StopRule {
+  /** Relative accuracy of the objective. */
+  tolerance: number;
+  maxIterations: number;
+  timeLimitSeconds: number;
+}
+
+/** One term or set of a checked problem: its `type` and fields, with bulk data as typed arrays. */
+export interface Entry {
+  type: string;
+  indices?: Int32Array;
+  [field: string]: unknown;
+}
+
+/** A checked problem. It is plain data, so it can be cloned to a thread and stored. */
+export interface Problem {
+  dimension: number;
+  objective: Entry[];
+  constraints: Entry[];
+  start?: Vec;
+  nearestTo?: Vec | number;
+  space?: { weights: Vec };
+  method: MethodChoice;
+  stop: StopRule;
+  label?: string;
+  priority?: 'low' | 'normal' | 'high';
+  /** A name per variable, where the columns of a dataset give them. */
+  variables?: string[];
+}
+
+/** weight·g(A·x) */
+export interface LossPart {
+  A: Matrix;
+  loss: Loss;
+  weight: number;
+}
+
+/** The sum of all terms. Every matrix acts on the whole x, and terms of weight 0 are left out. */
+export interface Objective {
+  losses: LossPart[];
+  quadratics: { Q: Matrix; weight: number }[];
+  linear: Vec | null;
+  constant: number;
+  /** Σ weightsᵢ·|(A·x − b)ᵢ|, with the term's weight multiplied in. */
+  absolutes: { A: Matrix; b: Vec; weights: Vec }[];
+}
+
+/** A set on x[indices], or on all of x. */
+export interface Constraint {
+  set: ConvexSet;
+  indices: Int32Array | null;
+  /** How messages name it, such as "/constraints/1 (box)". */
+  name: string;
+}
+
+/** A problem in the workspace, ready for a method. */
+export interface CompiledProblem {
+  dimension: number;
+  objective: Objective;
+  constraints: Constraint[];
+  /** The weights of `space`. */
+  weights: Vec | null;
+  start: Vec | null;
+  anchor: Vec | null;
+  method: MethodChoice;
+  stop: StopRule;
+}
+
+/** Σ priceᵢ·(distance of (A·x)ᵢ from its interval). An infinite price, or null, makes a constraint. */
+export interface PricedRows extends LinearRows {
+  price: Vec | null;
+}
