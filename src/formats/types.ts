@@ -10,7 +10,7 @@ export interface Dataset {
   matrix: MatrixData;
   /** A name per column, or null where the file has none. */
   columns: string[] | null;
-  /** For columns with a NaN, by column number: every cell's text, for `equals` and for messages. */
+  /** For columns with a NaN, by column number and row: the text of each such cell, and '' for the others. */
   text: Record<number, string[]>;
   /** For each row, its line in the file (from 1), where that helps to find a cell. */
   lines: Int32Array | null;
