@@ -48,6 +48,10 @@ export interface Problem {
   priority?: 'low' | 'normal' | 'high';
   /** A name per variable, where the columns of a dataset give them. */
   variables?: string[];
+  /** The terms, by position, whose convexity was too costly to settle while parsing. */
+  unverifiedTerms?: number[];
+  /** The time that parsing spent on testing convexity, which counts towards a result's `seconds`. */
+  checkSeconds?: number;
 }
 
 /** weight·g(A·x) */
@@ -86,6 +90,8 @@ export interface CompiledProblem {
   anchor: Vec | null;
   method: MethodChoice;
   stop: StopRule;
+  /** What compiling noticed, for the result's `warnings`. */
+  warnings?: string[];
 }
 
 /** Σ priceᵢ·(distance of (A·x)ᵢ from its interval). An infinite price, or null, makes a constraint. */
