@@ -90,4 +90,8 @@ export interface ConvexSet {
    * a direct one. Without it the projection is solved for, from the parts.
    */
   projection?(weights: Vec | null): Projection | null;
+  /** Present when the whole set is ‖x − center‖ <= radius in that norm; a null center is 0. */
+  ball?: { norm: 1 | 2; center: Vec | null; radius: number };
+  /** The set only orders the entries, so it survives clamping them all to one interval. */
+  isOrder?: boolean;
 }
