@@ -24,7 +24,8 @@ export function armijoBoundary(iterate: Iterate, parameters: ArmijoParameters, s
         iterate.projectedStep(beta, y);
         const line = iterate.towards(y);
         if (line.initialSlope >= 0) return null;
-        if (sufficientDecrease(line, 1, delta) !== null) return iterate.moveTo(y) ? { beta, backtracks } : null;
+        if (sufficientDecrease(line, 1, delta) !== null)
+          return iterate.moveTo(y) ? { beta, backtracks } : null;
         checkInterrupt();
       }
       return null;

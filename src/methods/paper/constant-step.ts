@@ -32,7 +32,8 @@ export function constantStep(iterate: Iterate, parameters: { beta?: number }, sa
 function safeBeta(iterate: Iterate): number {
   const lipschitz = lipschitzConstant(iterate.problem);
   if (lipschitz === null) {
-    const message = 'is needed, since the objective has no known Lipschitz constant; give it, or use "armijo"';
+    const message =
+      'is needed, since the objective has no known Lipschitz constant; give it, or use "armijo"';
     throw new InvalidProblem([{ pointer: '/method/beta', message }]);
   }
   return lipschitz > 0 ? 1 / lipschitz : naturalStep(iterate);

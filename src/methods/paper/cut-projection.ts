@@ -67,7 +67,9 @@ export class CutProjection {
     this.muSlope = -weightedDot(h, w, weights);
     const guess = this.searchLambda.estimate(this.depth);
     const tolerance = Math.min(this.roundingAlong(h), this.depth / 2);
-    return this.searchLambda.find(guess, tolerance, this.limit, withW ? this.depth : NaN) === null ? null : this.u;
+    return this.searchLambda.find(guess, tolerance, this.limit, withW ? this.depth : NaN) === null
+      ? null
+      : this.u;
   }
 
   /** The rounding error of ⟨direction, u − x⟩ for u near x. */

@@ -11,7 +11,8 @@ export function diminishingStep(
   saved: State,
 ): Method {
   const { exponent = DEFAULT_EXPONENT } = parameters;
-  const scale = savedNumber(saved, 'scale') ?? parameters.scale ?? naturalStep(iterate) * iterate.gradientNorm;
+  const scale =
+    savedNumber(saved, 'scale') ?? parameters.scale ?? naturalStep(iterate) * iterate.gradientNorm;
   const next = vector(iterate.x.length);
   return {
     answer: 'best',

@@ -71,7 +71,8 @@ export class Driver {
       if (!(size < HUGE)) return this.stall(STALLS.runaway);
       if (!iterate.isFinite) return this.stall(STALLS.domain);
       this.record(method, step);
-      if (progress.observe(iterate.value, iterate.stationarity, size) && this.isOptimal()) return this.optimal();
+      if (progress.observe(iterate.value, iterate.stationarity, size) && this.isOptimal())
+        return this.optimal();
       if (method.isDescent && progress.hasStalled) return this.stall(STALLS.noProgress);
     }
   }
@@ -108,7 +109,8 @@ export class Driver {
   }
 
   private optimal(): Ending {
-    const what = this.iterate.problem.method.name === 'armijo-nearest' ? 'the nearest minimiser' : 'a minimiser';
+    const what =
+      this.iterate.problem.method.name === 'armijo-nearest' ? 'the nearest minimiser' : 'a minimiser';
     return this.end('optimal', `Reached ${what} to the tolerance in ${this.steps}.`);
   }
 
