@@ -1,0 +1,101 @@
+import type { DenseData, SparseData, Vec } from '../types.js';
+
+/** What a product sums for the entry a and the factor x: a·x, |a·x| or a²·x. */
+export const Entry = { plain: 0, absolute: 1, squared: 2 } as const;
+export type Entry = (typeof Entry)[keyof typeof Entry];
+
+export const LossKind = { squared: 0, logistic: 1 } as const;
+export type LossKind = (typeof LossKind)[keyof typeof LossKind];
+
+export type KernelArray = Float64Array | Int32Array;
+
+/** One side of a matrix product: element (i, p) is values[offset + lines[i]·lineStride + depths[p]·depthStride]. */
+export interface Operand {
+  values: Vec;
+  offset: number;
+  lineStride: number;
+  depthStride: number;
+  /** Null stands for 0, 1, 2, … */
+  lines: Int32Array | null;
+  depths: Int32Array | null;
+}
+
+/** cᵢⱼ += alpha·Σₚ wₚ·a(i, p)·b(j, p) for i < m, j < n and p < k; with `lower`, only where j <= i. */
+export interface BlockProduct {
+  m: number;
+  n: number;
+  k: number;
+  alpha: number;
+  a: Operand;
+  b: Operand;
+  weights: Vec | null;
+  c: Vec;
+  cOffset: number;
+  cStride: number;
+  lower: boolean;
+}
+
+/** The most that one `BlockProduct` may sum over, and the widest Cholesky panel. */
+export const MAX_DEPTH = 256;
+export const PANEL_WIDTH = 16;
+
+/** The products of one storage format with its rows from <= i < to. */
+export interface RowKernels<Data> {
+  times(data: Data, entry: Entry, from: number, to: number, x: Vec, out: Vec): void;
+  addTransposed(data: Data, entry: Entry, from: number, to: number, u: Vec, out: Vec, scale: number): void;
+  /** `targets` are the squared loss's b, or the logistic loss's signs. */
+  addLossGradient(
+    data: Data,
+    kind: LossKind,
+    targets: Vec | null,
+    weights: Vec | null,
+    x: Vec,
+    z: Vec,
+    slope: Vec,
+    out: Vec,
+    scale: number,
+  ): number;
+}
+
+/** The inner loops. They trust their arguments: the callers check lengths and indices. */
+export interface Kernels {
+  readonly name: 'native' | 'wasm';
+  readonly memory: KernelMemory;
+  /** Whether the calls that follow may use a second thread. */
+  allowSecondThread(allowed: boolean): void;
+
+  dot(n: number, a: Vec, b: Vec, weights: Vec | null): number;
+  squaredDistance(n: number, a: Vec, b: Vec, weights: Vec | null): number;
+  maxAbs(n: number, a: Vec): number;
+  sum(n: number, a: Vec): number;
+  combine(n: number, alpha: number, x: Vec, beta: number, y: Vec, out: Vec): void;
+  multiply(n: number, a: Vec, b: Vec, out: Vec): void;
+  clamp(n: number, x: Vec, lower: Vec, upper: Vec, out: Vec): void;
+  multiDot(n: number, count: number, vectors: readonly Vec[], x: Vec, out: Vec): void;
+  multiAxpy(n: number, count: number, vectors: readonly Vec[], factors: Vec, y: Vec): void;
+
+  readonly dense: RowKernels<DenseData>;
+  readonly sparse: RowKernels<SparseData>;
+
+  addBlockProduct(product: BlockProduct): void;
+  /**
+   * Factorises columns from <= j < to of the n×n matrix, already updated by the columns before them.
+   * A pivot not above tolerance·diagonal[j] is replaced by |diagonal[j]|, or 1. Returns how many were.
+   */
+  factorPanel(a: Vec, n: number, from: number, to: number, diagonal: Vec, tolerance: number): number;
+  choleskySolve(l: Vec, n: number, x: Vec): void;
+}
+
+/** A stack of bytes from which the workspace hands out arrays. */
+export interface KernelMemory {
+  /** The top of the stack, to give to `release`. */
+  mark(): number;
+  /** Reserves zeroed bytes and returns their offset in `buffer`, which this call may replace. */
+  reserve(bytes: number): number;
+  readonly buffer: ArrayBufferLike;
+  release(mark: number): void;
+  /** Gives the unused memory back to the system, if there is much. Called when nothing is reserved. */
+  trim(): void;
+  /** Whether the kernels can work on this array where it is. */
+  reaches(array: KernelArray): boolean;
+}

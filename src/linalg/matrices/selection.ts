@@ -1,0 +1,42 @@
+import { Entry } from '../kernels/types.js';
+import type { SparseData, Vec } from '../types.js';
+import { axpy, gather, scatterAdd } from '../vector.js';
+import { BaseMatrix } from './base.js';
+import { emptySparse } from './sparse-data.js';
+
+/** Row i is x[selection[i]]. */
+export class SelectionMatrix extends BaseMatrix {
+  private readonly isIdentity: boolean;
+
+  constructor(
+    readonly selection: Int32Array,
+    cols: number,
+  ) {
+    super(selection.length, cols, selection.length);
+    let i = 0;
+    while (i < cols && selection[i] === i) i++;
+    this.isIdentity = i === cols && i === this.rows;
+  }
+
+  protected sumRows(entry: Entry, x: Vec, out: Vec): void {
+    if (this.isIdentity && x.length === this.rows) out.set(x);
+    else gather(x, this.selection, out);
+    if (entry === Entry.absolute) for (let i = 0; i < this.rows; i++) out[i] = Math.abs(out[i]);
+  }
+
+  protected addColumnSums(entry: Entry, u: Vec, out: Vec, scale: number): void {
+    const { selection } = this;
+    if (entry === Entry.absolute)
+      for (let i = 0; i < this.rows; i++) out[selection[i]] += scale * Math.abs(u[i]);
+    else if (this.isIdentity && u.length === this.rows) axpy(scale, u, out);
+    else scatterAdd(scale, u, selection, out);
+  }
+
+  toSparse(): SparseData {
+    const result = emptySparse(this.rows, this.cols, this.rows);
+    for (let i = 0; i <= this.rows; i++) result.indptr[i] = i;
+    result.indices.set(this.selection);
+    result.values.fill(1);
+    return result;
+  }
+}

@@ -1,0 +1,81 @@
+// Arrays in kernel memory. They live until the innermost `withWorkspace` around their allocation returns,
+// so copy what must outlive it with `slice()`. Outside any workspace these functions give ordinary arrays.
+import { kernels } from './kernels/index.js';
+import type { KernelArray } from './kernels/types.js';
+import type { Vec } from './types.js';
+
+/** Below this many multiplications, waking a second thread costs more than it saves. */
+const LARGE_WORK = 1 << 15;
+
+const { memory } = kernels;
+let depth = 0;
+let mayUseSpareCore: (() => boolean) | null = null;
+let secondThreadAllowed = false;
+
+/** Runs synchronous `work`, then releases all that it allocated. */
+export function withWorkspace<T>(work: () => T): T {
+  const mark = memory.mark();
+  depth++;
+  try {
+    return work();
+  } finally {
+    memory.release(mark);
+    if (--depth === 0) memory.trim();
+  }
+}
+
+function reserve(length: number, bytesEach: number): number {
+  if (!Number.isInteger(length) || length < 0) throw new RangeError(`Invalid array length: ${length}`);
+  return memory.reserve(length * bytesEach);
+}
+
+export function vector(n: number): Vec {
+  if (depth === 0) return new Float64Array(n);
+  const offset = reserve(n, 8);
+  return new Float64Array(memory.buffer, offset, n);
+}
+
+export function indexVector(n: number): Int32Array {
+  if (depth === 0) return new Int32Array(n);
+  const offset = reserve(n, 4);
+  return new Int32Array(memory.buffer, offset, n);
+}
+
+export function filled(n: number, value: number): Vec {
+  return vector(n).fill(value);
+}
+
+export function copyOf(values: ArrayLike<number>): Vec {
+  const copy = vector(values.length);
+  copy.set(values);
+  return copy;
+}
+
+/** The array itself if the kernels can work on it where it is, else a copy that they can. */
+export function resident<T extends KernelArray>(array: T): T {
+  if (depth === 0 || memory.reaches(array)) return array;
+  const copy = array instanceof Int32Array ? indexVector(array.length) : vector(array.length);
+  copy.set(array);
+  return copy as T;
+}
+
+/** Lets large operations inside `work` use a second thread. `mayUse` is asked before each, so keep it cheap. */
+export function withSpareCore<T>(mayUse: (() => boolean) | null | undefined, work: () => T): T {
+  const outer = mayUseSpareCore;
+  mayUseSpareCore = mayUse ?? null;
+  try {
+    return work();
+  } finally {
+    mayUseSpareCore = outer;
+    allowSecondThread(false);
+  }
+}
+
+/** Called before a kernel that takes about `work` multiplications. */
+export function offerSpareCore(work: number): void {
+  if (work >= LARGE_WORK) allowSecondThread(mayUseSpareCore?.() ?? false);
+}
+
+function allowSecondThread(allowed: boolean): void {
+  if (allowed !== secondThreadAllowed) kernels.allowSecondThread((secondThreadAllowed = allowed));
+}
