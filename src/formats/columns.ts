@@ -29,7 +29,7 @@ export function columnFinder({ columns, matrix }: Dataset): (key: ColumnKey) => 
       );
     }
     byName ??= indexNames(columns);
-    const found = byName.get(tidy(key));
+    const found = byName.get(tidy(key)) ?? inAnyCase(tidy(key), columns);
     if (found === undefined) throw new FormatError(`there is no column ${quoted(key)}${hint(key, columns)}`);
     if (found !== REPEATED) return found;
     const [first, last] = [columns.indexOf(tidy(key)), columns.lastIndexOf(tidy(key))];
@@ -41,6 +41,12 @@ function indexNames(names: string[]): Map<string, number> {
   const byName = new Map<string, number>();
   names.forEach((name, j) => byName.set(name, byName.has(name) ? REPEATED : j));
   return byName;
+}
+
+function inAnyCase(key: string, names: string[]): number | undefined {
+  const matches = (name: string) => name.toLowerCase() === key.toLowerCase();
+  const first = names.findIndex(matches);
+  return first >= 0 && first === names.findLastIndex(matches) ? first : undefined;
 }
 
 function hint(key: string, names: string[]): string {

@@ -38,6 +38,7 @@ const SPACED_GROUPS = /^[+-]?[1-9]\d{0,2}(?:[\s'’]\d{3})+(?:[.,]\d+)?$/;
 export function bareNumber(cell: string): string {
   if (!/[^\d.,+\-eE]/.test(cell)) return cell;
   const bare = cell
+    .replace(/[＋-９]/g, (fullWidth) => fullWidth.normalize('NFKC'))
     .replace(/^="(.*)"$|^'/, '$1')
     .replace(/^[−–]/, '-')
     .replace(/^([+-]?)\p{Sc}\s?|\s?\p{Sc}$/u, '$1');
@@ -46,7 +47,7 @@ export function bareNumber(cell: string): string {
 
 /** A number as people write it, or null. Where both marks fit, a point is taken to be decimal. */
 export function readNumber(cell: string, decimal?: DecimalMark): Reading | null {
-  if (cell.length > 400) return null;
+  if (cell.length > 400 || !/[\d０-９]/.test(cell)) return null;
   const percent = cell.endsWith('%');
   const bare = bareNumber(percent ? cell.slice(0, -1).trimEnd() : cell);
   let value = NaN;

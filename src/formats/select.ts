@@ -130,7 +130,10 @@ function requireNumbers(dataset: Dataset, j: number, values: Vec): Vec {
   const faulty = values.reduce((sum, value) => sum + Number(Number.isNaN(value)), 0);
   const others = faulty > 1 ? ` (and ${counted(faulty - 1, 'more row')} of this column)` : '';
   const cause = whyNoNumber(dataset.text[j][row], faulty === values.length);
-  throw new FormatError(`${cellName(dataset, row, j)}${others}: ${cause}`);
+  const units = row === 0 && faulty === 1 && dataset.columns && cause.endsWith('number');
+  throw new FormatError(
+    `${cellName(dataset, row, j)}${others}: ${cause}${units ? '; if this row holds units, delete it' : ''}`,
+  );
 }
 
 function whyNoNumber(cell: string, wholeColumn: boolean): string {
@@ -139,6 +142,8 @@ function whyNoNumber(cell: string, wholeColumn: boolean): string {
     return `${quoted(cell)} is ambiguous, as its mark may be decimal or group thousands; read the file with the option decimal set to "." or ","`;
   }
   if (readNumber(cell)) return `${quoted(cell)} does not fit the decimal mark that was set`;
+  if (/^\([\d.,]+\)$|^[\d.,]+-$/.test(cell))
+    return `${quoted(cell)} may be negative; write it with a leading minus`;
   const advice = wholeColumn
     ? '; leave the column out with "exclude", or turn it into 0 and 1 with "equals"'
     : '';

@@ -3,6 +3,9 @@ import { startsWith } from './bytes.js';
 import { FormatError } from './types.js';
 import { quoted } from './wording.js';
 
+/** Longer files are not edited by hand, and are decoded in one piece. */
+const MIXED_LIMIT = 2 ** 22;
+
 export interface DecodedText {
   /** With no byte-order mark, and every line end as \n. */
   text: string;
@@ -15,11 +18,11 @@ export function decodeText(bytes: Uint8Array, encoding?: string): DecodedText {
     throw new FormatError(`a text file can be at most ${constants.MAX_STRING_LENGTH} bytes long`);
   }
   const known = markedEncoding(bytes) ?? encoding ?? unmarkedEncoding(bytes);
-  let text = decode(bytes, known ?? 'windows-1252');
+  let text = known ? decode(bytes, known) : decodeMixed(bytes);
   if (text.includes('\r')) text = text.replace(/\r{0,2}\n|\r/g, '\n');
   if (text.includes('\ufeff')) text = text.replaceAll('\ufeff', '');
   text = withoutPadding(text);
-  if (text.includes('\0')) throw new FormatError('the file is binary, in a format that is not supported');
+  if (text.includes('\0')) text = withoutZeros(text);
   if (text.trim() === '') throw new FormatError('the file is empty');
   const guess =
     'The file is not UTF-8 and was read as Windows-1252. If names look wrong, set the option encoding.';
@@ -63,6 +66,30 @@ function decode(bytes: Uint8Array, encoding: string): string {
   } catch {
     throw new FormatError(`the file is not valid ${decoder.encoding} text`);
   }
+}
+
+/** Windows-1252, but for the runs of bytes that are UTF-8, as in a file edited on two systems. */
+function decodeMixed(bytes: Uint8Array): string {
+  const decoded = new Map<string, string>();
+  const latin = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('latin1');
+  const utf8Start = /[\xc2-\xef][\x80-\xbf]/;
+  if (!utf8Start.test(latin) || bytes.length > MIXED_LIMIT) return decode(bytes, 'windows-1252');
+  return latin.replace(/[\x80-\xff]+/g, (run) => {
+    if (!decoded.has(run)) {
+      const runBytes = Buffer.from(run, 'latin1');
+      decoded.set(run, isUtf8(runBytes) ? runBytes.toString() : decode(runBytes, 'windows-1252'));
+    }
+    return decoded.get(run) as string;
+  });
+}
+
+/** Fixed-width exports leave zeros after a text. Other control codes beside them mean a binary file. */
+function withoutZeros(text: string): string {
+  const head = [...text.slice(0, 4096)];
+  const controls = head.filter((character) => character > '\0' && character < '\t').length;
+  if (controls > 0 || text[0] === '\0')
+    throw new FormatError('the file is binary, in a format that is not supported');
+  return text.replaceAll('\0', ' ');
 }
 
 /** DOS tools end a file with Ctrl-Z, and some others pad it with zeros. */

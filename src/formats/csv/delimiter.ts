@@ -26,11 +26,14 @@ export function sampleRows(text: string, delimiter: string): Row[] {
 }
 
 export function isComment({ cells: [first] }: Row): boolean {
-  return /^(?:#(?![A-Z/0]+[!?]$|N\/A$)|%|\/\/)/.test(first);
+  return /^(?:#(?![A-Z/0]+[!?]$|N\/A$)|%|\/\/|```)/.test(first);
 }
 
 export function withoutComments(rows: Row[]): Row[] {
-  const kept = rows.filter((row) => !isComment(row));
+  const isTagged = (row: Row) => /^#\S/.test(row.cells[0]) && row.cells.length > 1 && hasNumber(row);
+  // Where all rows of numbers begin like #1042, that is an identifier.
+  const tagged = !rows.some((row) => !isComment(row) && hasNumber(row));
+  const kept = rows.filter((row) => !isComment(row) || (tagged && isTagged(row)));
   return kept.length > 1 || kept.length === rows.length || kept.some(hasNumber) ? kept : rows;
 }
 

@@ -55,15 +55,19 @@ function wordsAboveNumbers({ cells }: Row, numeric: number[]): number {
 /** The position of the table's first row, be it the header or data. */
 function topRow(rows: Row[], numeric: number[], width: number, delimited: boolean): number {
   const usual = filled(rows[rows.length >> 1]);
-  const fits = (row: Row) => row.cells.length >= width - 1 && row.cells.findLastIndex(Boolean) < width;
+  const shortest = delimited || hasRowNames(rows.filter(hasNumber)) ? width - 1 : width;
+  const fits = ({ cells }: Row) => cells.length >= shortest && cells.findLastIndex(Boolean) < width;
+  const isDetail = ({ cells }: Row) =>
+    cells[0].endsWith(':') && !rows[rows.length - 1].cells[0].endsWith(':');
+  const isTitle = (row: Row) => usual > 1 && (isDetail(row) || (filled(row) === 1 && !hasNumber(row)));
   const isData = (row: Row) =>
     fits(row) &&
-    2 * filled(row) > Math.min(usual, width) &&
+    !isTitle(row) &&
+    filled(row) >= 0.75 * Math.min(usual, width) &&
     wordsAboveNumbers(row, numeric) === 0 &&
     (numeric.length === 0 || hasNumber(row));
   const firstData = rows.findIndex(isData);
   const above = firstData < 0 ? rows : rows.slice(0, firstData);
-  const isTitle = (row: Row) => !hasNumber(row) && filled(row) === 1 && usual > 1;
 
   // The header is the row with the most words where numbers are expected. In one column, it is the last.
   let [top, most] = [-1, 0];
@@ -75,7 +79,7 @@ function topRow(rows: Row[], numeric: number[], width: number, delimited: boolea
   });
   if (top >= 0) return top;
   // With no header, the table begins after the lines that have neither numbers nor its shape.
-  const mayBegin = (row: Row) => hasNumber(row) || (!isTitle(row) && (fits(row) || delimited));
+  const mayBegin = (row: Row) => !isTitle(row) && (hasNumber(row) || fits(row) || delimited);
   return Math.max(0, rows.findIndex(mayBegin));
 }
 
@@ -116,7 +120,9 @@ function hasRowNames(rows: Row[]): boolean {
 
 /** NumPy's savetxt writes the header as a comment. */
 function commentedNames({ cells }: Row, delimiter: string, width: number): string[] | null {
-  const names = [cells[0].replace(/^(?:#|%)(?: (?!of )|$)/, ''), ...cells.slice(1)].map(tidy);
+  const names = [cells[0].replace(delimiter === BLANKS ? /^[#%]/ : /^# (?!of )/, ''), ...cells.slice(1)].map(
+    tidy,
+  );
   if (delimiter === BLANKS && names[0] === '') names.shift();
   return names.length === width &&
     names.filter(Boolean).length >= width - 1 &&

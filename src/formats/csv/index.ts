@@ -24,7 +24,7 @@ export function readTable(source: string, options: TableOptions): Dataset {
   const text = declared ? source.slice(declared[0].length) : source;
   const delimiter = options.delimiter ?? declared?.[1] ?? detectDelimiter(text, options.decimal);
   const heading = findHeading(sampleRows(text, delimiter), delimiter, options.header);
-  const capacity = rowCapacity(text, heading.width);
+  const capacity = rowCapacity(text, heading);
 
   const cells = new Cells(capacity, heading.width, options.decimal);
   const lines = new Int32Array(capacity);
@@ -53,6 +53,9 @@ export function readTable(source: string, options: TableOptions): Dataset {
           (row) => `Line ${row.line} was skipped as a title or note: ${quoted(row.cells.join(' ').trim())}.`,
         ),
       ...(skipped.length > 5 ? [`${counted(skipped.length - 5, 'more line')} like that were skipped.`] : []),
+      ...(kept.length === 1 && lines[rows - 1] - lines[0] >= rows
+        ? ['Empty lines among the values were skipped.']
+        : []),
       ...(hasTotals ? [`Line ${lines[rows]} was skipped, since it holds the totals of the rows above.`] : []),
       ...note(
         kept.filter((j) => cells.hasPercentages(j)),
@@ -75,9 +78,9 @@ export function readTable(source: string, options: TableOptions): Dataset {
 }
 
 /** An upper bound on the number of rows. Every cell takes a character, unless rows are far too short. */
-function rowCapacity(text: string, width: number): number {
+function rowCapacity(text: string, { width, firstLine }: Heading): number {
   let capacity = 0;
-  for (const lines = linesOf(text); !lines.next().done;) capacity++;
+  for (const { number } of linesOf(text)) if (number >= firstLine) capacity++;
   if (capacity * width > 2 * text.length + 2 ** 20) {
     throw new FormatError(
       `the table begins with ${width} columns, but most of its ${capacity} rows are far shorter`,
@@ -151,7 +154,10 @@ function endsInTotals({ values, text }: Cells, rows: number, width: number): boo
 function keptColumns({ values, text }: Cells, rows: number, { names, width }: Heading): number[] {
   const isEmpty = (j: number) =>
     text[j]?.every((cell, i) => i >= rows || (cell === '' && Number.isNaN(values[i * width + j])));
-  return Array.from({ length: width }, (_, j) => j).filter((j) => names?.[j] || !isEmpty(j));
+  const all = Array.from({ length: width }, (_, j) => j);
+  const used = all.filter((j) => names?.[j] || !isEmpty(j));
+  // Without names, a gap within the table stays, as a column of missing values.
+  return names ? used : all.slice(used[0], used[used.length - 1] + 1);
 }
 
 function compact(
@@ -169,5 +175,6 @@ function compact(
   if (cols < width) {
     for (let i = 0, at = 0; i < rows; i++) for (const j of kept) values[at++] = values[i * width + j];
   }
-  return { matrix: { format: 'dense', rows, cols, values: values.slice(0, rows * cols) }, text };
+  const exact = values.length === rows * cols ? values : values.slice(0, rows * cols);
+  return { matrix: { format: 'dense', rows, cols, values: exact }, text };
 }

@@ -44,7 +44,7 @@ export function readMps(bytes: Uint8Array, { maxBytes }: { maxBytes?: number } =
 }
 
 function objective({ columns, Q, constant, maximise }: Model): EntryJson {
-  const signed = (value: number) => (maximise ? 0 - value : value);
+  const signed = (value: number) => (maximise ? 0 - value : 0 + value);
   const c = columns.map(({ cost }) => signed(cost));
   if (!c.every(Number.isFinite)) throw new FormatError('repeated costs sum to more than a float64 holds');
   if (Q.isEmpty && constant === 0) return { type: 'linear', c };
@@ -93,7 +93,7 @@ function limitsJson<Item extends { name: string }>(
       `${kind} ${quoted(item.name)} must lie between ${lower} and ${upper}, which no number does`,
     );
   });
-  const side = (k: number) => limits.map((pair) => (Number.isFinite(pair[k]) ? pair[k] : null));
+  const side = (k: number) => limits.map((pair) => (Number.isFinite(pair[k]) ? 0 + pair[k] : null));
   return { lower: side(0), upper: side(1) };
 }
 
