@@ -1,0 +1,115 @@
+import { identity, matrixFrom } from '../../linalg/matrix.js';
+import type { Vec } from '../../linalg/types.js';
+import { maxAbs } from '../../linalg/vector.js';
+import { copyOf, filled, vector } from '../../linalg/workspace.js';
+import { safeNorm } from '../arrays.js';
+import { defineSet } from '../definition.js';
+import { pointSet } from '../linear-sets.js';
+import { shrink } from '../projections/shrink.js';
+import type { Body, ConvexSet, Projection } from '../types.js';
+
+export const secondOrderCone = defineSet({
+  type: 'second-order-cone',
+  formula: '‖(x₁, x₂, …)‖₂ ≤ x₀',
+  description: 'The first variable is at least the length of the others.',
+  fields: {},
+  example: {
+    objective: [{ type: 'least-squares', b: [1, 3, 4] }],
+    constraints: [{ type: 'second-order-cone' }],
+  },
+  build(_, n) {
+    const body = coneBody(n);
+    return {
+      image: { A: identity(n), body },
+      projection: (weights) => (weights ? weightedProjection(weights) : body.project),
+    };
+  },
+});
+
+/** Copies all but the first entry to `tail`, and returns their length. */
+function readTail(point: Vec, tail: Vec): number {
+  for (let i = 0; i < tail.length; i++) tail[i] = point[i + 1];
+  return safeNorm(tail);
+}
+
+/** A point is (t, ρ·u) with ‖u‖ = 1. Where |t| < ρ, J = ½[1, uᵀ; u, (1 + t/ρ)I − (t/ρ)uuᵀ]. */
+function coneBody(n: number): Body {
+  const tail = vector(n - 1);
+  const u = vector(n - 1);
+  /** t/ρ, clipped to 1 in the cone and to −1 in its polar. */
+  let tilt = 1;
+  return {
+    project(point, out) {
+      const t = point[0];
+      const length = readTail(point, tail);
+      if (length <= t) return out.set(point);
+      if (length <= -t) return void out.fill(0);
+      out[0] = t / 2 + length / 2;
+      const factor = out[0] / length;
+      for (let i = 1; i < n; i++) out[i] = factor * tail[i - 1];
+    },
+    linearise(point, diagonal) {
+      const t = point[0];
+      const length = readTail(point, u);
+      tilt = length <= t ? 1 : length <= -t ? -1 : t / length;
+      if (length > 0) for (let i = 0; i < u.length; i++) u[i] /= length;
+      diagonal.fill((1 + tilt) / 2);
+      if (Math.abs(tilt) < 1) diagonal[0] = 1 / 2;
+    },
+    jacobianTimes(v, out) {
+      if (tilt === 1) return out.set(v);
+      if (tilt === -1) return void out.fill(0);
+      const head = v[0];
+      let along = 0;
+      for (let i = 1; i < n; i++) along += u[i - 1] * v[i];
+      out[0] = (head + along) / 2;
+      for (let i = 1; i < n; i++) out[i] = ((1 + tilt) * v[i] + (head - tilt * along) * u[i - 1]) / 2;
+    },
+    isCone: true,
+    face: coneFace,
+  };
+}
+
+/** On the boundary the tail is y(μ) of `shrink`, and (w₀ − μ)·‖y(μ)‖ = w₀·t. */
+function weightedProjection(weights: Vec): Projection {
+  const tail = vector(weights.length - 1);
+  const tailWeights = weights.subarray(1);
+  const heaviest = maxAbs(weights);
+  const weighted = vector(tail.length);
+  const equation = { slope: 1, offset: -weights[0], pull: 0, start: 0 };
+  return (point, out) => {
+    const length = readTail(point, tail);
+    if (length <= point[0]) return out.set(point);
+    for (let i = 0; i < tail.length; i++) weighted[i] = tailWeights[i] * tail[i];
+    equation.pull = weights[0] * point[0];
+    const depth = -equation.pull / safeNorm(weighted);
+    if (depth >= 1) return void out.fill(0);
+    // For t < 0 the equation is convex in μ, so Newton's method starts from a bound above the root.
+    equation.start = depth > 0 ? (weights[0] + depth * heaviest) / (1 - depth) : 0;
+    shrink(tail, length, tailWeights, equation);
+    out[0] = safeNorm(tail);
+    out.set(tail, 1);
+  };
+}
+
+/** A normal inside the polar cone exposes the apex. One on its boundary exposes the ray along (1, u). */
+function coneFace(point: Vec, normal: Vec, tolerance: number): ConvexSet {
+  const n = point.length;
+  const u = vector(n - 1);
+  const length = readTail(normal, u);
+  if (length === 0 || length < -normal[0] - 2 * tolerance * maxAbs(normal)) return pointSet(point);
+  const indptr = Int32Array.from({ length: n }, (_, i) => 2 * i);
+  const indices = new Int32Array(2 * (n - 1));
+  const values = new Float64Array(2 * (n - 1));
+  for (let i = 1; i < n; i++) {
+    values[2 * i - 2] = -u[i - 1] / length;
+    values[2 * i - 1] = 1;
+    indices[2 * i - 1] = i;
+  }
+  const A = matrixFrom({ format: 'csr', rows: n - 1, cols: n, indptr, indices, values });
+  const level = vector(n - 1);
+  A.times(point, level);
+  const bounds = { lower: filled(n, -Infinity), upper: filled(n, Infinity) };
+  bounds.lower[0] = Math.min(0, point[0]);
+  return { bounds, rows: { A, lower: level, upper: copyOf(level) } };
+}

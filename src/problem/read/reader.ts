@@ -1,0 +1,126 @@
+import type { z } from 'zod';
+import type { FieldSchemas, FieldValues } from '../../catalog/definition.js';
+import { type BulkKind, bulkKindOf } from '../../catalog/fields.js';
+import type { Dataset } from '../../formats/types.js';
+import { quoted } from '../../formats/wording.js';
+import type { MatrixData } from '../../linalg/types.js';
+import { overLimit, type ProblemLimits } from '../limits.js';
+import { hint, pointerStep, Report, shown } from '../report.js';
+import { readMatrix } from './matrix.js';
+import { readScalar } from './scalar.js';
+import { readIndices, readVector } from './vector.js';
+
+export type JsonObject = Record<string, unknown>;
+export type Values<Fields extends FieldSchemas> = z.output<z.ZodObject<Fields>>;
+
+export interface FieldPlan {
+  name: string;
+  schema: z.ZodType;
+  kind: BulkKind | undefined;
+  /** What stands for the field where it is left out; null if it is required. */
+  absent: { value: unknown } | null;
+}
+
+const plans = new WeakMap<FieldSchemas, FieldPlan[]>();
+
+/** What reading needs to know about some fields, worked out once. */
+export function planOfFields(fields: FieldSchemas): FieldPlan[] {
+  let plan = plans.get(fields);
+  if (!plan) {
+    plan = Object.entries(fields).map(([name, schema]) => {
+      const { success, data } = schema.safeParse(undefined);
+      return { name, schema, kind: bulkKindOf(schema), absent: success ? { value: data } : null };
+    });
+    plans.set(fields, plan);
+  }
+  return plan;
+}
+
+export function isObject(json: unknown): json is JsonObject {
+  return typeof json === 'object' && json !== null && !Array.isArray(json) && !ArrayBuffer.isView(json);
+}
+
+/** Turns request JSON into checked values. A method that gives undefined has reported why. */
+export class Reader {
+  readonly report = new Report();
+  /** The column names of the matrices that came from datasets. */
+  readonly columnNames = new Map<MatrixData, string[]>();
+  private nonzeros = 0;
+  private bytes = 0;
+
+  constructor(
+    readonly limits: ProblemLimits,
+    readonly datasets: ReadonlyMap<string, Dataset> | undefined,
+  ) {}
+
+  object(json: unknown, pointer: string): JsonObject | undefined {
+    return isObject(json) ? json : this.report.error(pointer, `must be an object, but is ${shown(json)}`);
+  }
+
+  /** The choice that json[key] names, such as a term's type. */
+  choice<Choice>(json: JsonObject, pointer: string, key: string, choices: ReadonlyMap<string, Choice>) {
+    const name = json[key];
+    const choice = typeof name === 'string' ? choices.get(name) : undefined;
+    if (choice) return choice;
+    const known = [...choices.keys()];
+    if (typeof name === 'string') {
+      return this.report.error(
+        `${pointer}/${key}`,
+        `is ${quoted(name)}, which is not known; ${hint(name, known)}`,
+      );
+    }
+    const cause = name === undefined ? 'is required' : `is ${shown(name)}`;
+    return this.report.error(`${pointer}/${key}`, `${cause}; it must be one of ${known.join(', ')}`);
+  }
+
+  /** Reads all the fields, and refuses any other key but those that the caller reads itself. */
+  fields<Fields extends FieldSchemas>(
+    json: JsonObject,
+    pointer: string,
+    fields: Fields,
+    others: readonly string[] = [],
+  ) {
+    const errorsBefore = this.report.errors.length;
+    for (const key of Object.keys(json)) {
+      if (Object.hasOwn(fields, key) || others.includes(key) || json[key] === undefined) continue;
+      const known = [...others, ...Object.keys(fields)];
+      this.report.error(`${pointer}/${pointerStep(key)}`, `is not a known field; ${hint(key, known)}`);
+    }
+    const values: FieldValues = {};
+    for (const field of planOfFields(fields)) {
+      const given = json[field.name];
+      const value =
+        given === undefined && field.absent
+          ? field.absent.value
+          : this.field(given, `${pointer}/${field.name}`, field);
+      if (value !== undefined) values[field.name] = value;
+    }
+    return this.report.errors.length === errorsBefore ? (values as Values<Fields>) : undefined;
+  }
+
+  /** Counts arrays against the limits, before they are allocated. */
+  reserve(pointer: string, bytes: number, nonzeros = 0): void {
+    const { limits, report } = this;
+    this.nonzeros += nonzeros;
+    this.bytes += bytes;
+    if (this.nonzeros > limits.maxNonzeros) {
+      report.abort(
+        pointer,
+        `brings the matrix entries to ${this.nonzeros}, ${overLimit(limits, 'maxNonzeros')}`,
+      );
+    }
+    if (this.bytes > limits.maxMemoryBytes) {
+      report.abort(
+        pointer,
+        `brings the memory to about ${this.bytes} bytes, ${overLimit(limits, 'maxMemoryBytes')}`,
+      );
+    }
+  }
+
+  private field(json: unknown, pointer: string, { schema, kind }: FieldPlan): unknown {
+    if (json === undefined) return this.report.error(pointer, 'is required');
+    if (!kind) return readScalar(this, json, pointer, schema);
+    if (kind.kind === 'matrix') return readMatrix(this, json, pointer);
+    return kind.kind === 'indices' ? readIndices(this, json, pointer) : readVector(this, json, pointer, kind);
+  }
+}

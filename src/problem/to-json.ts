@@ -1,0 +1,64 @@
+import type { MatrixData, Vec } from '../linalg/types.js';
+import { isMatrixData } from './limits.js';
+import type { Problem } from './types.js';
+
+/** Longer runs of real numbers are written as base64, which is far quicker to write and to read. */
+const MAX_PLAIN_NUMBERS = 100_000;
+
+/** A checked problem as request JSON, with defaults filled in and datasets written out. */
+export function problemToJson(problem: Problem): Record<string, unknown> {
+  const {
+    dimension,
+    objective,
+    constraints,
+    start,
+    nearestTo,
+    space,
+    method,
+    stop,
+    label,
+    priority,
+    variables,
+  } = problem;
+  return fieldsToJson({
+    dimension,
+    objective: objective.map(fieldsToJson),
+    constraints: constraints.map(fieldsToJson),
+    start,
+    nearestTo,
+    space: space && fieldsToJson(space),
+    method,
+    stop,
+    label,
+    priority,
+    variables,
+  });
+}
+
+function fieldsToJson(fields: object): Record<string, unknown> {
+  const given = Object.entries(fields).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([name, value]) => [name, valueToJson(value)]));
+}
+
+function valueToJson(value: unknown): unknown {
+  if (value instanceof Float64Array) return vectorToJson(value);
+  if (value instanceof Int32Array) return Array.from(value);
+  return isMatrixData(value) ? matrixToJson(value) : value;
+}
+
+function vectorToJson(values: Vec): unknown {
+  if (values.length > MAX_PLAIN_NUMBERS)
+    return { format: 'dense', base64: toBase64(values), length: values.length };
+  return Array.from(values, (value) => (Number.isFinite(value) ? value : null));
+}
+
+function matrixToJson(matrix: MatrixData): unknown {
+  const { format, rows, cols, values } = matrix;
+  if (format === 'csr') return fieldsToJson(matrix);
+  if (values.length > MAX_PLAIN_NUMBERS) return { format, rows, cols, base64: toBase64(values) };
+  return Array.from({ length: rows }, (_, i) => Array.from(values.subarray(i * cols, (i + 1) * cols)));
+}
+
+function toBase64(values: Vec): string {
+  return Buffer.from(values.buffer, values.byteOffset, values.byteLength).toString('base64');
+}
