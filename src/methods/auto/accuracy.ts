@@ -1,0 +1,75 @@
+import type { Vec } from '../../linalg/types.js';
+import { maxAbs } from '../../linalg/vector.js';
+import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { kinkValue, type Model } from './model.js';
+
+/** The loosest tolerance at which rounding in f itself still has to be negligible. */
+const PROMISED_TOLERANCE = 1e-6;
+/** Where the minimum is 0, the error allowed is this share of tolerance × the problem's scale. */
+const ZERO_SHARE = 1e-14;
+
+/** Says how accurate the objective has to be, in the problem's own units. Values exclude the constant. */
+export class Accuracy {
+  readonly infimum: number;
+  /** f(0) − infimum, which is what "small" is measured against where the minimum is 0. */
+  scale: number;
+  /** The last answer rested on the size of x or of the start, which a far start inflates. */
+  leansOnStart = false;
+  private isScaleFromStart = false;
+  private readonly linearSize: number;
+
+  constructor(
+    private readonly model: Model,
+    public tolerance: number,
+  ) {
+    this.infimum = infimumOf(model);
+    this.linearSize = model.linear?.reduce((sum, c) => sum + Math.abs(c), 0) ?? 0;
+    this.scale = this.infimum > -Infinity ? valueAtOrigin(model) - this.infimum : 0;
+  }
+
+  /** Where f(0) gives no scale, the start does. */
+  noteStart(value: number): void {
+    if (this.infimum === -Infinity || (this.scale > 0 && this.scale < Infinity)) return;
+    this.scale = Number.isFinite(value) ? value - this.infimum : 0;
+    this.isScaleFromStart = true;
+  }
+
+  /** The error allowed at `value`, or −1 if rounding in terms of size `magnitude` allows no claim. */
+  allowedError(value: number, x: Vec, magnitude: number): number {
+    const { constant } = this.model;
+    const relative = this.tolerance * Math.min(Math.abs(value), Math.abs(value + constant));
+    const nearZero = this.tolerance * ZERO_SHARE * this.scale;
+    const rounding = 4 * Number.EPSILON * magnitude;
+    this.leansOnStart =
+      Math.max(rounding, this.isScaleFromStart ? nearZero : 0) >
+      Math.max(relative, this.isScaleFromStart ? 0 : nearZero);
+    if (this.linearSize > 0 && rounding > relative) {
+      // Far along a ray, rounding in the other terms hides a linear term's slope.
+      const size = Math.max(Math.abs(value), Math.abs(constant), this.linearSize * maxAbs(x));
+      if (size > 0 && rounding > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
+    }
+    return Math.max(relative, nearZero, rounding);
+  }
+
+  /** Whether `value` is within `share` × tolerance of the infimum, on the problem's scale. */
+  isNearInfimum(value: number, share = ZERO_SHARE): boolean {
+    return value - this.infimum <= this.tolerance * share * this.scale;
+  }
+}
+
+/** A lower bound on f from its terms alone; −Infinity where a term has none. */
+export function infimumOf({ linear, losses }: Model): number {
+  return losses.reduce(
+    (sum, { loss, weight }) => sum + weight * (loss.infimum ?? -Infinity),
+    linear ? -Infinity : 0,
+  );
+}
+
+function valueAtOrigin({ dimension, losses, kinks, rows }: Model): number {
+  return withWorkspace(() => {
+    let value = kinks ? kinkValue(kinks, vector(dimension)) : 0;
+    for (const { A, loss, weight } of losses) value += weight * loss.evaluate(vector(A.rows), vector(A.rows));
+    for (const { price, lower } of rows) price?.forEach((p, i) => (value += p * Math.abs(lower[i])));
+    return value;
+  });
+}

@@ -1,0 +1,83 @@
+import { maxAbs } from '../../../linalg/vector.js';
+import { FirstOrder } from './first-order.js';
+import type { Goal, Verdict } from './goal.js';
+import { Preconditioner } from './preconditioner.js';
+import { SecondOrder } from './second-order.js';
+import type { Walker } from './walker.js';
+
+/** Work, in dense matrix entries, that is too little to matter: well under a millisecond. */
+const NEGLIGIBLE_WORK = 1e6;
+/** The vector operations of a first-order step, per variable. */
+const STEP_WORK_PER_VARIABLE = 100;
+
+/**
+ * Minimises a smooth function plus bounds and kinks. It begins with quasi-Newton steps and turns to
+ * Newton's once those have cost as much as a factorisation would, so a wrong guess costs little.
+ */
+export class Descent {
+  private readonly preconditioner: Preconditioner;
+  private firstOrder: FirstOrder | null = null;
+  private secondOrder: SecondOrder | null = null;
+  private usesNewton = false;
+  newtonSteps = 0;
+  private work = NEGLIGIBLE_WORK;
+
+  constructor(readonly walker: Walker) {
+    this.preconditioner = new Preconditioner(walker.hessian, walker.metric.weights);
+  }
+
+  get phase(): 'newton' | 'quasi-newton' {
+    return this.usesNewton ? 'newton' : 'quasi-newton';
+  }
+
+  get isFactored(): boolean {
+    return this.preconditioner.usesFactor;
+  }
+
+  /** Counts work done elsewhere on the same problem towards affording a factorisation. */
+  credit(work: number): void {
+    this.work += work;
+  }
+
+  /** Descends from the walker's current point, which must have been refreshed. */
+  run(goal: Goal): Verdict {
+    const { walker } = this;
+    this.usesNewton = false;
+    this.firstOrder?.restart();
+    this.secondOrder?.restart();
+    let extent = maxAbs(walker.current.x);
+    for (;;) {
+      if (!this.isFactored && this.canAffordFactor()) this.preconditioner.usesFactor = true;
+      this.usesNewton ||= this.isFactored;
+      if (this.usesNewton && this.newtonSteps++ >= (goal.maxNewtonSteps ?? Infinity)) return 'stalled';
+      const verdict = this.stepper().step(goal);
+      if (verdict === 'stalled' && !this.usesNewton) {
+        this.credit(30 * this.work);
+        this.usesNewton = true;
+      } else if (verdict) return verdict;
+      this.credit(this.usesNewton ? 30 * this.stepWork : this.stepWork);
+      if (!goal.isRay) continue;
+      const reached = maxAbs(walker.current.x);
+      if (reached > 2 * extent) {
+        if (goal.isRay(walker.d)) return 'ray';
+        if (reached > 1e150) return 'stalled';
+        extent = reached;
+      }
+    }
+  }
+
+  private get stepWork(): number {
+    return this.walker.smooth.passCost + STEP_WORK_PER_VARIABLE * this.walker.problem.dimension;
+  }
+
+  private stepper(): FirstOrder | SecondOrder {
+    if (this.usesNewton) return (this.secondOrder ??= new SecondOrder(this.walker, this.preconditioner));
+    return (this.firstOrder ??= new FirstOrder(this.walker));
+  }
+
+  private canAffordFactor(): boolean {
+    const { solver } = this.preconditioner;
+    const { freeCount } = this.walker.cell;
+    return solver.analysisCost <= this.work / 2 && solver.cost(freeCount) < this.work;
+  }
+}

@@ -1,0 +1,117 @@
+import type { Vec } from '../../../linalg/types.js';
+import { norm } from '../../../linalg/vector.js';
+import { vector } from '../../../linalg/workspace.js';
+import { kinkValue } from '../model.js';
+import type { Goal, Verdict } from './goal.js';
+import { VALUE_NOISE } from './line.js';
+import { Newton, type NewtonEvidence } from './newton.js';
+import type { Preconditioner } from './preconditioner.js';
+import type { Walker } from './walker.js';
+
+const ROUNDING = 16 * Number.EPSILON;
+/** A slope that Newton's model cannot explain must be harmless over this many times ‖x‖. */
+const LEFTOVER_REACH = 1e8;
+const MAX_IDLE_STEPS = 12;
+
+/** Projected Newton steps. Their decrement measures the error in f whatever the units and conditioning. */
+export class SecondOrder {
+  private readonly newton: Newton;
+  private readonly gradientSize: Vec;
+  private passes = 0;
+  private idleSteps = 0;
+  private lowestValue = Infinity;
+  private smallestDecrement = Infinity;
+
+  constructor(
+    private readonly walker: Walker,
+    private readonly preconditioner: Preconditioner,
+  ) {
+    const { hessian, cell, metric, problem } = walker;
+    this.newton = new Newton(hessian, preconditioner, cell, metric.weights, metric.inverse);
+    this.gradientSize = vector(problem.dimension);
+  }
+
+  restart(): void {
+    this.newton.reset();
+    this.passes = this.idleSteps = 0;
+    this.lowestValue = this.smallestDecrement = Infinity;
+  }
+
+  /** Takes one step, unless there is a verdict. */
+  step(goal: Goal): Verdict | null {
+    const { walker, newton } = this;
+    walker.metric.update(walker.current, walker.cell.slope);
+    const { slopeNorm, size } = walker;
+    const { noise, magnitude } = this.measureRounding();
+    const allowed = goal.allowedError(walker.current, magnitude);
+    const hidden = walker.hiddenDecrease();
+    if (this.isSlopeRounding() && hidden <= Math.max(allowed, 0))
+      return allowed >= 0 ? 'converged' : 'stalled';
+
+    const harmless = Math.max(
+      noise,
+      (allowed || 0) / (LEFTOVER_REACH * size || Infinity),
+      newton.roundingDamping * size,
+    );
+    const isNear = this.passes > 0 || this.smallestDecrement <= 1e3 * allowed;
+    const forcing = this.preconditioner.usesFactor ? 1e-4 : 1e-2;
+    const evidence = newton.examine(
+      walker.current.x,
+      Math.max(harmless / 2, isNear ? 0 : forcing * slopeNorm),
+    );
+    const decrement = evidence.decrement + hidden;
+    if (goal.isEnough(walker.current, decrement, true)) return 'enough';
+    const isSmall = decrement <= allowed;
+    const isSettled = evidence.relativeStep <= goal.stepTolerance || decrement <= 1e-12 * allowed;
+    const isExplained = evidence.leftover <= harmless;
+    // A step can free a variable or a row, so the evidence has to hold before and after one.
+    this.passes = isSmall && isSettled && isExplained ? this.passes + 1 : 0;
+    if (this.passes >= 2) return 'converged';
+
+    const isIdle = this.isIdle(decrement);
+    const alpha = isIdle ? 0 : this.move(evidence, harmless);
+    if (alpha > 0) {
+      goal.onStep(alpha);
+      return null;
+    }
+    const isAtRounding = slopeNorm <= 100 * (noise + ROUNDING * size);
+    return isSmall && (isExplained || isAtRounding) ? 'converged' : 'stalled';
+  }
+
+  private move(evidence: NewtonEvidence, harmless: number): number {
+    const { walker, newton } = this;
+    const isHeldBack = evidence.leftover > Math.max(harmless, 1e-3 * walker.slopeNorm);
+    newton.direction(walker.current.x, walker.d);
+    const alpha = walker.search(0.01);
+    newton.adapt(alpha, isHeldBack);
+    return alpha > 0 ? alpha : walker.gradientStep();
+  }
+
+  /** The rounding error of the scaled slope, and the size of the terms of f. */
+  private measureRounding(): { noise: number; magnitude: number } {
+    const { gradientSize, walker } = this;
+    const { current, cell, metric, problem } = walker;
+    walker.smooth.gradientSize(current, gradientSize);
+    let magnitude = current.losses.reduce((sum, value) => sum + Math.abs(value), 0);
+    magnitude += Math.abs(kinkValue(problem.kinks, current.x));
+    for (let j = 0; j < gradientSize.length; j++) {
+      magnitude += gradientSize[j] * Math.abs(current.x[j]);
+      gradientSize[j] *= cell.free[j];
+    }
+    return { noise: ROUNDING * norm(gradientSize, metric.inverse), magnitude };
+  }
+
+  private isSlopeRounding(): boolean {
+    return this.walker.cell.slope.every((slope, j) => Math.abs(slope) <= ROUNDING * this.gradientSize[j]);
+  }
+
+  private isIdle(decrement: number): boolean {
+    const { current, problem } = this.walker;
+    const value = current.value + kinkValue(problem.kinks, current.x);
+    const isLower = !(value >= this.lowestValue - 100 * VALUE_NOISE * Math.abs(value));
+    this.idleSteps = isLower || decrement < this.smallestDecrement / 2 ? 0 : this.idleSteps + 1;
+    this.lowestValue = Math.min(this.lowestValue, value);
+    this.smallestDecrement = Math.min(this.smallestDecrement, decrement);
+    return this.idleSteps > MAX_IDLE_STEPS;
+  }
+}

@@ -1,0 +1,144 @@
+import type { Vec } from '../../../linalg/types.js';
+import { dot, norm } from '../../../linalg/vector.js';
+import { vector } from '../../../linalg/workspace.js';
+import { armijoSearch } from '../../line-search.js';
+import type { Evaluations } from '../../types.js';
+import type { Separable, SmoothParts } from '../model.js';
+import { Cell } from './cell.js';
+import { Hessian } from './hessian.js';
+import { Line, SUFFICIENT_DECREASE } from './line.js';
+import { Metric } from './metric.js';
+import { Point, Smooth } from './smooth.js';
+
+/** The current iterate with its cell and metric, and the ways to move it. Every move lowers f. */
+export class Walker {
+  readonly smooth: Smooth;
+  readonly hessian: Hessian;
+  readonly metric: Metric;
+  readonly cell: Cell;
+  readonly line: Line;
+  /** The direction of the step being tried or taken last. */
+  readonly d: Vec;
+  current: Point;
+  /** Where the next point is built; after a step, the previous iterate. */
+  trial: Point;
+
+  constructor(
+    readonly problem: SmoothParts & Separable,
+    counts: Evaluations,
+  ) {
+    this.smooth = new Smooth(problem, counts);
+    this.hessian = new Hessian(this.smooth);
+    this.metric = new Metric(this.hessian);
+    this.cell = new Cell(problem);
+    this.line = new Line(this.smooth);
+    this.d = vector(problem.dimension);
+    this.current = new Point(problem);
+    this.trial = new Point(problem);
+  }
+
+  /** Evaluates the current point anew, after it or the objective has changed. */
+  refresh(): void {
+    this.smooth.evaluate(this.current);
+    this.cell.update(this.current.x, this.current.gradient);
+  }
+
+  get slopeNorm(): number {
+    return norm(this.cell.slope, this.metric.inverse);
+  }
+
+  get size(): number {
+    return norm(this.current.x, this.metric.weights);
+  }
+
+  /** trial.x = P(x + α·d), exactly on a bound where it reaches one. */
+  place(alpha: number): void {
+    const { lower, upper } = this.cell;
+    const { d } = this;
+    const { x } = this.current;
+    const w = this.trial.x;
+    const reach = alpha * (1 + 4 * Number.EPSILON);
+    this.smooth.counts.projection++;
+    for (let j = 0; j < x.length; j++) {
+      const move = reach * d[j];
+      w[j] = move <= lower[j] - x[j] ? lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + alpha * d[j];
+    }
+  }
+
+  /** Replaces d by the feasible direction P(x + α·d) − x, and returns the slope along it. */
+  project(alpha: number): number {
+    const { lower, upper, slope } = this.cell;
+    const { d } = this;
+    const { x } = this.current;
+    const w = this.trial.x;
+    this.smooth.counts.projection++;
+    let along = 0;
+    for (let j = 0; j < x.length; j++) {
+      w[j] = Math.min(Math.max(x[j] + alpha * d[j], lower[j]), upper[j]);
+      d[j] = w[j] - x[j];
+      along += d[j] * slope[j];
+    }
+    return along;
+  }
+
+  /** The largest α that keeps x + α·d in the cell. */
+  longestStep(): number {
+    const { lower, upper } = this.cell;
+    const { d } = this;
+    const { x } = this.current;
+    let longest = Infinity;
+    for (let j = 0; j < x.length; j++) {
+      if (d[j] !== 0) longest = Math.min(longest, ((d[j] < 0 ? lower[j] : upper[j]) - x[j]) / d[j]);
+    }
+    return Math.max(longest, 1);
+  }
+
+  /** Searches along the feasible direction d and steps there. Returns α, or 0 if nothing is lower. */
+  search(flatness: number, end?: Point): number {
+    const along = dot(this.cell.slope, this.d);
+    if (!(along < 0)) return 0;
+    this.line.aim(this.current, this.d, along, end);
+    return this.stepTo(this.line.minimise(this.longestStep(), flatness));
+  }
+
+  /** The safeguard, the paper's step in the metric: w = P(x − ∇f), then Armijo's search from x to w. */
+  gradientStep(): number {
+    const { d, cell, metric } = this;
+    for (let j = 0; j < d.length; j++) d[j] = -cell.slope[j] * metric.inverse[j];
+    const along = this.project(1);
+    this.line.aim(this.current, d, along);
+    return this.stepTo(armijoSearch(this.line, 0.5, SUFFICIENT_DECREASE)?.alpha ?? 0);
+  }
+
+  /** Rounding can put a point that the line search found just outside the domain; then it is halved. */
+  private stepTo(wanted: number): number {
+    for (let alpha = wanted; alpha > wanted / 16; alpha /= 2) {
+      this.place(alpha);
+      this.smooth.evaluate(this.trial);
+      if (Number.isFinite(this.trial.value)) return this.accept(alpha);
+    }
+    return 0;
+  }
+
+  /** Makes the evaluated trial point the iterate. */
+  accept(alpha: number): number {
+    [this.current, this.trial] = [this.trial, this.current];
+    this.cell.update(this.current.x, this.current.gradient);
+    return alpha;
+  }
+
+  /**
+   * What the steep variables could still gain. Near 0 their curvature 1/x is so large that a quadratic
+   * model hides it: with t = −slope/(curvature·x), x can grow by eᵗ.
+   */
+  hiddenDecrease(): number {
+    const { x } = this.current;
+    let decrease = 0;
+    for (const j of this.problem.steep) {
+      const weight = this.hessian.diagonal[j] * x[j];
+      const t = -this.cell.slope[j] / weight;
+      if (t > 1e-3) decrease += weight * x[j] * (Math.expm1(Math.min(t, 700)) - t);
+    }
+    return decrease;
+  }
+}
