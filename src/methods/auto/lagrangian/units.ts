@@ -1,0 +1,66 @@
+import type { Vec } from '../../../linalg/types.js';
+import { maxAbs, sum } from '../../../linalg/vector.js';
+import { filled, vector } from '../../../linalg/workspace.js';
+import type { Image, Rows } from '../model.js';
+import { isImage } from './penalty.js';
+
+const BALANCING_PASSES = 4;
+
+/** Units for variables and rows in which the constraint matrices have rows and columns of even size. */
+export class Units {
+  readonly variable: Vec;
+  /** Per part; 0 for an empty row. */
+  readonly row: Vec[];
+
+  constructor(
+    dimension: number,
+    private readonly parts: (Rows | Image)[],
+  ) {
+    this.variable = filled(dimension, 1);
+    this.row = parts.map(({ A }) => vector(A.rows));
+    const squares = this.variable;
+    const columnSums = vector(dimension);
+    for (let pass = 0; pass < BALANCING_PASSES; pass++) {
+      columnSums.fill(0);
+      parts.forEach((part, k) => {
+        const row = rowSquares(part, squares, this.row[k]);
+        for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
+        part.A.addColumnSquares(row, columnSums);
+      });
+      const [total, used] = columnSums.reduce(([t, u], s, j) => [t + s * squares[j], u + +(s > 0)], [0, 0]);
+      for (let j = 0; j < dimension; j++) if (columnSums[j] > 0) squares[j] = total / used / columnSums[j];
+    }
+    parts.forEach((part, k) => takeRoots(rowSquares(part, squares, this.row[k])));
+    takeRoots(squares);
+  }
+
+  /** The largest entry of x, in units. */
+  extent(x: Vec): number {
+    let largest = 0;
+    for (let j = 0; j < x.length; j++) largest = Math.max(largest, Math.abs(x[j]) / this.variable[j]);
+    return largest;
+  }
+
+  /** The size that the constraints' limits suggest for x, in units: their median. 0 if they suggest none. */
+  limitExtent(): number {
+    const sizes = this.parts.flatMap((part, k) => {
+      const unit = this.row[k];
+      if (isImage(part)) return part.body.enclosure ? [maxAbs(part.body.enclosure.upper) / unit[0]] : [];
+      return [part.lower, part.upper].flatMap((limits) =>
+        Array.from(limits, (l, i) => Math.abs(l) / unit[i]),
+      );
+    });
+    const usable = Float64Array.from(sizes.filter((size) => size > 0 && size < Infinity)).sort();
+    return usable[usable.length >> 1] ?? 0;
+  }
+}
+
+/** outᵢ = Σⱼ weightsⱼ·aᵢⱼ²; the rows of an image share their mean. */
+export function rowSquares(part: Rows | Image, weights: Vec, out: Vec): Vec {
+  part.A.rowSquares(weights, out);
+  return isImage(part) ? out.fill(sum(out) / out.length) : out;
+}
+
+function takeRoots(v: Vec): void {
+  for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);
+}

@@ -1,0 +1,158 @@
+import type { Vec } from '../../linalg/types.js';
+import { clamp } from '../../linalg/vector.js';
+import { copyOf } from '../../linalg/workspace.js';
+import type { Accuracy } from './accuracy.js';
+import { Descent } from './descent/descent.js';
+import type { Point } from './descent/smooth.js';
+import { Walker } from './descent/walker.js';
+import { findFeasible, type Feasibility } from './evidence/infeasible.js';
+import { describeRay } from './evidence/unbounded.js';
+import { AugmentedLagrangian } from './lagrangian/augmented.js';
+import { chooseFirstPenalties } from './lagrangian/first-penalties.js';
+import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
+import { kinkValue, needsMultipliers, type Model } from './model.js';
+import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
+import type { Duals, Observer, Solution } from './types.js';
+
+/** Penalty strengths: gentle from a cold start, stiff when the multipliers are nearly known. */
+const STRENGTH = { cold: 10, warm: 1e4 };
+/** Steps allowed for confirming an interior-point solution that already meets its own test. */
+const CONFIRMING_STEPS = 30;
+/** Newton steps after which a quadratic program is handed to the interior-point method. */
+const PATIENT_NEWTON_STEPS = 150;
+/** The share of the tolerance that counts as 0 when progress towards a minimum of 0 has become slow. */
+const SLOW_ZERO_SHARE = 1e-6;
+
+/** Finds a minimiser of a model, or evidence that there is none. */
+export class Minimiser {
+  private ray: string | null = null;
+  private feasibility: Feasibility | null = null;
+
+  constructor(
+    private readonly model: Model,
+    private readonly accuracy: Accuracy,
+    private readonly observer: Observer,
+  ) {}
+
+  /** `start` lies within the bounds and in the objective's domain. */
+  solve(start: Vec): Solution {
+    const { model } = this;
+    if (prefersInteriorPoint(model)) return this.byInteriorPoint(start);
+    const patience = canUseInteriorPoint(model) ? PATIENT_NEWTON_STEPS : Infinity;
+    const solution = this.byDescent(start, null, patience);
+    return solution.outcome === 'stalled' && patience < Infinity
+      ? this.byInteriorPoint(solution.x)
+      : solution;
+  }
+
+  private byInteriorPoint(start: Vec): Solution {
+    const found = solveQuadraticProgram(this.model, this.accuracy.tolerance, this.observer);
+    if (found.quality === 'failed') {
+      const feasibility = this.checkFeasibility(start);
+      if (feasibility.verdict === 'infeasible')
+        return { outcome: 'infeasible', message: feasibility.message };
+      return this.byDescent(feasibility.verdict === 'feasible' ? feasibility.x : start, null, Infinity);
+    }
+    const optimal = { outcome: 'optimal', x: found.x, duals: found.duals } as const;
+    if (found.quality === 'exact') return optimal;
+    const isConverged = found.quality === 'converged';
+    const confirmed = this.byDescent(found.x, found.duals, isConverged ? CONFIRMING_STEPS : Infinity);
+    return isConverged && confirmed.outcome === 'stalled' ? optimal : confirmed;
+  }
+
+  private byDescent(start: Vec, duals: Duals | null, newtonSteps: number): Solution {
+    const {
+      outcome,
+      x,
+      duals: found,
+    } = needsMultipliers(this.model)
+      ? this.withMultipliers(start, duals, newtonSteps)
+      : this.withinBounds(start, newtonSteps);
+    if (outcome === 'optimal' || outcome === 'stalled') return { outcome, x, duals: found };
+    const feasibility = this.checkFeasibility(start);
+    if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
+    if (feasibility.verdict === 'feasible' && this.ray) return { outcome: 'unbounded', message: this.ray };
+    return { outcome: 'stalled', x: start, duals: null };
+  }
+
+  private withinBounds(start: Vec, newtonSteps: number) {
+    const { model, accuracy, observer } = this;
+    const walker = new Walker(model, observer.counts);
+    const descent = new Descent(walker);
+    const objective = (point: Point) => point.value + kinkValue(model.kinks, point.x);
+    const residual = (weights: Vec | null) => walker.cell.residual(walker.current.x, weights);
+    walker.current.x.set(start);
+    walker.refresh();
+    let value = objective(walker.current);
+    accuracy.noteStart(value);
+    observer.onStart?.({ x: start, objective: value, phase: 'start', residual });
+    let [steps, stepsToNearZero] = [0, Infinity];
+    const verdict = descent.run({
+      stepTolerance: accuracy.tolerance,
+      maxNewtonSteps: newtonSteps,
+      isRay: this.isRay,
+      allowedError: (point, magnitude) => accuracy.allowedError(value, point.x, magnitude) / 4,
+      isEnough(_point, _estimate, isSecondOrder) {
+        if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
+          stepsToNearZero = Math.min(stepsToNearZero, steps);
+        return steps > 3 * stepsToNearZero + 200 || (!isSecondOrder && accuracy.isNearInfimum(value));
+      },
+      onStep(alpha) {
+        steps++;
+        value = objective(walker.current);
+        observer.onIterate({ x: walker.current.x, objective: value, phase: descent.phase, alpha, residual });
+      },
+    });
+    const isMet =
+      verdict === 'converged' || verdict === 'enough' || accuracy.isNearInfimum(value, SLOW_ZERO_SHARE);
+    return { outcome: isMet ? 'optimal' : verdict, x: walker.current.x, duals: null } as const;
+  }
+
+  private withMultipliers(start: Vec, duals: Duals | null, newtonSteps: number) {
+    const { model, accuracy, observer } = this;
+    const lagrangian = new AugmentedLagrangian(model, observer.counts);
+    const { walker } = lagrangian;
+    chooseFirstPenalties(lagrangian, start, duals ? STRENGTH.warm : STRENGTH.cold);
+    walker.current.x.set(start);
+    if (duals) {
+      duals.multipliers.forEach((y, k) => lagrangian.penalties[k].y.set(y));
+      lagrangian.descent.credit(Infinity);
+    }
+    const isInfeasible = () => this.checkFeasibility(walker.current.x).verdict === 'infeasible';
+    const outcome = runMultipliers(lagrangian, {
+      accuracy,
+      observer,
+      isRay: this.isRay,
+      isInfeasible,
+      newtonSteps,
+    });
+    const found = dualsOf(lagrangian);
+    return {
+      outcome,
+      x: outcome === 'optimal' ? settled(model, walker.current.x, found) : walker.current.x,
+      duals: found,
+    };
+  }
+
+  private readonly isRay = (direction: Vec): boolean => {
+    this.ray = describeRay(this.model, direction);
+    return this.ray !== null;
+  };
+
+  private checkFeasibility(near: Vec): Feasibility {
+    const { dimension, constraints } = this.model;
+    return (this.feasibility ??= findFeasible(dimension, constraints, near, this.observer.counts));
+  }
+}
+
+/** Moves x the last rounding-sized step onto the bodies that hold it, so that their zeros are exact. */
+function settled({ images, lower, upper }: Model, x: Vec, { contacts }: Duals): Vec {
+  const result = copyOf(x);
+  images.forEach(({ A }, k) =>
+    A.selection?.forEach((j, i) => {
+      if (x[j] > lower[j] && x[j] < upper[j]) result[j] = contacts[k][i];
+    }),
+  );
+  clamp(result, lower, upper, result);
+  return result;
+}

@@ -1,0 +1,67 @@
+import type { Loss, Projection } from '../../catalog/types.js';
+import { checkInterrupt } from '../../linalg/interrupt.js';
+import { identity } from '../../linalg/matrix.js';
+import type { Vec } from '../../linalg/types.js';
+import { clamp } from '../../linalg/vector.js';
+import { filled, vector } from '../../linalg/workspace.js';
+import type { Constraint, Objective } from '../../problem/types.js';
+import { Accuracy } from './accuracy.js';
+import { AugmentedLagrangian } from './lagrangian/augmented.js';
+import { runMultipliers } from './lagrangian/multipliers.js';
+import { buildModel, NO_OBJECTIVE } from './model.js';
+import { silentObserver } from './types.js';
+
+/** Makes constraints hold to 1e-12 of their own size. */
+const PROJECTION_TOLERANCE = 1e-8;
+const PENALTY_STRENGTH = 1e3;
+
+/** ½Σ wᵢ(xᵢ − targetᵢ)², which reads `target` at each evaluation. */
+export function squaredDistance(target: Vec, weights: Vec | null): Objective {
+  const w = weights ?? filled(target.length, 1);
+  const loss: Loss = {
+    isQuadratic: true,
+    infimum: 0,
+    evaluate(z, slope) {
+      let twice = 0;
+      for (let i = 0; i < z.length; i++) {
+        slope[i] = w[i] * (z[i] - target[i]);
+        twice += slope[i] * (z[i] - target[i]);
+      }
+      return twice / 2;
+    },
+    curvature: (_, diagonal) => diagonal.set(w),
+  };
+  return { ...NO_OBJECTIVE, losses: [{ A: identity(target.length), loss, weight: 1 }] };
+}
+
+/** The projection onto sets that have a common point but no direct projection, by the method of multipliers. */
+export function solvedProjection(
+  constraints: Constraint[],
+  dimension: number,
+  weights: Vec | null,
+): Projection {
+  const target = vector(dimension);
+  const model = buildModel(dimension, squaredDistance(target, weights), constraints);
+  const observer = silentObserver();
+  const lagrangian = new AugmentedLagrangian(model, observer.counts);
+  const accuracy = new Accuracy(model, PROJECTION_TOLERANCE);
+  const inverseWeights = filled(dimension, 1).map((one, j) => (weights ? one / weights[j] : one));
+  const { walker, penalties } = lagrangian;
+  const attempt = (strength: number) => {
+    lagrangian.setPenalties(inverseWeights, strength);
+    accuracy.scale = 0;
+    return runMultipliers(lagrangian, { accuracy, observer }) === 'optimal';
+  };
+  return (point, out) => {
+    checkInterrupt();
+    target.set(point);
+    // The last projection is usually a good start; a cold one is the fallback.
+    clamp(walker.current.x, model.lower, model.upper, walker.current.x);
+    if (!attempt(PENALTY_STRENGTH)) {
+      for (const { y } of penalties) y.fill(0);
+      clamp(target, model.lower, model.upper, walker.current.x);
+      attempt(1);
+    }
+    out.set(walker.current.x);
+  };
+}
