@@ -13,10 +13,11 @@ export class Run {
   iteration: number;
   private readonly startedAt: number;
   private checkpointedAt: number;
+  private phase: string | null = null;
 
   constructor(
     readonly stop: StopRule,
-    readonly hooks: SolveHooks = {},
+    public hooks: SolveHooks = {},
   ) {
     const { resume } = hooks;
     this.evaluations = { objective: 0, gradient: 0, projection: 0, ...resume?.evaluations };
@@ -35,10 +36,21 @@ export class Run {
     if (this.seconds > this.stop.timeLimitSeconds) throw new Interrupted('time-limit');
   };
 
+  /** Hands over to another method, which starts afresh and whose trace entries carry this phase. */
+  beginPhase(phase: string): void {
+    this.phase = phase;
+    this.hooks = { ...this.hooks, resume: undefined };
+  }
+
   /** Traces the next iterate. */
   record(entry: Omit<TraceEntry, 'iteration' | 'seconds'>): void {
     this.iteration++;
-    this.hooks.onIteration?.({ iteration: this.iteration, ...entry, seconds: this.seconds });
+    this.hooks.onIteration?.({
+      iteration: this.iteration,
+      ...(this.phase && { phase: this.phase }),
+      ...entry,
+      seconds: this.seconds,
+    });
   }
 
   /** Call before stepping on from the iterate x recorded last: enforces the limits, and checkpoints. */

@@ -105,7 +105,8 @@ export interface Ending {
   message: string;
   x: Vec | null;
   residual?: number;
-  gap?: number | null;
+  /** A proven lower bound on the minimum, where the method has one beyond what x shows. */
+  minimumBound?: number;
   distanceLowerBound?: number | null;
   multipliers?: (Multipliers | null)[] | null;
 }

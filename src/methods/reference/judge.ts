@@ -1,0 +1,127 @@
+import { checkInterrupt } from '../../linalg/interrupt.js';
+import type { Vec } from '../../linalg/types.js';
+import { distance, maxAbs, norm } from '../../linalg/vector.js';
+import { withWorkspace } from '../../linalg/workspace.js';
+import { Accuracy } from '../auto/accuracy.js';
+import { assess, gradientSizeOf, infeasibilityOf } from '../auto/evidence/assess.js';
+import { provenGap } from '../auto/evidence/gap.js';
+import { findMinimiser } from '../auto/find.js';
+import { FEASIBLE } from '../auto/tracker.js';
+import { silentObserver, type Duals } from '../auto/types.js';
+import { FIRST_PHASE_SHARE, nearestMinimiser } from '../nearest/index.js';
+import { describesSolutions } from '../nearest/solution-set.js';
+import type { Setting } from '../setting.js';
+
+/** Where the minimum is 0, the paper's methods stop at this share of tolerance × the problem's scale. */
+const ZERO_SHARE = 1e-10;
+/** An objective this much closer than asked vouches for x where minimisers are not unique. */
+const CLOSE_SHARE = 1e-5;
+
+export interface Reference {
+  x: Vec;
+  duals: Duals | null;
+  /** Without the constant. */
+  objective: number;
+  gap: number | null;
+  rounding: number;
+  isNearest: boolean;
+}
+
+/** Thrown when the search for a reference shows that there is no minimiser. */
+export class NoMinimiser extends Error {
+  constructor(
+    readonly outcome: 'infeasible' | 'unbounded',
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+/**
+ * Decides when one of the paper's methods has arrived. A small residual proves nothing on ill-conditioned
+ * data, so the iterate is compared with a minimiser that `auto` has certified. No iterate is changed.
+ */
+export class Judge {
+  reference: Reference | null = null;
+  private readonly accuracy: Accuracy;
+  private failures = 0;
+  private calls = 0;
+
+  constructor(
+    private readonly setting: Setting,
+    start: Vec,
+    /** Present when x also has to be the minimiser nearest this point. */
+    private readonly anchor: Vec | null,
+    /** How far x may be from the reference, relative to its size. */
+    private readonly stepTolerance: number,
+  ) {
+    this.accuracy = new Accuracy(setting.model, setting.problem.stop.tolerance);
+    this.accuracy.noteStart(
+      withWorkspace(() => assess(setting.model, start, null, silentObserver().counts).objective),
+    );
+  }
+
+  readonly accepts = (x: Vec): boolean =>
+    withWorkspace(() => {
+      // After a failed search for a reference, wait twice as long before the next.
+      if (!this.reference && ++this.calls >= 2 ** this.failures) this.seek(x);
+      const { reference } = this;
+      if (!reference) return false;
+      const at = assess(this.setting.model, x, null, silentObserver().counts);
+      const violation = infeasibilityOf(at);
+      if (violation.relative > FEASIBLE && violation.absolute > 1e-11 * maxAbs(x)) return false;
+      const { tolerance, scale } = this.accuracy;
+      const nearZero = Math.max(reference.rounding, tolerance * ZERO_SHARE * scale);
+      const relative = this.accuracy.allowedError(reference.objective, x, 0) / 2;
+      const excess = at.objective - reference.objective;
+      if (!(excess <= Math.max(relative, nearZero))) return false;
+      if (this.anchor) return this.isNearest(x, this.anchor);
+      return (
+        this.isClose(x, reference.x) ||
+        excess <= nearZero ||
+        (excess <= CLOSE_SHARE * relative && this.staysPut(x))
+      );
+    });
+
+  /** Whether a search from x itself ends beside it, as it does where there are many minimisers. */
+  private staysPut(x: Vec): boolean {
+    this.seek(x);
+    return this.isClose(x, this.reference!.x);
+  }
+
+  private isClose(x: Vec, other: Vec): boolean {
+    const allowed = this.stepTolerance * maxAbs(other);
+    return x.every((value, j) => Math.abs(value - other[j]) <= allowed);
+  }
+
+  /** Without the nearest minimiser x*, Lemma 4.2 gives ‖x − x*‖² <= ‖u − a‖² − ‖x − a‖² for any minimiser u. */
+  private isNearest(x: Vec, anchor: Vec): boolean {
+    if (this.reference!.isNearest) return this.isClose(x, this.reference!.x);
+    this.seek(x);
+    const { weights } = this.setting.problem;
+    const room = distance(this.reference!.x, anchor, weights) ** 2 - distance(x, anchor, weights) ** 2;
+    return room <= (this.stepTolerance * norm(x, weights)) ** 2;
+  }
+
+  private seek(from: Vec): void {
+    const { setting, anchor } = this;
+    const { model, problem } = setting;
+    const observer = silentObserver();
+    const tolerance = Math.max(Math.min(problem.stop.tolerance, 1e-6), 1e-9);
+    const solution = findMinimiser(setting, from, tolerance * FIRST_PHASE_SHARE, observer);
+    if ('message' in solution) throw new NoMinimiser(solution.outcome, solution.message);
+    if (solution.outcome === 'stalled') return void this.failures++;
+    const at = assess(model, solution.x, solution.duals, observer.counts);
+    const request = { weights: problem.weights, tolerance, counts: observer.counts, onStep: checkInterrupt };
+    const nearest = anchor && describesSolutions(model) ? nearestMinimiser(at, { ...request, anchor }) : null;
+    const magnitude = gradientSizeOf(at).reduce((sum, size, j) => sum + size * Math.abs(solution.x[j]), 0);
+    this.reference = {
+      x: (nearest?.x ?? solution.x).slice(),
+      duals: solution.duals,
+      objective: at.objective,
+      gap: provenGap(at),
+      rounding: 16 * Number.EPSILON * (magnitude + Math.abs(at.objective)),
+      isNearest: nearest !== null,
+    };
+  }
+}

@@ -1,0 +1,73 @@
+import type { Vec } from '../linalg/types.js';
+import { distance } from '../linalg/vector.js';
+import { vector } from '../linalg/workspace.js';
+import { assess, infeasibilityOf, type Assessment } from './auto/evidence/assess.js';
+import { provenGap } from './auto/evidence/gap.js';
+import { multipliersOf } from './auto/evidence/prices.js';
+import { needsMultipliers } from './auto/model.js';
+import { FEASIBLE } from './auto/tracker.js';
+import type { Answer } from './auto/types.js';
+import type { Run } from './run.js';
+import type { Setting } from './setting.js';
+import type { SolveResult } from './types.js';
+
+type Measures = Pick<
+  SolveResult,
+  'x' | 'objective' | 'residual' | 'infeasibility' | 'gap' | 'distance' | 'distanceLowerBound' | 'multipliers'
+>;
+
+const NO_POINT: Measures = {
+  x: null,
+  objective: null,
+  residual: null,
+  infeasibility: null,
+  gap: null,
+  distance: null,
+  distanceLowerBound: null,
+  multipliers: null,
+};
+
+const finite = (value: number | null) => (Number.isFinite(value) ? value : null);
+
+/** Measures, at the point returned, all that a result says about it. */
+export function measure(setting: Setting, run: Run, answer: Answer): Measures {
+  const { x, outcome, minimumBound = -Infinity } = answer;
+  if (!x) return NO_POINT;
+  const { model, original } = setting;
+  const at = assess(model, x, answer.duals ?? null, run.evaluations);
+  const violation = infeasibilityOf(at);
+  if (outcome !== 'optimal' && violation.relative > FEASIBLE) {
+    run.warnings.push('x does not meet the constraints yet; see infeasibility.');
+  }
+  const away = original.anchor && distance(x, original.anchor, original.weights);
+  return {
+    x: x.map((value) => value + 0),
+    objective: finite(at.objective + model.constant),
+    residual: finite(answer.residual ?? residualOf(setting, at)),
+    infeasibility: finite(violation.absolute),
+    gap: finite(Math.max(0, Math.min(provenGap(at) ?? Infinity, at.objective - minimumBound))),
+    distance: finite(away),
+    distanceLowerBound:
+      away === null
+        ? null
+        : finite(Math.min(answer.distanceLowerBound ?? 0, outcome === 'optimal' ? away : Infinity)),
+    multipliers:
+      outcome === 'optimal' ? (answer.multipliers ?? multipliersOf(at, original.constraints)) : null,
+  };
+}
+
+/** ‖x − P(x − ∇f)‖ where P is direct and f smooth; else the same for the Lagrangian within the bounds. */
+function residualOf({ model, problem, directProjection }: Setting, at: Assessment): number {
+  const { weights, objective } = problem;
+  const { x } = at.point;
+  if (!directProjection || !needsMultipliers(model) || objective.absolutes.length > 0)
+    return at.cell.residual(x, weights);
+  const moved: Vec = vector(x.length);
+  moved.set(at.point.gradient);
+  [...model.rows, ...model.images].forEach(
+    ({ A }, k) => at.duals && A.addTransposeTimes(at.duals.multipliers[k], moved, -1),
+  );
+  moved.forEach((partial, j) => (moved[j] = x[j] - partial / (weights ? weights[j] : 1)));
+  directProjection(moved, moved);
+  return distance(x, moved, weights);
+}

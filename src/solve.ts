@@ -1,0 +1,78 @@
+import { builtInRegistry, type Registry } from './catalog/registry.js';
+import { Interrupted, withInterrupt } from './linalg/interrupt.js';
+import { withSpareCore, withWorkspace } from './linalg/workspace.js';
+import { crossedBounds } from './methods/auto/evidence/infeasible.js';
+import { runAuto } from './methods/auto/index.js';
+import type { Answer } from './methods/auto/types.js';
+import { interruptionOf } from './methods/messages.js';
+import { planFor } from './methods/plan.js';
+import { runJudged } from './methods/reference/index.js';
+import { measure } from './methods/report.js';
+import { Run } from './methods/run.js';
+import { Setting } from './methods/setting.js';
+import type { Plan, SolveHooks, SolveResult } from './methods/types.js';
+import { compileProblem } from './problem/compile.js';
+import type { Problem } from './problem/types.js';
+
+/** The paper's methods stop with x within this multiple of the tolerance: five digits by default. */
+const PAPER_STEP_SHARE = 10;
+
+/** Solves a checked problem, synchronously. Throws `InvalidProblem` if a large Q turns out not to be convex. */
+export function solve(
+  problem: Problem,
+  hooks: SolveHooks = {},
+  registry: Registry = builtInRegistry(),
+): SolveResult {
+  const run = new Run(problem.stop, hooks);
+  const mayUseSpareCore = () => hooks.mayUseSpareCore?.() ?? false;
+  return withWorkspace(() =>
+    withSpareCore(mayUseSpareCore, () => {
+      const { setting, answer } = attempt(problem, registry, run);
+      const measures = measure(setting, run, answer);
+      return {
+        outcome: answer.outcome,
+        message: answer.message,
+        ...measures,
+        variables: problem.variables ?? null,
+        plan: planFor(setting),
+        iterations: Math.max(0, run.iteration),
+        evaluations: run.evaluations,
+        seconds: run.seconds + (problem.checkSeconds ?? 0),
+        warnings: [...(setting.original.warnings ?? []), ...run.warnings],
+      };
+    }),
+  );
+}
+
+/** What `solve` would run. */
+export function planOf(problem: Problem, registry: Registry = builtInRegistry()): Plan {
+  return withWorkspace(() => planFor(uncheckedSetting(problem, registry)));
+}
+
+function attempt(problem: Problem, registry: Registry, run: Run): { setting: Setting; answer: Answer } {
+  try {
+    return withInterrupt(run.check, () => {
+      const setting = new Setting(compileProblem(problem, registry));
+      return { setting, answer: runMethod(setting, run) };
+    });
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
+    const setting = uncheckedSetting(problem, registry);
+    const x = setting.placed(run.hooks.resume?.x ?? setting.problem.start ?? setting.problem.anchor);
+    const message = `${interruptionOf(error)} before the first step; x is the start.`;
+    return { setting, answer: { outcome: error.reason, message, x } };
+  }
+}
+
+function runMethod(setting: Setting, run: Run): Answer {
+  const { method } = setting.problem;
+  const crossed = crossedBounds(setting.model);
+  if (crossed) return { outcome: 'infeasible', message: crossed, x: null };
+  return method.name === 'auto'
+    ? runAuto(setting, run)
+    : runJudged(setting, run, method, PAPER_STEP_SHARE).ending;
+}
+
+/** Leaves out the test of convexity, which may be long. */
+const uncheckedSetting = (problem: Problem, registry: Registry) =>
+  new Setting(compileProblem({ ...problem, unverifiedTerms: undefined }, registry));
