@@ -41,21 +41,3 @@ export function differenceMatrix(
   const used = { indices: indices.subarray(0, count), values: values.subarray(0, count) };
   return matrixFrom({ format: 'csr', rows, cols, indptr, ...used });
 }
-
-export function isUniform(weights: Vec): boolean {
-  for (let i = 1; i < weights.length; i++) if (weights[i] !== weights[0]) return false;
-  return true;
-}
-
-/** ‖v‖₂, also where the squares would overflow or underflow. */
-export function safeNorm(v: Vec): number {
-  let squares = 0;
-  for (let i = 0; i < v.length; i++) squares += v[i] * v[i];
-  if (squares > 1e-280 && squares < 1e280) return Math.sqrt(squares);
-  let largest = 0;
-  for (let i = 0; i < v.length; i++) largest = Math.max(largest, Math.abs(v[i]));
-  if (largest === 0 || largest === Infinity) return largest;
-  squares = 0;
-  for (let i = 0; i < v.length; i++) squares += (v[i] / largest) ** 2;
-  return largest * Math.sqrt(squares);
-}

@@ -1,7 +1,6 @@
 import type { Vec } from '../../linalg/types.js';
-import { axpy, combine, dot } from '../../linalg/vector.js';
+import { axpy, combine, dot, norm } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
-import { safeNorm } from '../arrays.js';
 import { pointSet } from '../linear-sets.js';
 import { shrink } from '../projections/shrink.js';
 import type { Body, Interval, Projection } from '../types.js';
@@ -14,7 +13,7 @@ export function ballBody(center: Vec, radius: number): Body {
     project: ballProjection(center, radius, null),
     linearise(point, diagonal) {
       combine(1, point, -1, center, unit);
-      const distance = safeNorm(unit);
+      const distance = norm(unit);
       const isOutside = distance > radius;
       ratio = isOutside ? radius / distance : 1;
       for (let i = 0; i < unit.length; i++) unit[i] = isOutside ? unit[i] / distance : 0;
@@ -31,11 +30,11 @@ export function ballProjection(center: Vec, radius: number, weights: Vec | null)
   const onSphere = { slope: 0, offset: -1, pull: radius, start: 0 };
   return (point, out) => {
     combine(1, point, -1, center, offset);
-    let distance = safeNorm(offset);
+    let distance = norm(offset);
     if (distance <= radius) return out.set(point);
     if (weights) {
       shrink(offset, distance, weights, onSphere);
-      distance = safeNorm(offset);
+      distance = norm(offset);
     }
     out.set(center);
     axpy(radius / distance, offset, out);

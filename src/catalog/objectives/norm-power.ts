@@ -1,7 +1,7 @@
 import type { Vec } from '../../linalg/types.js';
-import { combine, dot } from '../../linalg/vector.js';
+import { combine, dot, norm } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
-import { expand, matrixOrIdentity, safeNorm } from '../arrays.js';
+import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { HUGE, infiniteIfNaN, singlePoint } from '../losses/row-loss.js';
 import { squaredLoss } from '../losses/squared.js';
@@ -27,13 +27,13 @@ export const normPower = defineTerm({
 /** With ρ = ‖r‖ and u = r/ρ, the gradient is ρᵖ⁻¹·u and the Hessian ρᵖ⁻²·(I + (p − 2)uuᵀ). */
 function normPowerLoss(b: Vec, p: number): Loss {
   const unit = vector(b.length);
-  const size = safeNorm(b);
+  const size = norm(b);
   let stiffness = 0;
 
   /** Writes ρ^exponent·u to `out` and returns ρ. */
   function alongResidual(z: Vec, out: Vec, exponent: number): number {
     combine(1, z, -1, b, out);
-    const length = safeNorm(out);
+    const length = norm(out);
     const factor = Math.min(length ** exponent, HUGE);
     if (length > 0) for (let i = 0; i < out.length; i++) out[i] = (out[i] / length) * factor;
     return length;

@@ -8,6 +8,8 @@ export { hyperplane } from './hyperplane.js';
 export { l1Ball } from './l1-ball.js';
 export { monotone } from './monotone.js';
 export { nonnegative } from './nonnegative.js';
+export { nuclearBall } from './nuclear-ball.js';
 export { polyhedron } from './polyhedron.js';
+export { psd } from './psd.js';
 export { secondOrderCone } from './second-order-cone.js';
 export { simplex } from './simplex.js';

@@ -1,8 +1,7 @@
 import { identity, matrixFrom } from '../../linalg/matrix.js';
 import type { Vec } from '../../linalg/types.js';
-import { maxAbs } from '../../linalg/vector.js';
+import { maxAbs, norm } from '../../linalg/vector.js';
 import { copyOf, filled, vector } from '../../linalg/workspace.js';
-import { safeNorm } from '../arrays.js';
 import { defineSet } from '../definition.js';
 import { pointSet } from '../linear-sets.js';
 import { shrink } from '../projections/shrink.js';
@@ -29,7 +28,7 @@ export const secondOrderCone = defineSet({
 /** Copies all but the first entry to `tail`, and returns their length. */
 function readTail(point: Vec, tail: Vec): number {
   for (let i = 0; i < tail.length; i++) tail[i] = point[i + 1];
-  return safeNorm(tail);
+  return norm(tail);
 }
 
 /** A point is (t, ρ·u) with ‖u‖ = 1. Where |t| < ρ, J = ½[1, uᵀ; u, (1 + t/ρ)I − (t/ρ)uuᵀ]. */
@@ -82,12 +81,12 @@ function weightedProjection(weights: Vec): Projection {
     if (length <= point[0]) return out.set(point);
     for (let i = 0; i < tail.length; i++) weighted[i] = tailWeights[i] * tail[i];
     equation.pull = weights[0] * point[0];
-    const depth = -equation.pull / safeNorm(weighted);
+    const depth = -equation.pull / norm(weighted);
     if (depth >= 1) return void out.fill(0);
     // For t < 0 the equation is convex in μ, so Newton's method starts from a bound above the root.
     equation.start = depth > 0 ? (weights[0] + depth * heaviest) / (1 - depth) : 0;
     shrink(tail, length, tailWeights, equation);
-    out[0] = safeNorm(tail);
+    out[0] = norm(tail);
     out.set(tail, 1);
   };
 }
