@@ -10,7 +10,13 @@ type EntryJson = { type: string } & Record<string, unknown>;
 
 export interface MpsProblem {
   /** A request body. Its constraints are a `polyhedron` of the rows, if any, then a `box` of the bounds, if any. */
-  problem: { dimension: number; objective: EntryJson[]; constraints: EntryJson[]; label?: string };
+  problem: {
+    dimension: number;
+    objective: EntryJson[];
+    constraints: EntryJson[];
+    variables: string[];
+    label?: string;
+  };
   /** The name of each entry of x. */
   variables: string[];
   /** The name of each row of the polyhedron. */
@@ -29,14 +35,16 @@ export function readMps(bytes: Uint8Array, { maxBytes }: { maxBytes?: number } =
       "The file maximises, so its objective was negated: the file's optimum is minus the reported objective.",
     );
   }
+  const variables = columns.map((column) => column.name);
   const problem = {
     dimension: columns.length,
     objective: [objective(model)],
     constraints: constraints(model),
+    variables,
   };
   return {
     problem: name ? { ...problem, label: name.slice(0, 100) } : problem,
-    variables: columns.map((column) => column.name),
+    variables,
     rows: rows.map((row) => row.name),
     negated: maximise,
     warnings: [...warnings],

@@ -48,10 +48,13 @@ class ParseError extends FormatError {
   }
 }
 
+export function isMps(text: string): boolean {
+  return /^[ \t]*ROWS[ \t]*$/im.test(text);
+}
+
 /** Reads the file as free format and, failing that, as fixed. The reading that got further gives the error. */
 export function parseMps(text: string): Model {
-  if (!/^[ \t]*ROWS[ \t]*$/im.test(text))
-    throw new FormatError('the file is not in MPS or QPS format: it has no ROWS section');
+  if (!isMps(text)) throw new FormatError('the file is not in MPS or QPS format: it has no ROWS section');
   const errors: ParseError[] = [];
   for (const split of [freeFields, fixedFields]) {
     try {
