@@ -84,6 +84,8 @@ export interface SaddleSolver {
    * for one stored dense entry. Infinity where the factor would not fit in memory.
    */
   cost(freeCount: number): number;
+  /** What the next `cost` or `factor` may first spend on analysing the pattern, in the same unit. */
+  readonly analysisCost: number;
   /**
    * d >= 0 has an entry per variable and e > 0 one per stacked row; e = Infinity drops the row.
    * Variables with free[j] = 0 are dropped. Pivots lost to rounding are replaced; their count is returned.

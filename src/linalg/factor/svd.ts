@@ -1,7 +1,14 @@
 import { checkInterrupt } from '../interrupt.js';
 import type { Vec } from '../types.js';
 import { vector } from '../workspace.js';
-import { makeReflector, multiplyReflectors, reflect, rotateRows, sortWithRows, unitOf } from './orthogonal.js';
+import {
+  makeReflector,
+  multiplyReflectors,
+  reflect,
+  rotateRows,
+  sortWithRows,
+  unitOf,
+} from './orthogonal.js';
 
 /** A = Σ valuesₖ·uₖvₖᵀ over k < min(rows, cols) */
 export interface SingularValues {

@@ -1,0 +1,109 @@
+import { addGram, gemm } from '../dense.js';
+import type { DenseData, Vec } from '../types.js';
+import { indexVector, vector, withWorkspace } from '../workspace.js';
+import { KERNEL_COST, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
+
+const ROWS_AT_A_TIME = 128;
+
+/** Aᵀ·diag(1/e)·A of a dense matrix, on the columns asked for so far. It is kept while e stays the same. */
+export class GramCache {
+  /** The lower triangle, count × count, in the order of `columns`. */
+  private gram = vector(0);
+  private count = 0;
+  private readonly columns: Int32Array;
+  private readonly slotOf: Int32Array;
+  private readonly weights: Vec;
+  private weightsRepeat = true;
+
+  constructor(private readonly data: DenseData) {
+    this.columns = indexVector(data.cols);
+    this.slotOf = indexVector(data.cols).fill(-1);
+    this.weights = vector(data.rows);
+  }
+
+  static freshCost(rows: number, columns: number): number {
+    return rows * columns * (SCALAR_COST / 2 + (KERNEL_COST * columns) / 2);
+  }
+
+  /** Of the next `addTo`, if e goes on as it has and the wanted columns overlap the known ones. */
+  cost(wanted: number): number {
+    const known = this.weightsRepeat ? Math.min(wanted, this.count) : 0;
+    return GramCache.freshCost(this.data.rows, wanted) - GramCache.freshCost(this.data.rows, known);
+  }
+
+  /** Adds the entry of columns wanted[a] and wanted[b] at (places[a], places[b]) of out's lower triangle. */
+  addTo(out: Vec, size: number, e: Vec, wanted: Int32Array, places: Int32Array): void {
+    const changed = this.setWeights(e);
+    if (this.count > 0) this.weightsRepeat = !changed;
+    if (changed || (this.count + wanted.length) ** 2 > 4 * MAX_FACTOR_ENTRIES) this.forget();
+    this.include(wanted);
+    const { gram, count, slotOf } = this;
+    for (let a = 0; a < wanted.length; a++) {
+      const slot = slotOf[wanted[a]];
+      const place = places[a];
+      for (let b = 0; b <= a; b++) {
+        const other = slotOf[wanted[b]];
+        const entry = gram[other <= slot ? slot * count + other : other * count + slot];
+        out[places[b] <= place ? place * size + places[b] : places[b] * size + place] += entry;
+      }
+    }
+  }
+
+  private setWeights(e: Vec): boolean {
+    const { weights } = this;
+    let changed = false;
+    for (let i = 0; i < weights.length; i++) {
+      const weight = 1 / e[i];
+      if (weight !== weights[i]) changed = true;
+      weights[i] = weight;
+    }
+    return changed;
+  }
+
+  private forget(): void {
+    this.slotOf.fill(-1);
+    this.count = 0;
+  }
+
+  private include(wanted: Int32Array): void {
+    const { columns, slotOf, data } = this;
+    const known = this.count;
+    for (const column of wanted) if (slotOf[column] < 0) columns[(slotOf[column] = this.count++)] = column;
+    if (this.count === known) return;
+    this.widen(known);
+    if (known > 0) return this.addRowsFrom(known);
+    const isWhole = this.count === data.cols && columns.every((column, slot) => column === slot);
+    addGram(data, this.weights, isWhole ? null : columns.subarray(0, this.count), this.gram);
+  }
+
+  /** Moves the known rows to the new stride, and zeroes the rest. */
+  private widen(known: number): void {
+    const { count, gram: old } = this;
+    if (old.length < count * count) this.gram = vector(Math.min(this.data.cols, Math.ceil(1.4 * count)) ** 2);
+    for (let i = known - 1; i >= 0; i--) this.gram.set(old.subarray(i * known, i * known + i + 1), i * count);
+    this.gram.fill(0, known * count, count * count);
+  }
+
+  private addRowsFrom(known: number): void {
+    const { count, columns, weights } = this;
+    const { rows, cols, values } = this.data;
+    const added = count - known;
+    withWorkspace(() => {
+      const all = vector(ROWS_AT_A_TIME * count);
+      const weighted = vector(ROWS_AT_A_TIME * added);
+      const left = { values: weighted, offset: 0, rowStride: 1, colStride: added };
+      const right = { values: all, offset: 0, rowStride: count, colStride: 1 };
+      const out = { values: this.gram, offset: known * count, rowStride: count };
+      for (let from = 0; from < rows; from += ROWS_AT_A_TIME) {
+        const depth = Math.min(ROWS_AT_A_TIME, rows - from);
+        for (let r = 0; r < depth; r++) {
+          const row = (from + r) * cols;
+          for (let k = 0; k < count; k++) all[r * count + k] = values[row + columns[k]];
+          for (let k = 0; k < added; k++)
+            weighted[r * added + k] = weights[from + r] * all[r * count + known + k];
+        }
+        gemm(added, count, depth, 1, left, right, out);
+      }
+    });
+  }
+}

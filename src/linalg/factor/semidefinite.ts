@@ -1,0 +1,114 @@
+import { cholesky } from '../dense.js';
+import { checkInterrupt } from '../interrupt.js';
+import type { MatrixData, SparseData, Vec } from '../types.js';
+import { vector, withWorkspace } from '../workspace.js';
+import { choleskyCost, KERNEL_COST, MAX_FACTOR_ENTRIES } from './costs.js';
+import { hasNegativeCurvature } from './lanczos.js';
+import { SparseLdl } from './sparse/ldl.js';
+import { analyse, analysisCostOf } from './sparse/symbolic.js';
+
+type Verdict = 'yes' | 'no' | 'unknown';
+
+/**
+ * How negative an eigenvalue may be, once the diagonal is scaled to 1, relative to the longest row.
+ * It allows for entries that were rounded to about ten digits.
+ */
+const ROUNDING = 5e-9;
+
+/**
+ * Whether the symmetric Q is positive semidefinite up to rounding, whatever the variables' units.
+ * `budget` is in multiply-adds of a dense factorisation; a few passes over Q are always made.
+ */
+export function checkSemidefinite(Q: MatrixData, budget: number): Verdict {
+  return withWorkspace(() => {
+    const scales = unitDiagonalScales(Q);
+    const { isDominant, largest, longestRow } = surveyRows(Q, scales);
+    if (!(largest <= 1 + ROUNDING * Math.min(longestRow, Q.rows))) return 'no';
+    if (isDominant) return 'yes';
+    const shift = ROUNDING * longestRow;
+    const verdict = byFactorisation(Q, scales, shift, budget * KERNEL_COST);
+    if (verdict !== 'unknown') return verdict;
+    return hasNegativeCurvature(Q, scales, shift, budget * KERNEL_COST) ? 'no' : 'unknown';
+  });
+}
+
+/** 1/√qᵢᵢ: Infinity for a zero diagonal entry, and NaN for a negative one. */
+function unitDiagonalScales(Q: MatrixData): Vec {
+  const scales = vector(Q.rows);
+  for (let i = 0; i < Q.rows; i++) {
+    let entry = 0;
+    if (Q.format === 'dense') entry += Q.values[i * Q.cols + i];
+    else for (let p = Q.indptr[i]; p < Q.indptr[i + 1]; p++) if (Q.indices[p] === i) entry += Q.values[p];
+    scales[i] = 1 / Math.sqrt(entry);
+  }
+  return scales;
+}
+
+/**
+ * One pass over the scaled matrix, whose entries exceed 1 only where a 2×2 minor is negative. Diagonal
+ * dominance is tried both scaled and as given. The scales of empty rows become 0.
+ */
+function surveyRows(Q: MatrixData, scales: Vec) {
+  const { rows, cols, values } = Q;
+  const indices = Q.format === 'csr' ? Q.indices : null;
+  let [largest, longestSquared, scaledSum, plainShare] = [0, 0, 0, 0];
+  for (let i = 0; i < rows; i++) {
+    if (i % 256 === 255) checkInterrupt();
+    const from = Q.format === 'csr' ? Q.indptr[i] : i * cols;
+    const to = Q.format === 'csr' ? Q.indptr[i + 1] : from + cols;
+    let [scaled, plain, squares] = [0, 0, 0];
+    for (let p = from; p < to; p++) {
+      const size = Math.abs(values[p]);
+      if (size === 0) continue;
+      const entry = size * scales[i] * scales[indices ? indices[p] : p - from];
+      largest = Math.max(largest, entry);
+      scaled += entry;
+      squares += entry * entry;
+      plain += size;
+    }
+    longestSquared = Math.max(longestSquared, squares);
+    scaledSum = Math.max(scaledSum, scaled);
+    if (plain > 0) plainShare = Math.max(plainShare, plain * scales[i] * scales[i]);
+  }
+  for (let i = 0; i < rows; i++) if (scales[i] === Infinity) scales[i] = 0;
+  const isDominant = Math.min(scaledSum, plainShare) <= 2 + ROUNDING;
+  return { isDominant, largest, longestRow: Math.sqrt(longestSquared) };
+}
+
+/** Q + shift·diag(Q) has a Cholesky factor exactly when Q passes. */
+function byFactorisation(Q: MatrixData, scales: Vec, shift: number, allowance: number): Verdict {
+  const n = Q.rows;
+  const denseCost = choleskyCost(n);
+  const analysisCost = analysisCostOf(n, Q.values.length);
+  if (Q.format === 'csr' && analysisCost < Math.min(denseCost, allowance)) {
+    const verdict = bySparseFactor(Q, scales, shift, Math.min(denseCost, allowance));
+    if (verdict !== 'unknown') return verdict;
+  }
+  if (denseCost === Infinity || (KERNEL_COST * n ** 3) / 6 > allowance) return 'unknown';
+  return cholesky(shiftedLowerTriangle(Q, scales, shift), n) === 0 ? 'yes' : 'no';
+}
+
+function bySparseFactor(Q: SparseData, scales: Vec, shift: number, allowance: number): Verdict {
+  const parts = [{ data: Q, offset: 0, weight: 1 }];
+  const pattern = analyse(Q.rows, parts, Math.min(MAX_FACTOR_ENTRIES, allowance / 20));
+  if (!pattern || pattern.cost > allowance) return 'unknown';
+  const diagonal = scales.map((scale) => (1 + shift) / scale / scale);
+  return new SparseLdl(pattern, parts, Q.rows).factor(diagonal) === 0 ? 'yes' : 'no';
+}
+
+function shiftedLowerTriangle(Q: MatrixData, scales: Vec, shift: number): Vec {
+  const { rows: n, values } = Q;
+  const lower = vector(n * n);
+  for (let i = 0; i < n; i++) {
+    const scale = scales[i];
+    if (Q.format === 'dense') {
+      for (let j = 0; j < i; j++) lower[i * n + j] = values[i * n + j] * scale * scales[j];
+    } else {
+      for (let p = Q.indptr[i]; p < Q.indptr[i + 1]; p++) {
+        lower[i * n + Q.indices[p]] = values[p] * scale * scales[Q.indices[p]];
+      }
+    }
+    lower[i * n + i] = 1 + shift;
+  }
+  return lower;
+}

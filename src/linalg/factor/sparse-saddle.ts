@@ -1,0 +1,78 @@
+import type { Vec } from '../types.js';
+import { vector } from '../workspace.js';
+import type { BackEnd, CoupledBlocks, FreeVariables } from './block.js';
+import { KERNEL_COST } from './costs.js';
+import type { LowerPart } from './sparse/graph.js';
+import { SparseLdl } from './sparse/ldl.js';
+import { analyse, analysisCostOf, type Pattern } from './sparse/symbolic.js';
+
+/** Sparse L·D·Lᵀ of the whole quasi-definite matrix. Its nodes are the variables, then the coupled rows. */
+export class SparseSaddle implements BackEnd {
+  private readonly size: number;
+  private analysis: { parts: LowerPart[]; pattern: Pattern | null } | null = null;
+  private state: { ldl: SparseLdl; stacked: Vec } | null = null;
+
+  constructor(private readonly blocks: CoupledBlocks) {
+    this.size = blocks.rows.reduce((total, { A }) => total + A.rows, blocks.dimension);
+  }
+
+  /** What the first `cost` takes, and 0 after it. */
+  get analysisCost(): number {
+    if (this.analysis) return 0;
+    const { quadratics, rows } = this.blocks;
+    const entries = [...quadratics, ...rows].reduce((total, { A }) => total + A.nonzeros, 0);
+    return analysisCostOf(this.size, entries);
+  }
+
+  /** A bound from below on `cost`, without analysis: a full block fills in on its shorter side at least. */
+  leastCost(): number {
+    let cost = 0;
+    for (const block of [...this.blocks.quadratics, ...this.blocks.rows]) {
+      if (block.sampleDensity() < 0.2) continue;
+      const { rows, cols } = block.A.dense!.data;
+      cost += KERNEL_COST * Math.min(rows, cols) * rows * cols;
+    }
+    return cost;
+  }
+
+  cost(): number {
+    return this.analysed().pattern?.cost ?? Infinity;
+  }
+
+  factor(d: Vec, e: Vec, free: FreeVariables): number {
+    const { dimension, quadratics, rows } = this.blocks;
+    const { parts, pattern } = this.analysed();
+    if (!pattern) throw new RangeError('The factor does not fit in memory');
+    this.state ??= { ldl: new SparseLdl(pattern, parts, dimension), stacked: vector(this.size) };
+    const { ldl, stacked } = this.state;
+    for (let j = 0; j < dimension; j++) stacked[j] = free.place[j] < 0 ? Infinity : d[j];
+    for (const { A, weight } of quadratics) A.addDiagonal(stacked.subarray(0, dimension), weight);
+    let node = dimension;
+    for (const { A, offset } of rows) for (let i = 0; i < A.rows; i++) stacked[node++] = -e[offset + i];
+    return ldl.factor(stacked);
+  }
+
+  solve(x: Vec, y: Vec | null): void {
+    if (!this.state) throw new Error('Nothing has been factorised');
+    const { dimension, rows } = this.blocks;
+    const { ldl, stacked } = this.state;
+    stacked.set(x);
+    let node = dimension;
+    for (const { A, offset } of rows)
+      for (let i = 0; i < A.rows; i++) stacked[node++] = y ? y[offset + i] : 0;
+    ldl.solve(stacked);
+    for (node = 0; node < dimension; node++) x[node] = stacked[node];
+    if (y) for (const { A, offset } of rows) for (let i = 0; i < A.rows; i++) y[offset + i] = stacked[node++];
+  }
+
+  private analysed(): { parts: LowerPart[]; pattern: Pattern | null } {
+    if (this.analysis) return this.analysis;
+    const parts = this.blocks.quadratics.map(({ sparse, weight }) => ({ data: sparse, offset: 0, weight }));
+    let offset = this.blocks.dimension;
+    for (const { sparse } of this.blocks.rows) {
+      parts.push({ data: sparse, offset, weight: 1 });
+      offset += sparse.rows;
+    }
+    return (this.analysis = { parts, pattern: analyse(this.size, parts) });
+  }
+}
