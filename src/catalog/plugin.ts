@@ -12,6 +12,7 @@ import {
 } from './definition.js';
 import { field } from './fields.js';
 import { objectSchema } from './json-schema.js';
+import { guardSet, guardTerm, PluginError } from './plugin-guards.js';
 import type { Registry } from './registry.js';
 
 const toolkit = Object.freeze({
@@ -35,11 +36,6 @@ export type PluginToolkit = typeof toolkit;
 /** A plugin module's default export. */
 export type Plugin = (toolkit: PluginToolkit) => { terms?: TermDefinition[]; sets?: SetDefinition[] };
 
-/** A plugin that cannot be used. The message names the entry and the cause. */
-export class PluginError extends Error {
-  override readonly name = 'PluginError';
-}
-
 const TYPE_PATTERN = /^[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
 const RESERVED_FIELDS = ['type', 'weight', 'indices'];
 
@@ -53,8 +49,8 @@ export function applyPlugin(registry: Registry, module: unknown): void {
       throw new PluginError(`the type "${definition.type}" is already registered`);
     taken.add(definition.type);
   }
-  for (const term of terms) registry.terms.set(term.type, term);
-  for (const set of sets) registry.sets.set(set.type, set);
+  for (const term of terms) registry.terms.set(term.type, guardTerm(term));
+  for (const set of sets) registry.sets.set(set.type, guardSet(set));
 }
 
 function runPlugin(module: unknown): ReturnType<Plugin> {

@@ -18,6 +18,7 @@ export const ball = defineSet({
     return {
       image: { A: identity(n), body: ballBody(center, radius) },
       projection: (weights) => ballProjection(center, radius, weights),
+      ball: { norm: 2, center, radius },
     };
   },
 });

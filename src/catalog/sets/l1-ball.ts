@@ -27,6 +27,7 @@ export const l1Ball = defineSet({
     return {
       image: { A: identity(n), body },
       projection: (weights) => (weights ? l1BallProjection(center, radius, weights) : body.project),
+      ball: { norm: 1, center, radius },
     };
   },
 });

@@ -28,6 +28,7 @@ export const monotone = defineSet({
     return {
       rows: { A, lower: filled(n - 1, -Infinity), upper: vector(n - 1) },
       projection: (weights) => poolAdjacentViolators(n, decreasing ? -1 : 1, weights),
+      isOrder: true,
     };
   },
 });
