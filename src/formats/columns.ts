@@ -15,6 +15,7 @@ const REPEATED = -1;
 /** Returns a function from keys to column numbers. */
 export function columnFinder({ columns, matrix }: Dataset): (key: ColumnKey) => number {
   let byName: Map<string, number> | undefined;
+  let byLowerCase: typeof byName;
   return (key) => {
     if (typeof key === 'number') {
       if (Number.isInteger(key) && key >= 0 && key < matrix.cols) return key;
@@ -29,8 +30,13 @@ export function columnFinder({ columns, matrix }: Dataset): (key: ColumnKey) => 
       );
     }
     byName ??= indexNames(columns);
-    const found = byName.get(tidy(key)) ?? inAnyCase(tidy(key), columns);
-    if (found === undefined) throw new FormatError(`there is no column ${quoted(key)}${hint(key, columns)}`);
+    const found = byName.get(tidy(key));
+    if (found === undefined) {
+      byLowerCase ??= indexNames(columns.map((name) => name.toLowerCase()));
+      const inAnyCase = byLowerCase.get(tidy(key).toLowerCase()) ?? REPEATED;
+      if (inAnyCase !== REPEATED) return inAnyCase;
+      throw new FormatError(`there is no column ${quoted(key)}${hint(key, columns)}`);
+    }
     if (found !== REPEATED) return found;
     const [first, last] = [columns.indexOf(tidy(key)), columns.lastIndexOf(tidy(key))];
     throw new FormatError(`columns ${first} and ${last} are both named ${quoted(key)}; choose by number`);
@@ -41,12 +47,6 @@ function indexNames(names: string[]): Map<string, number> {
   const byName = new Map<string, number>();
   names.forEach((name, j) => byName.set(name, byName.has(name) ? REPEATED : j));
   return byName;
-}
-
-function inAnyCase(key: string, names: string[]): number | undefined {
-  const matches = (name: string) => name.toLowerCase() === key.toLowerCase();
-  const first = names.findIndex(matches);
-  return first >= 0 && first === names.findLastIndex(matches) ? first : undefined;
 }
 
 function hint(key: string, names: string[]): string {

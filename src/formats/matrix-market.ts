@@ -23,7 +23,7 @@ interface Layout {
 }
 
 export function isMatrixMarket(text: string): boolean {
-  return /^\s*%%?\s*MatrixMarket\s/i.test(text.slice(0, 1000));
+  return /^\s*\S*% ?MatrixMarket\s/i.test(text.slice(0, 1000));
 }
 
 export function readMatrixMarket(text: string): Dataset {

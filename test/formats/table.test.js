@@ -77,7 +77,7 @@ describe('headers', () => {
     expect([dataset.columns, dataset.matrix.rows]).toEqual([columns, rows]);
   });
 
-  test.each(['0,1,2\n0.5,1,2\n3,4,5', '1,oops,3\n4,5,6\n7,8,9'])(
+  test.each(['0,1,2\n0.5,1,2\n3,4,5', 'nm,400,410,420\na,0.5,1,2\nb,3,4,5', '1,oops,3\n4,5,6\n7,8,9'])(
     'an unclear first row needs the option: %j',
     (content) => {
       expect(() => read(content)).toThrow(/line 1: .* option header/);
@@ -103,6 +103,7 @@ describe('nothing is guessed', () => {
 
   test('a single column may have decimal commas', () => {
     expect(selected(read('y\n1,5\n2\n3,25'))).toEqual([[1.5], [2], [3.25]]);
+    expect(read('y\n1,5\n3,25').warnings).toEqual([expect.stringMatching(/one number/)]);
     expect(selected(read('1,5\n3,25', { decimal: ',' }))).toEqual([[1.5], [3.25]]);
     expect(selected(read('1,5\n3,25'))).toEqual([
       [1, 5],

@@ -12,7 +12,8 @@ export function sampleRows(text: string, delimiter: string): Row[] {
   let end = 0;
   for (let line = 0; line < SAMPLE_LINES && end < text.length && (line < 4 || end < SAMPLE_LENGTH);) {
     const next = text.indexOf('\n', end) + 1 || text.length;
-    if (next > end + 1 && text[end] !== '#') line++;
+    // Blank lines and comments count for little, so that a long preamble does not fill the sample.
+    line += next > end + 1 && text[end] !== '#' ? 1 : 0.02;
     end = next;
   }
   const rows: Row[] = [];

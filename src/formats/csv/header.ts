@@ -101,7 +101,10 @@ function isHeader(row: Row, below: Row[], numeric: number[]): boolean {
     .slice(0, 5)
     .flatMap((other) => numeric.flatMap((j) => readNumber(other.cells[j] ?? '')?.value ?? []));
   if (years && rising && next.length > 0 && !next.some(isYear)) return true;
-  if (words === 0 && !(counting && numbers.length > 2 && !next.every(Number.isInteger))) return false;
+  // Whole numbers that rise above fractions may be names: pandas' 0, 1, 2, or wavelengths after a label.
+  const mayBeNames =
+    (counting || (rising && isWord(cells[0]))) && numbers.length > 2 && numbers.every(Number.isInteger);
+  if (words === 0 && !(mayBeNames && !next.every(Number.isInteger))) return false;
   throw lineError(
     row.line,
     'this row may be column names or data; read the file with the option header set to true or false',

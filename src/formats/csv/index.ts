@@ -6,7 +6,7 @@ import { counted, quoted, quotedList } from '../wording.js';
 import { Cells } from './cells.js';
 import { detectDelimiter, hasNumber, isComment, sampleRows } from './delimiter.js';
 import { findHeading, type Heading } from './header.js';
-import { BLANKS, forEachRow, type Row } from './records.js';
+import { BLANKS, forEachRow, NO_DELIMITER, type Row } from './records.js';
 
 export interface TableOptions {
   delimiter?: string;
@@ -40,41 +40,39 @@ export function readTable(source: string, options: TableOptions): Dataset {
 
   const kept = keptColumns(cells, rows, heading);
   const { names } = heading;
-  const nameOf = (j: number) => names?.[j] || `column ${kept.indexOf(j)}`;
-  return {
-    format: delimiter === '\t' ? 'tsv' : 'csv',
-    ...compact(cells, rows, heading.width, kept),
-    columns: names && kept.map((j, k) => names[j] || `column ${k}`),
-    lines: lines.slice(0, rows),
-    warnings: [
-      ...skipped
-        .slice(0, 5)
-        .map(
-          (row) => `Line ${row.line} was skipped as a title or note: ${quoted(row.cells.join(' ').trim())}.`,
-        ),
-      ...(skipped.length > 5 ? [`${counted(skipped.length - 5, 'more line')} like that were skipped.`] : []),
-      ...(kept.length === 1 && lines[rows - 1] - lines[0] >= rows
-        ? ['Empty lines among the values were skipped.']
-        : []),
-      ...(hasTotals ? [`Line ${lines[rows]} was skipped, since it holds the totals of the rows above.`] : []),
-      ...note(
-        kept.filter((j) => cells.hasPercentages(j)),
-        'Percentages were read as fractions, 5% as 0.05, in',
-      ),
-      ...note(
-        kept.filter((j) => cells.mixesMarks(j)),
-        'Both decimal points and decimal commas were found in',
-      ),
-      ...note(
-        kept.filter((j) => names && !names[j]),
-        'A column with no name may be row numbers, to be excluded:',
-      ),
-    ],
+  const columns = names && kept.map((j, k) => names[j] || `column ${k}`);
+  const warnings = skippedLines(skipped);
+  const warnOfColumns = (finding: string, applies: (j: number) => boolean) => {
+    const found = kept.flatMap((j, k) => (applies(j) ? (columns?.[k] ?? `column ${k}`) : []));
+    if (found.length > 0) warnings.push(`${finding} ${quotedList(found)}.`);
   };
-
-  function note(columns: number[], finding: string): string[] {
-    return columns.length > 0 ? [`${finding} ${quotedList(columns.slice(0, 100).map(nameOf))}.`] : [];
+  if (hasTotals)
+    warnings.push(`Line ${lines[rows]} was skipped, since it holds the totals of the rows above.`);
+  if (kept.length === 1 && lines[rows - 1] - lines[0] >= rows)
+    warnings.push('Empty lines among the values were skipped.');
+  if (delimiter === NO_DELIMITER && !options.decimal && /^[-\d]+[, ]\d+$/m.test(text)) {
+    warnings.push('Each line was read as one number. If the file has two columns, set the option delimiter.');
   }
+  warnOfColumns('Percentages were read as fractions, 5% as 0.05, in', (j) => cells.hasPercentages(j));
+  warnOfColumns('Both decimal points and decimal commas were found in', (j) => cells.mixesMarks(j));
+  warnOfColumns('A column with no name may be row numbers, to be excluded:', (j) => names?.[j] === '');
+  const format = delimiter === '\t' ? 'tsv' : 'csv';
+  return {
+    format,
+    ...compact(cells, rows, heading.width, kept),
+    columns,
+    lines: lines.slice(0, rows),
+    warnings,
+  };
+}
+
+function skippedLines(rows: Row[]): string[] {
+  const warnings = rows
+    .slice(0, 5)
+    .map(
+      ({ line, cells }) => `Line ${line} was skipped as a title or note: ${quoted(cells.join(' ').trim())}.`,
+    );
+  return rows.length > 5 ? [...warnings, `In all, ${rows.length} such lines were skipped.`] : warnings;
 }
 
 /** An upper bound on the number of rows. Every cell takes a character, unless rows are far too short. */
