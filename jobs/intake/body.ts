@@ -1,0 +1,87 @@
+// A request's bytes as JSON. Their shape is checked first: a parse that exhausts memory cannot be caught.
+import { gunzipSync } from 'node:zlib';
+import { invalidProblem, messageOf, Refusal } from '../refusal.js';
+import { asBuffer } from '../store/pack.js';
+
+export interface BodyLimits {
+  /** Before and after decompression. */
+  maxBodyBytes: number;
+  maxNesting: number;
+  heapMb: number;
+}
+
+/** What the parser needs for a number, and for a list, an object or a string, with room to work in. */
+const HEAP_PER_VALUE = 32;
+const HEAP_PER_OBJECT = 160;
+/** V8 aborts on a list not much longer. */
+const MOST_VALUES = 120e6;
+
+const [QUOTE, BACKSLASH, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\,[]{}');
+
+export const isGzip = (bytes: Uint8Array) => bytes[0] === 0x1f && bytes[1] === 0x8b;
+
+export const bodyTooLarge = (maxBodyBytes: number, what = 'The body is') =>
+  new Refusal('too-large', `${what} larger than ${maxBodyBytes / 2 ** 20} MB (NEARPOINT_MAX_BODY_MB).`);
+
+function gunzip(bytes: Uint8Array, { maxBodyBytes }: BodyLimits): Uint8Array {
+  try {
+    return gunzipSync(bytes, { maxOutputLength: maxBodyBytes, chunkSize: 2 ** 20 });
+  } catch (error) {
+    if (error instanceof RangeError) throw bodyTooLarge(maxBodyBytes, 'Decompressed, the body is');
+    throw new Refusal('bad-request', `The body is not valid gzip: ${messageOf(error)}.`);
+  }
+}
+
+function measure(bytes: Uint8Array) {
+  let [depth, deepest, values, objects] = [0, 0, 1, 0];
+  for (let i = 0; i < bytes.length; i++) {
+    const byte = bytes[i];
+    if (byte === COMMA) values++;
+    else if (byte === QUOTE) {
+      objects++;
+      for (i++; i < bytes.length && bytes[i] !== QUOTE; i++) if (bytes[i] === BACKSLASH) i++;
+    } else if (byte < OPEN_LIST) continue;
+    else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
+      objects++;
+      deepest = Math.max(deepest, ++depth);
+    } else if (byte === CLOSE_LIST || byte === CLOSE_OBJECT) depth--;
+  }
+  return { deepest, values, objects, isBalanced: depth === 0 };
+}
+
+function checkShape(bytes: Uint8Array, { maxNesting, heapMb }: BodyLimits): void {
+  const { deepest, values, objects, isBalanced } = measure(bytes);
+  if (deepest > maxNesting) {
+    if (!isBalanced) throw new Refusal('bad-request', 'The body is not JSON: its brackets do not match.');
+    const message = `is nested ${deepest} deep; the limit is ${maxNesting} (NEARPOINT_MAX_NESTING)`;
+    throw invalidProblem([{ pointer: '', message }]);
+  }
+  const heapBytes = bytes.length + values * HEAP_PER_VALUE + objects * HEAP_PER_OBJECT;
+  if (values > MOST_VALUES || heapBytes > heapMb * 2 ** 20)
+    throw new Refusal(
+      'too-large',
+      `The body has too many JSON values to read in ${heapMb} MB (NEARPOINT_THREAD_HEAP_MB). ` +
+        'Send matrices as base64 or as datasets.',
+    );
+}
+
+/** Windows PowerShell writes files as UTF-16, and other programs put a mark before UTF-8. */
+function toUtf8(bytes: Uint8Array): Buffer {
+  const buffer = asBuffer(bytes);
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return Buffer.from(buffer.toString('utf16le', 2));
+  return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? buffer.subarray(3) : buffer;
+}
+
+export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
+  const bytes = toUtf8(isGzip(body) ? gunzip(body, limits) : body);
+  if (bytes.length === 0) throw new Refusal('bad-request', 'The body is empty; it must be JSON.');
+  checkShape(bytes, limits);
+  try {
+    return JSON.parse(bytes.toString());
+  } catch (error) {
+    throw new Refusal('bad-request', `The body is not JSON: ${messageOf(error)}.`);
+  }
+}
+
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -1,0 +1,91 @@
+// From the JSON of a problem to what is stored.
+import type { Registry } from '../../src/catalog/registry.js';
+import type { Dataset } from '../../src/formats/types.js';
+import { InvalidProblem } from '../../src/problem/errors.js';
+import type { ProblemLimits } from '../../src/problem/limits.js';
+import { parseProblem, referencedDatasets } from '../../src/problem/parse.js';
+import type { Problem } from '../../src/problem/types.js';
+import { newId } from '../ids.js';
+import { type FieldError, invalidProblem } from '../refusal.js';
+import type { ResultVectors } from '../result-json.js';
+import { blobIdsOf, type BlobMap } from '../store/blobs.js';
+import { pack, type Packed, unpack } from '../store/pack.js';
+import type { NewSolve } from '../store/submissions.js';
+import { isObject } from './body.js';
+
+/** What a solve's `problem` field holds. */
+export interface Accepted {
+  problem: Problem;
+  warnings: string[];
+}
+
+/** Something of the same tenant that a problem refers to. */
+export interface Reference {
+  kind: 'dataset' | 'solve';
+  id: string;
+}
+
+/** A dataset, or the vectors of a solve; or else why there are none. */
+export type Fetch = (reference: Reference) => Promise<Packed | string>;
+
+const startFromError = (message: string) => invalidProblem([{ pointer: '/startFrom', message }]);
+
+const blameStartFrom = (error: FieldError): FieldError =>
+  /^\/start(\/|$)/.test(error.pointer) ? { pointer: '/startFrom', message: `its x ${error.message}` } : error;
+
+/** Checks the problems of one request, fetching what they refer to once. */
+export class ProblemReader {
+  private readonly datasets = new Map<string, Dataset>();
+  private readonly starts = new Map<string, Float64Array>();
+
+  constructor(
+    private readonly registry: Registry,
+    private readonly limits: ProblemLimits,
+    private readonly fetch: Fetch,
+  ) {}
+
+  async read(json: unknown): Promise<Accepted> {
+    const started = await this.withStart(json);
+    for (const id of referencedDatasets(json)) {
+      const found = this.datasets.has(id) ? null : await this.fetch({ kind: 'dataset', id });
+      // The parser names the field that refers to a dataset which is not there.
+      if (found && typeof found !== 'string') this.datasets.set(id, unpack(found));
+    }
+    try {
+      const { registry, limits, datasets } = this;
+      return parseProblem(started, { registry, limits, datasets });
+    } catch (error) {
+      if (!(error instanceof InvalidProblem)) throw error;
+      throw invalidProblem(started === json ? error.errors : error.errors.map(blameStartFrom));
+    }
+  }
+
+  /** Replaces `startFrom` by a `start`. */
+  private async withStart(json: unknown): Promise<unknown> {
+    if (!isObject(json) || !('startFrom' in json)) return json;
+    const { startFrom: id, ...rest } = json;
+    if (typeof id !== 'string') throw startFromError('must be the id of an earlier solve');
+    if (rest.start !== undefined) throw startFromError('cannot be given together with start');
+    if (!this.starts.has(id)) {
+      const found = await this.fetch({ kind: 'solve', id });
+      if (typeof found === 'string') throw startFromError(found);
+      const { x } = unpack<ResultVectors>(found);
+      if (!x) throw startFromError('that solve has no x: its problem is infeasible or unbounded');
+      this.starts.set(id, x);
+    }
+    return { ...rest, start: this.starts.get(id) };
+  }
+}
+
+/** Adds the problem's blobs to `blobs`, where equal ones merge. */
+export function toNewSolve(accepted: Accepted, blobs: BlobMap, blobBytes?: number): NewSolve {
+  const { label = null, priority = 'normal', dimension, method, stop } = accepted.problem;
+  const packed = pack(accepted, blobBytes);
+  for (const [id, bytes] of packed.blobs) blobs.set(id, bytes);
+  return {
+    id: newId(),
+    priority,
+    about: { label, dimension, method: method.name, timeLimitSeconds: stop.timeLimitSeconds },
+    problem: { head: packed.head, blobIds: blobIdsOf(packed) },
+  };
+}

@@ -1,0 +1,111 @@
+// The API's work whose cost grows with a request or a reply. It runs in a thread unless it is small.
+import type { Registry } from '../../src/catalog/registry.js';
+import { type DatasetOptions, readDataset } from '../../src/formats/dataset.js';
+import { readMps } from '../../src/formats/mps/index.js';
+import { FormatError } from '../../src/formats/types.js';
+import { InvalidProblem } from '../../src/problem/errors.js';
+import { estimateMemory } from '../../src/problem/limits.js';
+import { problemToJson } from '../../src/problem/to-json.js';
+import { planOf } from '../../src/solve.js';
+import { invalidProblem, messageOf, Refusal } from '../refusal.js';
+import { type ResultVectors, vectorsToJson } from '../result-json.js';
+import type { BlobMap } from '../store/blobs.js';
+import { pack, type Packed, unpack } from '../store/pack.js';
+import type { Solve } from '../store/records.js';
+import type { Submission } from '../store/submissions.js';
+import { type BatchLimits, readBatch } from './batch.js';
+import { type BodyLimits, readJson } from './body.js';
+import { solutionCsv } from './csv.js';
+import { type Accepted, type Fetch, ProblemReader, toNewSolve } from './prepare.js';
+
+export type IntakeLimits = BodyLimits & BatchLimits;
+
+export interface TaskContext {
+  registry: Registry;
+  limits: IntakeLimits;
+  fetch: Fetch;
+}
+
+const readerOf = ({ registry, limits, fetch }: TaskContext) =>
+  new ProblemReader(registry, limits.problem, fetch);
+const readProblem = (body: Uint8Array, context: TaskContext) =>
+  readerOf(context).read(readJson(body, context.limits));
+
+/** Replies are bytes, which move between threads without a copy. */
+const encode = (text: string): Uint8Array => Buffer.from(text);
+
+const TASKS = {
+  async prepareSolve(body: Uint8Array, context: TaskContext): Promise<Submission> {
+    const blobs: BlobMap = new Map();
+    return { solves: [toNewSolve(await readProblem(body, context), blobs)], blobs };
+  },
+
+  prepareBatch: (body: Uint8Array, context: TaskContext) =>
+    readBatch(readJson(body, context.limits), readerOf(context), context.limits),
+
+  async validate(body: Uint8Array, context: TaskContext) {
+    const { problem, warnings } = await readProblem(body, context);
+    const { dimension, stop } = problem;
+    const estimatedBytes = Math.ceil(estimateMemory(problem, context.registry));
+    return {
+      valid: true,
+      dimension,
+      warnings,
+      plan: planOf(problem, context.registry),
+      stop,
+      estimatedBytes,
+    };
+  },
+
+  readDataset({ file, options }: { file: Uint8Array; options: DatasetOptions }, { limits }: TaskContext) {
+    const dataset = readDataset(file, { ...options, maxBytes: limits.maxBodyBytes });
+    const { format, matrix, columns, warnings } = dataset;
+    return {
+      about: { format, rows: matrix.rows, cols: matrix.cols, columns, warnings },
+      data: pack(dataset),
+    };
+  },
+
+  convert: (file: Uint8Array, { limits }: TaskContext) =>
+    encode(JSON.stringify(readMps(file, { maxBytes: limits.maxBodyBytes }))),
+
+  renderProblem: (problem: Packed) =>
+    encode(JSON.stringify(problemToJson(unpack<Accepted>(problem).problem))),
+
+  renderSolve: ({ solve, vectors }: { solve: Solve; vectors: Packed }) =>
+    encode(JSON.stringify({ ...solve, result: { ...solve.result, ...vectorsToJson(unpack(vectors)) } })),
+
+  renderSolution(vectors: Packed) {
+    const { x, variables } = unpack<ResultVectors>(vectors);
+    return x && encode(solutionCsv(x, variables));
+  },
+};
+
+export type TaskName = keyof typeof TASKS;
+export type TaskInput<Name extends TaskName> = Parameters<(typeof TASKS)[Name]>[0];
+export type TaskOutput<Name extends TaskName> = Awaited<ReturnType<(typeof TASKS)[Name]>>;
+
+export interface Task<Name extends TaskName = TaskName> {
+  name: Name;
+  input: TaskInput<Name>;
+}
+
+const isStringTooLong = (error: unknown) =>
+  /^(Invalid string length|Cannot create a string)/.test(messageOf(error));
+
+export async function perform<Name extends TaskName>(
+  { name, input }: Task<Name>,
+  context: TaskContext,
+): Promise<TaskOutput<Name>> {
+  const task = TASKS[name] as (input: unknown, context: TaskContext) => unknown;
+  try {
+    return (await task(input, context)) as TaskOutput<Name>;
+  } catch (error) {
+    if (error instanceof InvalidProblem) throw invalidProblem(error.errors);
+    if (isStringTooLong(error)) throw new Refusal('too-large', 'As JSON this would be larger than 512 MB.');
+    if (!(error instanceof FormatError)) throw error;
+    throw new Refusal('invalid-file', `The file cannot be read: ${error.message}`, {
+      errors: [{ pointer: '', message: error.message }],
+    });
+  }
+}

@@ -1,0 +1,30 @@
+import type { Database } from './database.js';
+
+/** `changed`: new trace entries or a return to the queue. `ended` also tells of batches. */
+export type Topic = 'ended' | 'changed' | 'cancel';
+
+/** Word that something happened to a solve. It may be lost while Redis is away, so listeners also poll. */
+export class Notices {
+  private readonly listeners = new Map<string, Set<() => void>>();
+
+  constructor(
+    private readonly db: Database,
+    topics: Topic[],
+  ) {
+    const channels = topics.map((topic) => db.prefix + topic);
+    db.redis.on('ready', () => db.redis.subscribe(...channels).catch(() => undefined));
+    db.redis.on('message', (channel: string, id: string) => {
+      for (const listener of this.listeners.get(`${channel} ${id}`) ?? []) listener();
+    });
+  }
+
+  /** Returns the function that ends the listening. */
+  listen(topic: Topic, id: string, listener: () => void): () => void {
+    const key = `${this.db.prefix}${topic} ${id}`;
+    const listeners = this.listeners.get(key) ?? new Set();
+    this.listeners.set(key, listeners.add(listener));
+    return () => {
+      if (listeners.delete(listener) && listeners.size === 0) this.listeners.delete(key);
+    };
+  }
+}

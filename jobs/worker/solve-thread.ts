@@ -1,0 +1,75 @@
+// Runs in a worker thread: one synchronous solve at a time.
+import { workerData } from 'node:worker_threads';
+import type { Checkpoint, SolveHooks } from '../../src/methods/types.js';
+import { InvalidProblem } from '../../src/problem/errors.js';
+import { solve } from '../../src/solve.js';
+import type { Accepted } from '../intake/prepare.js';
+import { loadRegistry } from '../plugins.js';
+import { invalidProblem } from '../refusal.js';
+import { type ResultSummary, splitResult } from '../result-json.js';
+import type { Progress } from '../store/attempts.js';
+import { pack, type Packed, unpack } from '../store/pack.js';
+import { type Parent, serveTasks } from '../threads/inside.js';
+import { TraceRecorder } from './trace-recorder.js';
+
+export interface SolveThreadData {
+  plugins: string[];
+  checkpointSeconds: number;
+  /** The cores that this worker may fill, and (shared by its threads) how many solves it runs. */
+  cores: number;
+  running: Int32Array;
+}
+
+export interface SolveTask {
+  problem: Packed;
+  checkpoint: Packed | null;
+  tracedTo: number;
+}
+
+export interface Solved {
+  progress: Progress;
+  summary: ResultSummary;
+  vectors: Packed;
+}
+
+const REPORT_MS = 100;
+
+const data = workerData as SolveThreadData & { flag: Int32Array };
+const registry = await loadRegistry(data.plugins);
+
+function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveHooks {
+  let reportedAt = performance.now();
+  const reportIfDue = () => {
+    if (!trace.hasNews || performance.now() - reportedAt < REPORT_MS) return;
+    reportedAt = performance.now();
+    parent.tell(trace.take());
+  };
+  return {
+    onIteration: (entry) => trace.add(entry),
+    isCancelled() {
+      reportIfDue();
+      return Atomics.load(data.flag, 0) !== 0;
+    },
+    onCheckpoint(checkpoint) {
+      const saved = { iteration: checkpoint.iteration, data: pack(checkpoint) };
+      parent.tell({ ...trace.take(), checkpoint: saved } satisfies Progress);
+    },
+    checkpointSeconds: data.checkpointSeconds,
+    resume: task.checkpoint ? unpack<Checkpoint>(task.checkpoint) : undefined,
+    // Every running solve gets the same answer, so there must be a second core for each.
+    mayUseSpareCore: () => 2 * Atomics.load(data.running, 0) <= data.cores,
+  };
+}
+
+serveTasks((task: SolveTask, parent): Solved => {
+  const { problem, warnings } = unpack<Accepted>(task.problem);
+  const trace = new TraceRecorder(task.tracedTo);
+  try {
+    const { summary, vectors } = splitResult(solve(problem, hooksFor(task, trace, parent), registry));
+    summary.warnings = [...new Set([...warnings, ...summary.warnings])];
+    return { progress: trace.finish(), summary, vectors: pack(vectors) };
+  } catch (error) {
+    parent.tell(trace.finish());
+    throw error instanceof InvalidProblem ? invalidProblem(error.errors) : error;
+  }
+});
