@@ -1,0 +1,37 @@
+import { z } from 'zod';
+import type { Registry } from '../../src/catalog/registry.js';
+import { problemJsonSchemas } from '../../src/problem/schema.js';
+import { components } from './naming.js';
+import { ref } from './operation.js';
+import './other-schemas.js';
+
+type Schema = Record<string, unknown>;
+
+const START_FROM = {
+  type: 'string',
+  description: 'The id of an earlier solve, whose x becomes `start`.',
+};
+
+/** Drops what zod adds of its own, and writes "T or null" in the way that client generators read best. */
+function plain(_: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+  const schema = { ...value } as Schema;
+  for (const keyword of ['$schema', '$id', 'propertyNames']) delete schema[keyword];
+  if (schema.maximum === Number.MAX_SAFE_INTEGER) delete schema.maximum;
+  const { anyOf, ...notes } = schema as { anyOf?: Schema[] };
+  if (anyOf?.length !== 2 || anyOf[1].type !== 'null' || !anyOf[0].type) return schema;
+  return { ...notes, ...anyOf[0], type: [anyOf[0].type, 'null'] };
+}
+
+/** Replies are left open (`io: 'input'`), so that a client keeps working when a release adds a field. */
+function replySchemas(): Record<string, Schema> {
+  const { schemas } = z.toJSONSchema(components, { io: 'input', uri: (id) => ref(id).$ref });
+  return JSON.parse(JSON.stringify(schemas), plain);
+}
+
+export function componentSchemas(registry: Registry): Record<string, object> {
+  const schemas = problemJsonSchemas(registry);
+  const problem = schemas.Problem as { properties: object };
+  const Problem = { ...problem, properties: { ...problem.properties, startFrom: START_FROM } };
+  return { ...replySchemas(), ...schemas, Problem };
+}

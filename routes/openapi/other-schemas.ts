@@ -1,0 +1,103 @@
+import { z } from 'zod';
+import { DATASET_FORMATS } from '../../src/formats/types.js';
+import { STATUS_OF } from '../errors.js';
+import { BATCH_EXAMPLE, ERROR_EXAMPLE } from './examples.js';
+import { count, FieldError, named, nextPage, time } from './naming.js';
+import { Plan } from './solve-schemas.js';
+
+/** Stand for components that come from the registry. */
+const Problem = named('Problem', z.unknown());
+const Stop = named('Stop', z.unknown());
+
+const names = z.array(z.string());
+const anyObject = () => z.record(z.string(), z.unknown());
+
+named(
+  'ApiError',
+  z.object({
+    type: z.string(),
+    title: z.string(),
+    status: z.int().min(400).max(599),
+    code: z.enum(Object.keys(STATUS_OF)).describe('The kind of error, for programs.'),
+    detail: z.string().describe('The cause, for people.'),
+    errors: z.array(FieldError).optional(),
+    requestId: z.string().describe("The request's id in the service's log."),
+  }),
+  { description: 'An RFC 9457 problem document.', examples: [ERROR_EXAMPLE] },
+);
+
+named(
+  'BatchRequest',
+  z.object({
+    problems: z.array(Problem).min(1).optional(),
+    problem: Problem.optional(),
+    overrides: z
+      .array(anyObject())
+      .min(1)
+      .optional()
+      .describe("One solve each. A key is a field's name or a JSON Pointer into `problem`; null removes."),
+    label: z.string().nullable().optional().describe('Also the label of solves that have none.'),
+  }),
+  { description: 'Either `problems`, or `problem` and `overrides`.', examples: [BATCH_EXAMPLE] },
+);
+
+named(
+  'Validation',
+  z.object({
+    valid: z.boolean().describe('Always true: an invalid problem gets 422.'),
+    dimension: count,
+    warnings: names,
+    plan: Plan,
+    stop: Stop,
+    estimatedBytes: count.describe('The memory that the solve needs, factorisations apart.'),
+  }),
+);
+
+const Dataset = named(
+  'Dataset',
+  z.object({
+    id: z.string(),
+    name: z.string().nullable(),
+    format: z.enum(DATASET_FORMATS),
+    rows: count,
+    cols: count,
+    columns: names.nullable().describe('Null where the file names none.'),
+    warnings: names.describe('What was assumed in reading the file.'),
+    createdAt: time,
+    expiresAt: time.describe('When it will be deleted. Each use moves this on.'),
+  }),
+);
+
+named('DatasetList', z.object({ items: z.array(Dataset), next: nextPage }));
+
+named(
+  'Conversion',
+  z.object({
+    problem: Problem,
+    variables: names.describe('The name of each entry of x.'),
+    rows: names.describe('The name of each row of the polyhedron.'),
+    negated: z.boolean().describe("The file maximises: its optimum is minus the problem's."),
+    warnings: names,
+  }),
+);
+
+const entryFields = {
+  formula: z.string(),
+  description: z.string(),
+  schema: anyObject().describe('A JSON Schema of the entry.'),
+  example: Problem,
+};
+const CatalogEntry = named('CatalogEntry', z.object({ type: z.string(), ...entryFields }));
+const CatalogMethod = named('CatalogMethod', z.object({ name: z.string(), ...entryFields }));
+
+named(
+  'Catalog',
+  z.object({
+    objectives: z.array(CatalogEntry),
+    constraints: z.array(CatalogEntry),
+    methods: z.array(CatalogMethod),
+  }),
+);
+
+named('Health', z.object({ status: z.enum(['ok']) }));
+named('Readiness', z.object({ status: z.enum(['ready']), workers: count.describe('Live worker processes.') }));
