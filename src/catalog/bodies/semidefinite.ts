@@ -29,10 +29,12 @@ export function semidefiniteBody(size: number, trace?: number): SmoothBody {
   const S = vector(size * size);
   return {
     project(point, out) {
-      eigen.decompose(point);
+      out.set(point);
+      makeSymmetric(out, size);
+      eigen.decompose(out);
+      if (trace === undefined && eigen.values[0] >= 0) return;
       projectValues(eigen.values, values);
-      if (trace === undefined && eigen.values[0] >= 0) out.set(point);
-      else frame.compose(values, out);
+      frame.compose(values, out);
       makeSymmetric(out, size);
     },
     linearise(point, diagonal) {
