@@ -27,8 +27,9 @@ export class ClampedPath {
   private settledLevel = 0;
   private settledRate = 0;
   private settledPassed = 0;
-  /** At the λ probed last: a·x, how fast it falls, and how many breakpoints lie at or before λ. */
+  /** At the λ probed last: a·x, the line level − λ·rate that it is on, and the breakpoints up to λ. */
   private value = 0;
+  private level = 0;
   private rate = 0;
   private piece = 0;
 
@@ -85,7 +86,7 @@ export class ClampedPath {
       this.probe(step);
       const excess = this.value - target;
       if (excess === 0 || Number.isNaN(excess)) return step;
-      const root = step + excess / this.rate;
+      const root = (this.level - target) / this.rate;
       // On the piece that it was computed from, a Newton step is exact.
       if (this.count === 0 || this.piece === newtonPiece) {
         const nearest = Math.min(Math.max(root, this.low), this.high);
@@ -99,12 +100,13 @@ export class ClampedPath {
     }
   }
 
-  /** Settles the variables with no breakpoint in the bracket, and sets `value`, `rate` and `piece`. */
+  /** Settles the variables with no breakpoint in the bracket, and measures the path at `step`. */
   private probe(step: number): void {
     const { origin, a, d, undecided, low, high, count } = this;
     const { lower, upper } = this.bounds;
     let { settledLevel, settledRate, settledPassed } = this;
     let value = 0;
+    let level = 0;
     let rate = 0;
     let passed = 0;
     let kept = 0;
@@ -128,6 +130,7 @@ export class ClampedPath {
         const state = step >= reaches ? 2 : step >= leaves ? 1 : 0;
         passed += state;
         if (state === 1) rate += a[i] * d[i];
+        level += a[i] * (state === 2 ? last : state === 0 ? first : origin[i]);
         value += a[i] * (state === 2 ? last : step <= leaves ? first : origin[i] - step * d[i]);
       }
     }
@@ -136,6 +139,7 @@ export class ClampedPath {
     this.settledRate = settledRate;
     this.settledPassed = settledPassed;
     this.value = value + (settledLevel - step * settledRate);
+    this.level = level + settledLevel;
     this.rate = rate + settledRate;
     this.piece = passed + settledPassed;
   }
