@@ -1,0 +1,83 @@
+// Runs the peers on one problem.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { ACCURACY, faultOf, objectiveAt, violationAt } from '../check.mjs';
+import { bestRun } from '../timing.mjs';
+import { readArray, writeProblem } from './exchange.mjs';
+
+export const CAP = { first: 20, factor: 1.5, slack: 0.1 };
+const TIGHT_SECONDS = 30;
+/** A reference point must be far more feasible than an answer, or it could undercut the minimum. */
+const TIGHT_VIOLATION = 1e-9;
+
+/** Calls `work(race)` with the problem laid out in a temporary folder. */
+export async function withRace(hosts, flat, work) {
+  const folder = mkdtempSync(join(tmpdir(), 'nearpoint-bench-'));
+  try {
+    writeProblem(folder, flat);
+    const offers = [];
+    for (const host of hosts) {
+      const offer = await host.ask({ do: 'list', folder });
+      if (offer.fault) throw new Error(`${host.script} could not read the problem: ${offer.fault}`);
+      offers.push({ host, ...offer });
+    }
+    return await work({ flat, folder, offers });
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** A peer's x is moved into the bounds, free of charge. */
+async function runOnce({ flat, folder }, host, order) {
+  const prepared = await host.ask({ do: 'prepare', folder, ...order });
+  // The grace lets a solver that watches the clock stop by itself, which saves a restart.
+  const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + CAP.slack);
+  if (run.fault) return run;
+  const clip = (value, j) => Math.min(Math.max(value, flat.lower[j]), flat.upper[j]);
+  return { ...run, x: readArray(join(folder, 'x.bin')).map(clip) };
+}
+
+/** The least objective among the feasible of `ourPoint` and a peer's tight run, and whether the two agree. */
+export async function findReference(race, ourPoint) {
+  const { host, reference } = race.offers.find((offer) => offer.reference) ?? {};
+  const peer = host && (await runOnce(race, host, { ...reference, target: null, cap: TIGHT_SECONDS }));
+  const [ours, theirs] = [ourPoint, peer?.x].map((x) =>
+    x && violationAt(race.flat, x) <= TIGHT_VIOLATION ? objectiveAt(race.flat, x) : Infinity,
+  );
+  const objective = Math.min(ours, theirs);
+  return { objective, confirmed: theirs - objective <= 0.1 * ACCURACY * Math.abs(objective) };
+}
+
+/** Tightens the setting until the answer holds, and times that setting. */
+async function timeSolver(race, { host, name, settings }, target, fastest) {
+  const cap = Math.min(CAP.first, CAP.factor * fastest + CAP.slack);
+  let last;
+  for (const setting of settings) {
+    const run = async (limit = 2 * cap) => {
+      const { x, seconds, fault } = await runOnce(race, host, { name, setting, target, cap: limit });
+      if (fault || seconds > limit) return { fault: fault ?? 'over the cap' };
+      return { seconds, fault: faultOf(race.flat, x, target) };
+    };
+    last = await run(cap);
+    if (!last.fault) return bestRun(run, last);
+    // A tighter setting would only take longer.
+    if (!(last.seconds < fastest)) break;
+  }
+  return last;
+}
+
+/** Every solver's run, fastest first. Those named in `favourites` go first, so that the cap falls early. */
+export async function racePeers(race, target, favourites) {
+  const solvers = race.offers.flatMap(({ host, solvers }) => solvers.map((solver) => ({ host, ...solver })));
+  const rank = ({ name }) => (favourites.includes(name) ? favourites.indexOf(name) : favourites.length);
+  const runs = [];
+  let fastest = Infinity;
+  for (const solver of solvers.sort((a, b) => rank(a) - rank(b))) {
+    const run = await timeSolver(race, solver, target, fastest);
+    if (!run.fault) fastest = Math.min(fastest, run.seconds);
+    runs.push({ name: solver.name, ...run });
+  }
+  const finished = runs.filter((run) => !run.fault).sort((a, b) => a.seconds - b.seconds);
+  return [...finished, ...runs.filter((run) => run.fault)];
+}
