@@ -6,10 +6,11 @@ import type { CompiledProblem, Constraint, LossPart } from '../problem/types.js'
 import { findFeasible } from './auto/evidence/infeasible.js';
 import { buildModel, NO_OBJECTIVE } from './auto/model.js';
 import { silentObserver } from './auto/types.js';
+import { ObjectiveEvaluator } from './objective.js';
 
 const NAME = "the objective's domain";
-/** Sizes tried, in turn, for a move into the domain. */
-const MOVES = [1, 1e-3, 1e3, 1e-6, 1e6, 1e-12];
+/** Sizes tried for a move into the domain, whose units are unknown. */
+const MOVES = [1, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12];
 
 /** The constraints z >= 0 of losses that have a domain, where neither steepness nor signs enforce them. */
 export function domainConstraints({ dimension, objective, constraints }: CompiledProblem): Constraint[] {
@@ -46,17 +47,22 @@ function isNonnegativeOn(A: Matrix, lower: Vec): boolean {
 export function moveIntoDomain(problem: CompiledProblem, project: Projection, x: Vec): string | null {
   const limited = problem.objective.losses.filter(({ loss }) => loss.domain);
   if (limited.length === 0 || isInside(limited, x)) return null;
-  const size = maxAbs(x) || 1;
+  const from = copyOf(x);
   const candidate = vector(x.length);
+  const evaluator = new ObjectiveEvaluator(problem.objective, x.length, silentObserver().counts);
+  let lowest = Infinity;
   const accepts = (point: Vec) => {
     project(point, candidate);
-    if (!isInside(limited, candidate)) return false;
+    const value = isInside(limited, candidate) ? evaluator.value(candidate) : Infinity;
+    if (!(value < lowest)) return false;
+    lowest = value;
     x.set(candidate);
     return true;
   };
-  for (const move of MOVES) {
-    if (accepts(x.map((value) => Math.max(value, (move * size) / x.length)))) return null;
-  }
+  const isUsed = vector(x.length);
+  for (const { A } of limited) A.addColumnSquares(null, isUsed);
+  for (const move of MOVES) accepts(from.map((value, j) => (isUsed[j] ? Math.max(value, move) : value)));
+  if (lowest < Infinity) return null;
   let message = null;
   for (const margin of [...MOVES, 0]) {
     const inner = limited.map(({ A, loss }): Constraint => {
@@ -70,7 +76,7 @@ export function moveIntoDomain(problem: CompiledProblem, project: Projection, x:
   // What remains is a variable that the constraints pin to 0, which entropy allows.
   if (!message)
     project(
-      x.map((value) => value || 1e-12 * size),
+      x.map((value) => value || 1e-12 * (maxAbs(x) || 1)),
       x,
     );
   return message;

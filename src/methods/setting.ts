@@ -4,7 +4,7 @@ import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import type { CompiledProblem } from '../problem/types.js';
 import { buildModel, needsMultipliers, type Model } from './auto/model.js';
-import { domainConstraints } from './domain.js';
+import { domainConstraints, moveIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
 
 /** What every method starts from: the problem with its domain made explicit, and its model. */
@@ -28,6 +28,13 @@ export class Setting {
   }
 
   readonly clamp: Projection = (point, out) => clamp(point, this.model.lower, this.model.upper, out);
+
+  /** The projection of 0, moved into the objective's domain. */
+  defaultStart(): Vec {
+    const x = this.placed(null);
+    moveIntoDomain(this.problem, this.directProjection ?? this.clamp, x);
+    return x;
+  }
 
   /** A new vector: `point` (null for 0) projected if that is cheap, and within the bounds in any case. */
   placed(point: Vec | null): Vec {

@@ -1,6 +1,6 @@
-import type { Vec } from '../../linalg/types.js';
 import { maxAbs } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
+import type { Point } from './descent/smooth.js';
 import { kinkValue, type Model } from './model.js';
 
 /** The loosest tolerance at which rounding in f itself still has to be negligible. */
@@ -34,21 +34,22 @@ export class Accuracy {
     this.isScaleFromStart = true;
   }
 
-  /** The error allowed at `value`, or −1 if rounding in terms of size `magnitude` allows no claim. */
-  allowedError(value: number, x: Vec, magnitude: number): number {
+  /** The error allowed at `value`, or −1 if rounding allows no claim. `magnitude` is as in `Goal`. */
+  allowedError(value: number, { x, losses }: Pick<Point, 'x' | 'losses'>, magnitude: number): number {
     const { constant } = this.model;
     const relative = this.tolerance * Math.min(Math.abs(value), Math.abs(value + constant));
     const nearZero = this.tolerance * ZERO_SHARE * this.scale;
-    const rounding = 4 * Number.EPSILON * magnitude;
-    this.leansOnStart =
-      Math.max(rounding, this.isScaleFromStart ? nearZero : 0) >
-      Math.max(relative, this.isScaleFromStart ? 0 : nearZero);
+    const lossSize = losses.reduce((sum, loss) => sum + Math.abs(loss), 0);
+    const rounding = 4 * Number.EPSILON * (magnitude + lossSize);
+    const firm = this.isScaleFromStart ? relative : Math.max(relative, nearZero);
+    const allowed = Math.max(relative, nearZero, rounding);
+    this.leansOnStart = allowed > firm;
     if (this.linearSize > 0 && rounding > relative) {
       // Far along a ray, rounding in the other terms hides a linear term's slope.
-      const size = Math.max(Math.abs(value), Math.abs(constant), this.linearSize * maxAbs(x));
-      if (size > 0 && rounding > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
+      const size = Math.max(Math.abs(value), Math.abs(constant), lossSize, this.linearSize * maxAbs(x));
+      if (rounding > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
     }
-    return Math.max(relative, nearZero, rounding);
+    return allowed;
   }
 
   /** Whether `value` is within `share` × tolerance of the infimum, on the problem's scale. */

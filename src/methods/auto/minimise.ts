@@ -6,7 +6,7 @@ import { Descent } from './descent/descent.js';
 import type { Point } from './descent/smooth.js';
 import { Walker } from './descent/walker.js';
 import { findFeasible, type Feasibility } from './evidence/infeasible.js';
-import { describeRay } from './evidence/unbounded.js';
+import { RayWatch } from './evidence/ray-search.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
 import { chooseFirstPenalties } from './lagrangian/first-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
@@ -25,14 +25,18 @@ const SLOW_ZERO_SHARE = 1e-6;
 
 /** Finds a minimiser of a model, or evidence that there is none. */
 export class Minimiser {
-  private ray: string | null = null;
+  private readonly rays: RayWatch;
   private feasibility: Feasibility | null = null;
 
   constructor(
     private readonly model: Model,
     private readonly accuracy: Accuracy,
     private readonly observer: Observer,
-  ) {}
+    /** Gives up after this many Newton steps. */
+    private readonly patience = Infinity,
+  ) {
+    this.rays = new RayWatch(model);
+  }
 
   /** `start` lies within the bounds and in the objective's domain. */
   solve(start: Vec): Solution {
@@ -60,7 +64,8 @@ export class Minimiser {
     return isConverged && confirmed.outcome === 'stalled' ? optimal : confirmed;
   }
 
-  private byDescent(start: Vec, duals: Duals | null, newtonSteps: number): Solution {
+  private byDescent(start: Vec, duals: Duals | null, wantedSteps: number): Solution {
+    const newtonSteps = Math.min(wantedSteps, this.patience);
     const {
       outcome,
       x,
@@ -68,10 +73,10 @@ export class Minimiser {
     } = needsMultipliers(this.model)
       ? this.withMultipliers(start, duals, newtonSteps)
       : this.withinBounds(start, newtonSteps);
-    if (outcome === 'optimal' || outcome === 'stalled') return { outcome, x, duals: found };
+    if (outcome === 'optimal' || (outcome === 'stalled' && !this.rays.search(x))) return { outcome, x, duals: found };
     const feasibility = this.checkFeasibility(start);
     if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
-    if (feasibility.verdict === 'feasible' && this.ray) return { outcome: 'unbounded', message: this.ray };
+    if (feasibility.verdict === 'feasible' && this.rays.message) return { outcome: 'unbounded', message: this.rays.message };
     return { outcome: 'stalled', x: start, duals: null };
   }
 
@@ -90,8 +95,8 @@ export class Minimiser {
     const verdict = descent.run({
       stepTolerance: accuracy.tolerance,
       maxNewtonSteps: newtonSteps,
-      isRay: this.isRay,
-      allowedError: (point, magnitude) => accuracy.allowedError(value, point.x, magnitude) / 4,
+      isRunaway: this.rays.isRunaway,
+      allowedError: (point, magnitude) => accuracy.allowedError(value, point, magnitude) / 4,
       isEnough(_point, _estimate, isSecondOrder) {
         if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
           stepsToNearZero = Math.min(stepsToNearZero, steps);
@@ -122,7 +127,7 @@ export class Minimiser {
     const outcome = runMultipliers(lagrangian, {
       accuracy,
       observer,
-      isRay: this.isRay,
+      isRunaway: this.rays.isRunaway,
       isInfeasible,
       newtonSteps,
     });
@@ -133,11 +138,6 @@ export class Minimiser {
       duals: found,
     };
   }
-
-  private readonly isRay = (direction: Vec): boolean => {
-    this.ray = describeRay(this.model, direction);
-    return this.ray !== null;
-  };
 
   private checkFeasibility(near: Vec): Feasibility {
     const { dimension, constraints } = this.model;

@@ -39,6 +39,7 @@ export function solvedProjection(
   constraints: Constraint[],
   dimension: number,
   weights: Vec | null,
+  newtonSteps = Infinity,
 ): Projection {
   const target = vector(dimension);
   const model = buildModel(dimension, squaredDistance(target, weights), constraints);
@@ -50,7 +51,7 @@ export function solvedProjection(
   const attempt = (strength: number) => {
     lagrangian.setPenalties(inverseWeights, strength);
     accuracy.scale = 0;
-    return runMultipliers(lagrangian, { accuracy, observer }) === 'optimal';
+    return runMultipliers(lagrangian, { accuracy, observer, newtonSteps }) === 'optimal';
   };
   return (point, out) => {
     checkInterrupt();

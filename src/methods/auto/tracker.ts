@@ -26,6 +26,7 @@ export class Tracker implements Observer {
 
   onStart(iterate: Iterate): void {
     if (this.hasStarted) return;
+    if (iterate.x.some((value, j) => value !== this.start[j])) return this.ensureStarted();
     this.hasStarted = true;
     this.record(iterate);
   }

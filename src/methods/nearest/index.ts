@@ -115,7 +115,7 @@ function isMinimiser(x: Vec, at: Assessment, { tolerance, counts }: NearestReque
     (sum, size, j) => sum + size * Math.max(Math.abs(x[j]), Math.abs(at.point.x[j])),
     0,
   );
-  const relative = accuracy.allowedError(at.objective, x, 0) / 10;
+  const relative = accuracy.allowedError(at.objective, moved.point, 0) / 10;
   const isAsLow = moved.objective - at.objective <= Math.max(relative, 1e-12 * magnitude);
   const isZeroToo =
     accuracy.isNearInfimum(at.objective, 1e-6) && accuracy.isNearInfimum(moved.objective, 1e-3);

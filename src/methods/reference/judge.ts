@@ -72,7 +72,7 @@ export class Judge {
       if (violation.relative > FEASIBLE && violation.absolute > 1e-11 * maxAbs(x)) return false;
       const { tolerance, scale } = this.accuracy;
       const nearZero = Math.max(reference.rounding, tolerance * ZERO_SHARE * scale);
-      const relative = this.accuracy.allowedError(reference.objective, x, 0) / 2;
+      const relative = this.accuracy.allowedError(reference.objective, at.point, 0) / 2;
       const excess = at.objective - reference.objective;
       if (!(excess <= Math.max(relative, nearZero))) return false;
       if (this.anchor) return this.isNearest(x, this.anchor);

@@ -45,7 +45,7 @@ export class Descent {
     this.usesNewton = false;
     this.firstOrder?.restart();
     this.secondOrder?.restart();
-    let extent = maxAbs(walker.current.x);
+    if (!Number.isFinite(walker.current.value) || !Number.isFinite(maxAbs(walker.cell.slope))) return 'stalled';
     for (;;) {
       if (!this.isFactored && this.canAffordFactor()) this.preconditioner.usesFactor = true;
       this.usesNewton ||= this.isFactored;
@@ -55,14 +55,9 @@ export class Descent {
         this.credit(30 * this.work);
         this.usesNewton = true;
       } else if (verdict) return verdict;
+      if (!(Math.abs(walker.current.value) < 1e300)) return 'stalled';
       this.credit(this.usesNewton ? 30 * this.stepWork : this.stepWork);
-      if (!goal.isRay) continue;
-      const reached = maxAbs(walker.current.x);
-      if (reached > 2 * extent) {
-        if (goal.isRay(walker.d)) return 'ray';
-        if (reached > 1e150) return 'stalled';
-        extent = reached;
-      }
+      if (goal.isRunaway?.(walker.current.x, walker.d)) return 'ray';
     }
   }
 

@@ -8,14 +8,14 @@ export interface Goal {
   /** The descent counts as stalled once it has taken this many Newton steps in all. */
   maxNewtonSteps?: number;
   /**
-   * The error allowed in the objective at this point. `magnitude` is the size of the terms that it sums,
+   * The error allowed in the objective at this point. `magnitude` is Σⱼ|xⱼ| × the size of what ∂f/∂xⱼ sums,
    * or 0 if that is not known. Negative when rounding is too large for any claim.
    */
   allowedError(point: Point, magnitude: number): number;
   /** Ends the descent early. `estimate` guesses the decrease that remains. */
   isEnough(point: Point, estimate: number, isSecondOrder: boolean): boolean;
-  /** Whether the objective falls without limit along this direction. */
-  isRay?(direction: Vec): boolean;
+  /** Asked after each step: do the iterates show that the objective has no lower bound? */
+  isRunaway?(x: Vec, step: Vec): boolean;
   onStep(alpha: number): void;
 }
 

@@ -19,6 +19,8 @@ export interface NewtonEvidence {
   relativeStep: number;
   /** The scaled slope that the step leaves unexplained, from damping or an inexact solve. */
   leftover: number;
+  /** The share of the model's curvature along the step that is damping. */
+  dampedShare: number;
 }
 
 /** Damped Newton steps that stay in a cell: Levenberg-Marquardt, on a shrinking set of free variables. */
@@ -62,8 +64,10 @@ export class Newton {
       if (this.hessian.smooth.parts.quadratics.length > 0) this.roundingDamping = this.damping;
       return this.examine(x, tolerance);
     }
+    const decrement = Math.abs(dot(cell.slope, fullStep)) / 2;
     return {
-      decrement: Math.abs(dot(cell.slope, fullStep)) / 2,
+      decrement,
+      dampedShare: (this.damping * norm(fullStep, metric) ** 2) / (2 * decrement),
       relativeStep: Math.max(norm(fullStep, metric) / norm(x, metric), maxAbs(fullStep) / maxAbs(x)),
       leftover: system.leftover(fullStep, this.damping),
     };

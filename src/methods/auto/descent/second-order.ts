@@ -80,7 +80,8 @@ export class SecondOrder {
 
   private move(evidence: NewtonEvidence, harmless: number): number {
     const { walker, newton } = this;
-    const isHeldBack = evidence.leftover > Math.max(harmless, 1e-3 * walker.slopeNorm);
+    const isHeldBack = 
+      evidence.leftover > harmless && (evidence.dampedShare > 0.03 || evidence.leftover > 1e-3 * walker.slopeNorm);
     newton.direction(walker.current.x, walker.d);
     const alpha = walker.search(0.01);
     newton.adapt(alpha, isHeldBack);
@@ -92,8 +93,7 @@ export class SecondOrder {
     const { gradientSize, walker } = this;
     const { current, cell, metric, problem } = walker;
     walker.smooth.gradientSize(current, gradientSize);
-    let magnitude = current.losses.reduce((sum, value) => sum + Math.abs(value), 0);
-    magnitude += Math.abs(kinkValue(problem.kinks, current.x));
+    let magnitude = Math.abs(kinkValue(problem.kinks, current.x));
     for (let j = 0; j < gradientSize.length; j++) {
       magnitude += gradientSize[j] * Math.abs(current.x[j]);
       gradientSize[j] *= cell.free[j];

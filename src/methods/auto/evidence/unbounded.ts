@@ -1,41 +1,23 @@
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
-import { vector, withWorkspace } from '../../../linalg/workspace.js';
+import { vector } from '../../../linalg/workspace.js';
 import type { Image, Model, Rows } from '../model.js';
 
 /** An entry of A·d below this share of the terms it sums is 0. */
 const CANCELLED = 1e-12;
 /** The slope at infinity has to be negative by this share of its terms. */
 const SLOPE_MARGIN = 1e-8;
-/** A step also carries the movement of variables that converge; these shares of it are tried as noise. */
-const NOISE_SHARES = [0, 1e-12, 1e-6];
 const MAX_ENTRIES_SHOWN = 6;
 
-/** Describes the ray near `step` along which the sets allow any distance and f falls, or gives null. */
-export function describeRay(model: Model, step: Vec): string | null {
-  const largest = maxAbs(step);
-  if (!(largest > 0 && largest < Infinity)) return null;
-  for (const share of NOISE_SHARES) {
-    const message = withWorkspace(() => {
-      const d = vector(step.length);
-      step.forEach((entry, j) => {
-        const isOpen = entry > 0 ? model.upper[j] === Infinity : model.lower[j] === -Infinity;
-        if (isOpen && Math.abs(entry) > share * largest) d[j] = entry / largest;
-      });
-      return isRay(model, d) ? rayMessage(d) : null;
-    });
-    if (message) return message;
-  }
-  return null;
-}
-
-function isRay(model: Model, d: Vec): boolean {
+/** Whether the sets allow any distance along d, and f falls without limit there. */
+export function isRay(model: Model, d: Vec): boolean {
   let [slope, size] = [0, 0];
   const add = (term: number) => {
     slope += term;
     size += Math.abs(term);
   };
   d.forEach((entry, j) => {
+    if (entry > 0 ? model.upper[j] < Infinity : entry < 0 && model.lower[j] > -Infinity) add(Infinity);
     if (model.linear) add(model.linear[j] * entry);
     if (model.kinks) add(model.kinks.above[j] * Math.abs(entry));
   });
@@ -48,12 +30,12 @@ function isRay(model: Model, d: Vec): boolean {
   return slope < -SLOPE_MARGIN * size && model.images.every((image) => recedes(image, imageOf(image.A, d)));
 }
 
-/** A·d, with entries that cancel to rounding set to 0. */
-function imageOf(A: Matrix, d: Vec): Vec {
+/** A·d, with entries that cancel to this share of their terms set to 0. */
+export function imageOf(A: Matrix, d: Vec, cancelled = CANCELLED): Vec {
   const [dz, size] = [vector(A.rows), vector(A.rows)];
   A.times(d, dz);
   A.absTimes(d, size);
-  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= CANCELLED * size[i] ? 0 : entry));
+  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= cancelled * size[i] ? 0 : entry));
   return dz;
 }
 
@@ -71,7 +53,7 @@ function recedes({ body }: Image, dz: Vec): boolean {
   return distance(dz, nearest) <= CANCELLED * norm(dz);
 }
 
-function rayMessage(d: Vec): string {
+export function rayMessage(d: Vec): string {
   const largest = maxAbs(d);
   const moving = [...d.keys()].filter((j) => Math.abs(d[j]) > 1e-9 * largest);
   const shown = moving.sort((i, j) => Math.abs(d[j]) - Math.abs(d[i])).slice(0, MAX_ENTRIES_SHOWN);

@@ -80,6 +80,7 @@ export class AugmentedLagrangian {
       for (let i = 0; i < sigma.length; i++) sigma[i] = strength / (sigma[i] || typical);
       this.firstSigma[k].set(sigma);
     });
+    this.gauge.peakExtent = 0;
     this.updateFloor();
   }
 

@@ -16,7 +16,7 @@ export interface MultiplierOptions {
   observer: Observer;
   /** Gives up after this many Newton steps. */
   newtonSteps?: number;
-  isRay?: Goal['isRay'];
+  isRunaway?: Goal['isRunaway'];
   /** Asked once, when the violation will not fall. True ends the search. */
   isInfeasible?(): boolean;
 }
@@ -77,7 +77,7 @@ export function runMultipliers(
 
 function roundGoal(
   lagrangian: AugmentedLagrangian,
-  { accuracy, observer, isRay, newtonSteps }: MultiplierOptions,
+  { accuracy, observer, isRunaway, newtonSteps }: MultiplierOptions,
   round: { isExact: boolean; allowed: number },
 ): Goal {
   const { walker, descent } = lagrangian;
@@ -85,9 +85,9 @@ function roundGoal(
   return {
     stepTolerance: accuracy.tolerance,
     maxNewtonSteps: newtonSteps,
-    isRay,
+    isRunaway,
     allowedError(point, magnitude) {
-      round.allowed = accuracy.allowedError(lagrangian.objective(point), point.x, magnitude);
+      round.allowed = accuracy.allowedError(lagrangian.objective(point), point, magnitude);
       return round.allowed / 4;
     },
     // Early rounds need no more accuracy than the multipliers have.

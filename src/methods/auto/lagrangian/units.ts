@@ -4,6 +4,8 @@ import { filled, vector } from '../../../linalg/workspace.js';
 import type { Image, Rows } from '../model.js';
 import { isImage } from './penalty.js';
 
+type Part = Rows | Image;
+
 const BALANCING_PASSES = 4;
 
 /** Units for variables and rows in which the constraint matrices have rows and columns of even size. */
@@ -14,7 +16,7 @@ export class Units {
 
   constructor(
     dimension: number,
-    private readonly parts: (Rows | Image)[],
+    private readonly parts: Part[],
   ) {
     this.variable = filled(dimension, 1);
     this.row = parts.map(({ A }) => vector(A.rows));
@@ -56,7 +58,7 @@ export class Units {
 }
 
 /** outᵢ = Σⱼ weightsⱼ·aᵢⱼ²; the rows of an image share their mean. */
-export function rowSquares(part: Rows | Image, weights: Vec, out: Vec): Vec {
+export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   part.A.rowSquares(weights, out);
   return isImage(part) ? out.fill(sum(out) / out.length) : out;
 }
