@@ -1,0 +1,74 @@
+import type { NewtonSystem } from './newton-system.js';
+import type { Point } from './point.js';
+import type { Program, Stacked } from './program.js';
+import type { Pairs, Sides } from './sides.js';
+import type { Units } from './units.js';
+
+/** No pair starts with a product more than this many times the typical one, however far its limit is. */
+const MAX_IMBALANCE = 10;
+
+interface Setting {
+  program: Program;
+  units: Units;
+  system: NewtonSystem;
+  sides: Sides;
+}
+
+/** Mehrotra's starting point: least-squares estimates of x and y, with slacks and multipliers shifted inside. */
+export function start(setting: Setting, point: Point, pairs: Pairs, scratch: Stacked): void {
+  const { program, units, system } = setting;
+  const { dimension, limitedCount, lower, upper, squareTargets } = program;
+  const { stiffness } = system;
+  const step = scratch.all.fill(0);
+  for (let k = 0; k < limitedCount; k++) {
+    const isFreeRow = k >= dimension && lower[k] === -Infinity && upper[k] === Infinity;
+    stiffness[k] = program.isPinned(k) ? Infinity : isFreeRow ? 0 : units.dual[k] / units.primal[k];
+    point.v.all[k] = step[k] = Math.max(lower[k], Math.min(upper[k], 0));
+  }
+  system.factor();
+
+  point.evaluate();
+  scratch.variables.fill(0);
+  step.set(squareTargets, limitedCount);
+  for (let k = dimension; k < step.length; k++) step[k] -= point.v.all[k];
+  system.solve(scratch, Infinity);
+  for (let j = 0; j < dimension; j++) point.v.all[j] += step[j];
+
+  point.evaluate();
+  scratch.rows.fill(0);
+  for (let j = 0; j < dimension; j++) step[j] = -point.gradient[j];
+  system.solve(scratch, Infinity);
+  for (let k = 0; k < limitedCount; k++) {
+    const isLimited = lower[k] > -Infinity || upper[k] < Infinity;
+    if (k >= dimension) point.y.all[k] = step[k];
+    else if (isLimited && !program.isPinned(k)) point.y.all[k] = stiffness[k] * step[k];
+  }
+  point.assess(false);
+  shiftInside(setting, point, pairs);
+}
+
+function shiftInside({ program, units, sides }: Setting, point: Point, { slack, multiplier }: Pairs): void {
+  const { count, elasticCount, entry, sign, limit } = sides;
+  const [v, y] = [point.v.all, point.y.all];
+  // A level near zero means that the estimate vanished, and then the data's own units are the better guess.
+  let primalShift = point.primalLevel > 1e-8 ? point.primalLevel : 1;
+  let dualShift = point.dualLevel > 1e-8 ? point.dualLevel : 1;
+  for (let s = 0; s < count; s++) {
+    const k = entry[s];
+    slack[s] = (sign[s] * (limit[s] - v[k])) / units.primal[k];
+    multiplier[s] = (sign[s] * y[k]) / units.dual[k];
+    if (s >= elasticCount) primalShift = Math.max(primalShift, -1.5 * slack[s]);
+    dualShift = Math.max(dualShift, Math.abs(multiplier[s]));
+  }
+  const product = primalShift * dualShift * units.objective;
+  for (let s = 0; s < count; s++) {
+    const k = entry[s];
+    const violation = Math.max(0, -slack[s]) * units.primal[k];
+    slack[s] = (Math.max(0, slack[s]) + primalShift) * units.primal[k];
+    multiplier[s] = (Math.max(0, multiplier[s]) + dualShift) * units.dual[k];
+    multiplier[s] = Math.min(multiplier[s], (MAX_IMBALANCE * product) / slack[s], program.price[k] / 2);
+    if (s >= elasticCount) continue;
+    multiplier[count + s] = program.price[k] - multiplier[s];
+    slack[count + s] = violation + (primalShift * units.primal[k] * multiplier[s]) / multiplier[count + s];
+  }
+}

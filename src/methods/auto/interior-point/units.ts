@@ -1,0 +1,99 @@
+import type { Vec } from '../../../linalg/types.js';
+import { indexVector, vector, withWorkspace } from '../../../linalg/workspace.js';
+import { LogFit } from './log-fit.js';
+import type { Program } from './program.js';
+
+/**
+ * Natural sizes, read from the data. Newton steps do not depend on units, so nothing is rescaled: these only
+ * set the starting point, the regularisation and the floors of relative errors.
+ */
+export interface Units {
+  /** Of each variable and priced row. */
+  primal: Vec;
+  /** Of their multipliers: objective/primal. */
+  dual: Vec;
+  objective: number;
+}
+
+/** A row or column is sampled until it has this many entries. */
+const SAMPLE = 10;
+/** How much each kind of datum counts beside a matrix entry. Bounds are often far from the solution. */
+const TRUST = { cost: 0.2, limit: 0.2, bound: 0.02 };
+/** Limits beyond this stand for infinity, by custom, and say nothing about size. */
+const HUGE = 1e19;
+
+/** Curtis and Reid's geometric scaling, with costs and limits: it follows any change of units exactly. */
+export function unitsOf(program: Program): Units {
+  const { limitedCount } = program;
+  const primal = vector(limitedCount);
+  const dual = vector(limitedCount);
+  const objective = withWorkspace(() => {
+    const entries = program.qp.rows.reduce((total, { A }) => total + A.nonzeros, 0);
+    const fit = new LogFit(limitedCount + 1, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
+    observeRows(program, fit);
+    observeLimits(program, fit);
+    observeObjective(program, fit);
+    const logs = fit.solve();
+    for (let k = 0; k < limitedCount; k++) primal[k] = Math.exp(logs[k]);
+    sizeRowsByTheirTerms(program, primal);
+    return Math.exp(logs[limitedCount]);
+  });
+  for (let k = 0; k < limitedCount; k++) dual[k] = objective / primal[k];
+  return { primal, dual, objective };
+}
+
+function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
+  const seen = indexVector(limitedCount);
+  let row = dimension;
+  for (const { A } of qp.rows) {
+    const { indptr, indices, values } = A.toSparse();
+    for (let i = 0; i < A.rows; i++, row++) {
+      if (lower[row] === -Infinity && upper[row] === Infinity) continue;
+      for (let p = indptr[i]; p < indptr[i + 1]; p++) {
+        const j = indices[p];
+        if (values[p] === 0 || (seen[row] >= SAMPLE && seen[j] >= SAMPLE)) continue;
+        seen[row]++;
+        seen[j]++;
+        fit.observe(values[p], j, row, 1, 1);
+      }
+    }
+  }
+}
+
+function observeLimits({ dimension, limitedCount, lower, upper, price }: Program, fit: LogFit): void {
+  for (let k = 0; k < limitedCount; k++) {
+    const trust = k < dimension ? TRUST.bound : TRUST.limit;
+    const nearer = Math.min(Math.abs(lower[k]) || Infinity, Math.abs(upper[k]) || Infinity);
+    if (nearer < HUGE) fit.observe(1 / nearer, k, k, 0, trust);
+    fit.observe(price[k], k, limitedCount, 1, TRUST.cost);
+  }
+}
+
+function observeObjective({ qp, dimension, limitedCount }: Program, fit: LogFit): void {
+  const curvature = vector(dimension);
+  const slope = vector(dimension);
+  for (const { Q, weight } of qp.quadratics) Q.addDiagonal(curvature, weight);
+  for (const { A, weights, b } of qp.squares) {
+    A.addColumnSquares(weights, curvature);
+    A.addAbsTransposeTimes(
+      b.map((target, i) => target * weights[i]),
+      slope,
+    );
+  }
+  for (let j = 0; j < dimension; j++) {
+    fit.observe(Math.sqrt(curvature[j]), j, limitedCount, 0.5, TRUST.cost);
+    fit.observe(slope[j] + Math.abs(qp.linear[j]), j, limitedCount, 1, TRUST.cost);
+  }
+}
+
+/** A row's unit becomes the 2-norm of its terms, when each variable has its own unit. */
+function sizeRowsByTheirTerms({ qp, dimension }: Program, primal: Vec): void {
+  const squaredUnits = vector(dimension);
+  for (let j = 0; j < dimension; j++) squaredUnits[j] = primal[j] ** 2;
+  let row = dimension;
+  for (const { A } of qp.rows) {
+    const squares = vector(A.rows);
+    A.rowSquares(squaredUnits, squares);
+    for (let i = 0; i < A.rows; i++, row++) primal[row] = Math.sqrt(squares[i]) || primal[row];
+  }
+}
