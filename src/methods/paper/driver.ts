@@ -15,7 +15,7 @@ export type Judge = (x: Vec, objective: number) => boolean;
 const HUGE = 1e140;
 
 const STALLS = {
-  start: 'The objective has no finite gradient at the first iterate; give a start inside its domain.',
+  start: 'The objective or its gradient is not finite at the first iterate; give a start where both are.',
   domain: 'A step left the region where the objective and its gradient are finite.',
   runaway: 'The iterates diverged.',
   noStep: 'No further step is possible in floating point, and the point is not optimal to the tolerance.',

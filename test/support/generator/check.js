@@ -85,7 +85,9 @@ function answerFault(testCase, result, x, { value, minimum, allowed }) {
     const isAuto = result.plan.method === 'auto';
     if (miss > (isAuto ? TOLERANCE : X_TOLERANCE)) return `x is ${short(miss)} from the nearest minimiser`;
   }
-  return result.multipliers ? multiplierFault(testCase, x, result.multipliers) : undefined;
+  // Right multipliers fit every minimiser, so they are not blamed for the error that x is allowed.
+  const misfit = (point) => result.multipliers && multiplierFault(testCase, point, result.multipliers);
+  return misfit(x) && misfit(answer);
 }
 
 function nearnessScale({ problem: { nearestTo, space }, x, units }) {
