@@ -12,9 +12,9 @@ const step = z.number().positive().optional();
 const fraction = z.number().gt(0).lt(1).optional();
 
 const armijoFields = {
-  beta: step.describe('The step β.'),
-  theta: fraction.describe('The factor θ by which the search shortens a step.'),
-  delta: fraction.describe('The share δ of the predicted decrease that a step must achieve.'),
+  beta: step.describe('The step β, or the first of a spectral rule. Default: estimated at the start.'),
+  theta: fraction.describe('The factor θ by which the search shortens a step. Default: 0.5.'),
+  delta: fraction.describe('The share δ of the predicted decrease that a step must achieve. Default: 1e-4.'),
 };
 
 const spectralFields = {
@@ -79,8 +79,8 @@ export const METHODS: readonly MethodDefinition[] = [
     formula: 'x⁺ = P(x − δₖ·s/‖s‖), where δₖ = scale/(k + 1)^exponent and s is a subgradient',
     description: 'The projected subgradient method. It is slow, accepts kinks, and returns its best iterate.',
     fields: {
-      scale: step.describe('The length of the first step.'),
-      exponent: z.number().gt(0.5).max(1).optional().describe('How fast the steps shrink.'),
+      scale: step.describe('The length of the first step. Default: estimated at the start.'),
+      exponent: z.number().gt(0.5).max(1).optional().describe('How fast the steps shrink. Default: 0.75.'),
     },
     example: {
       objective: [{ type: 'l1', b: [2, -1] }],

@@ -7,7 +7,7 @@ import type { Report } from './report.js';
 import type { Problem } from './types.js';
 
 /** Multiply-adds for a whole problem: about 50 ms before it is queued, and minutes in the solve. */
-const QUICK_BUDGET = 5e7;
+const QUICK_BUDGET = 3e7;
 const THOROUGH_BUDGET = 2e11;
 
 export function testConvexityQuickly(

@@ -16,11 +16,11 @@ export function nuclearBody(height: number, width: number, radius: number): Body
   const svd = singularValues(height, width);
   const frame = new Frame(k, svd.left, svd.right);
   const kept = vector(k);
-  const projectValues = simplexProjection(k, -Infinity, radius, null);
+  const projectValues = simplexProjection(k, radius, null);
   const jacobian = new OutsideJacobian(k, height, width);
   let isLinearisedInside = true;
 
-  /** Decomposes the point, fills `kept`, and tells whether the point is in the ball. */
+  /** Decomposes the point and tells whether it is in the ball. If it is not, `kept` is its projection's spectrum. */
   function isInside(point: Vec): boolean {
     svd.decompose(point);
     projectValues(svd.values, kept);

@@ -19,8 +19,7 @@ export function semidefiniteBody(size: number, trace?: number): SmoothBody {
   const eigen = symmetricEigen(size);
   const frame = new Frame(size, eigen.vectors, eigen.vectors);
   const values = vector(size);
-  const projectValues: Projection =
-    trace === undefined ? clipAtZero : simplexProjection(size, trace, trace, null);
+  const projectValues: Projection = trace === undefined ? clipAtZero : simplexProjection(size, trace, null);
   // The Jacobian has its own copies, so that projecting does not disturb it.
   const basis = vector(size * size);
   const linearised = new Frame(size, basis, basis);

@@ -24,11 +24,10 @@ export function boxRowProjection(
     if (target <= path.least) return path.writeEnd(1, out);
     if (target >= path.most) return path.writeEnd(-1, out);
     // A step from far away loses digits, so the search is repeated from where it arrived.
-    for (let round = 0, previous = 0; round < MAX_REFINEMENTS; round++) {
+    for (let round = 0; round < MAX_REFINEMENTS; round++) {
       const step = path.stepTo(target);
       const miss = Math.abs(path.advance(step, out) - target);
-      if (!(miss > rounding * path.magnitude) || Math.abs(step) === previous) return;
-      previous = Math.abs(step);
+      if (step === 0 || !(miss > rounding * path.magnitude)) return;
     }
   };
 }

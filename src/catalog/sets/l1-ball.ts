@@ -36,7 +36,7 @@ export const l1Ball = defineSet({
 function l1BallProjection(center: Vec, radius: number, weights: Vec | null): Projection {
   const n = center.length;
   const sizes = vector(n);
-  const projectSizes = simplexProjection(n, -Infinity, radius, weights);
+  const projectSizes = simplexProjection(n, radius, weights);
   return (point, out) => {
     let total = 0;
     for (let i = 0; i < n; i++) total += sizes[i] = Math.abs(point[i] - center[i]);

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { filled, vector } from '../../linalg/workspace.js';
 import { defineSet } from '../definition.js';
 import { rowSet } from '../linear-sets.js';
+import { simplexProjection } from '../projections/simplex.js';
 
 export const simplex = defineSet({
   type: 'simplex',
@@ -12,6 +13,8 @@ export const simplex = defineSet({
     objective: [{ type: 'least-squares', b: [0.9, 0.5, -0.2] }],
     constraints: [{ type: 'simplex' }],
   },
-  build: ({ total = 1 }, n) =>
-    rowSet(filled(n, 1), total, total, { lower: vector(n), upper: filled(n, Infinity) }),
+  build: ({ total = 1 }, n) => ({
+    ...rowSet(filled(n, 1), total, total, { lower: vector(n), upper: filled(n, Infinity) }),
+    projection: (weights) => simplexProjection(n, total, weights),
+  }),
 });

@@ -1,0 +1,100 @@
+// For every set: seeded instances on N variables, and by how much a point breaks its definition.
+import { inner, minus, sum } from './helpers.js';
+
+export const N = 9;
+
+const entry = (bound, i, open) => (Array.isArray(bound) ? bound[i] : bound) ?? open;
+const outside = (values, lower, upper) =>
+  Math.max(
+    0,
+    ...values.map((v, i) => Math.max(entry(lower, i, -Infinity) - v, v - entry(upper, i, Infinity))),
+  );
+const product = (A, x) => A.map((row) => inner(row, x));
+const offCenter = ({ center }, x) => x.map((v, i) => v - entry(center, i, 0));
+const rowsOf = (x, width) =>
+  Array.from({ length: x.length / width }, (_, i) => x.slice(i * width, (i + 1) * width));
+const transpose = (rows) => Array.from(rows[0], (_, j) => rows.map((row) => row[j]));
+
+/** By one-sided Jacobi rotations, which share nothing with the solver's decompositions. */
+function nuclearNorm(matrix) {
+  const rows = matrix.length > matrix[0].length ? transpose(matrix) : [...matrix];
+  for (let sweep = 0; sweep < 12; sweep++) {
+    for (let i = 0; i < rows.length; i++) {
+      for (let j = 0; j < i; j++) {
+        const [u, v] = [rows[i], rows[j]];
+        const angle = Math.atan((2 * inner(u, v)) / (inner(u, u) - inner(v, v))) / 2 || 0;
+        rows[i] = u.map((_, k) => Math.cos(angle) * u[k] + Math.sin(angle) * v[k]);
+        rows[j] = u.map((_, k) => Math.cos(angle) * v[k] - Math.sin(angle) * u[k]);
+      }
+    }
+  }
+  return sum(rows.map((row) => Math.hypot(...row)));
+}
+
+const balls = (random) => [{ radius: 2 }, { radius: 5, center: random.list(N) }, { radius: 0, center: 3 }];
+const row = (random) => [{ a: [0, ...random.list(N - 1)], b: 0.5 }];
+
+export const SETS = {
+  box: {
+    instances: (random) => [
+      { lower: -0.5, upper: [null, ...random.positive(N - 1)] },
+      { lower: 1, upper: 1 },
+      {},
+    ],
+    violation: ({ lower, upper }, x) => outside(x, lower, upper),
+  },
+  nonnegative: { instances: () => [{}], violation: (_, x) => outside(x, 0) },
+  ball: { instances: balls, violation: (set, x) => Math.hypot(...offCenter(set, x)) - set.radius },
+  'l1-ball': { instances: balls, violation: (set, x) => sum(offCenter(set, x).map(Math.abs)) - set.radius },
+  simplex: {
+    instances: () => [{}, { total: 7 }, { total: 0 }],
+    violation: ({ total = 1 }, x) => Math.max(outside(x, 0), Math.abs(sum(x) - total)),
+  },
+  halfspace: { instances: row, violation: ({ a, b }, x) => inner(a, x) - b },
+  hyperplane: { instances: row, violation: ({ a, b }, x) => Math.abs(inner(a, x) - b) },
+  affine: {
+    instances: (random) => [{ A: random.matrix(3, N), b: random.list(3) }],
+    violation: ({ A, b }, x) => outside(product(A, x), b, b),
+  },
+  polyhedron: {
+    instances: (random) => [{ A: random.matrix(3, N), lower: [null, -2, -4], upper: 3 }],
+    violation: ({ A, lower, upper }, x) => outside(product(A, x), lower, upper),
+  },
+  ellipsoid: {
+    instances: (random) => [4, 0].map((radius) => ({ A: random.matrix(4, N), b: random.list(4), radius })),
+    violation: ({ A, b, radius }, x) => Math.hypot(...minus(product(A, x), b)) - radius,
+  },
+  'second-order-cone': {
+    instances: () => [{}, { indices: [0, 1] }, { indices: [0] }],
+    violation: (_, x) => Math.hypot(...x.slice(1)) - x[0],
+  },
+  monotone: {
+    instances: () => [{}, { decreasing: true }, { indices: [0] }],
+    violation: ({ decreasing }, x) =>
+      outside(
+        x.slice(1).map((v, i) => (decreasing ? x[i] - v : v - x[i])),
+        0,
+      ),
+  },
+  psd: {
+    instances: () => [{ size: 3 }, { size: 1, indices: [0] }],
+    // The trace reaches the nuclear norm exactly where a symmetric matrix is semidefinite.
+    violation({ size }, x) {
+      const rows = rowsOf(x, size);
+      return Math.max(
+        Math.hypot(...minus(x, transpose(rows).flat())),
+        nuclearNorm(rows) - sum(rows.map((r, i) => r[i])),
+      );
+    },
+  },
+  'nuclear-ball': {
+    instances: () => [
+      { shape: [3, 3], radius: 3 },
+      { shape: [2, 4], radius: 2.5, indices: [0, 1, 2, 3, 4, 5, 6, 7] },
+      { shape: [4, 2], radius: 2.5, indices: [0, 1, 2, 3, 4, 5, 6, 7] },
+      { shape: [9, 1], radius: 1 },
+      { shape: [3, 3], radius: 0 },
+    ],
+    violation: ({ shape, radius }, x) => nuclearNorm(rowsOf(x, shape[1])) - radius,
+  },
+};
