@@ -1,7 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import cors from '@fastify/cors';
 import multipart from '@fastify/multipart';
-import Fastify, { type FastifyBaseLogger, type FastifyReply, type FastifyRequest } from 'fastify';
+import Fastify, {
+  type FastifyBaseLogger,
+  type FastifyReply,
+  type FastifyRequest,
+  LogController,
+} from 'fastify';
 import { isId, newId } from '../jobs/ids.js';
 import { Refusal } from '../jobs/refusal.js';
 import type { Store } from '../jobs/store/store.js';
@@ -48,8 +53,7 @@ function logRequest(request: FastifyRequest, reply: FastifyReply): void {
 function baseApp(log: FastifyBaseLogger): App {
   const app: App = Fastify({
     loggerInstance: log,
-    disableRequestLogging: true,
-    requestIdLogLabel: 'requestId',
+    logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
     genReqId: requestId,
     requestTimeout: UPLOAD_TIMEOUT_MS,
     return503OnClosing: false,

@@ -16,6 +16,7 @@ import type { Submission } from '../store/submissions.js';
 import { type BatchLimits, readBatch } from './batch.js';
 import { type BodyLimits, readJson } from './body.js';
 import { solutionCsv } from './csv.js';
+import { describeDataset } from './dataset-about.js';
 import { type Accepted, type Fetch, ProblemReader, toNewSolve } from './prepare.js';
 
 export type IntakeLimits = BodyLimits & BatchLimits;
@@ -59,11 +60,7 @@ const TASKS = {
 
   readDataset({ file, options }: { file: Uint8Array; options: DatasetOptions }, { limits }: TaskContext) {
     const dataset = readDataset(file, { ...options, maxBytes: limits.maxBodyBytes });
-    const { format, matrix, columns, warnings } = dataset;
-    return {
-      about: { format, rows: matrix.rows, cols: matrix.cols, columns, warnings },
-      data: pack(dataset),
-    };
+    return { about: describeDataset(dataset), data: pack(dataset) };
   },
 
   convert: (file: Uint8Array, { limits }: TaskContext) =>

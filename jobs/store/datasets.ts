@@ -15,6 +15,7 @@ export interface DatasetAbout {
   rows: number;
   cols: number;
   columns: string[] | null;
+  nonNumeric: { column: number; cells: number; examples: string[] }[];
   warnings: string[];
 }
 

@@ -53,6 +53,15 @@ named(
   }),
 );
 
+const NonNumericColumn = named(
+  'NonNumericColumn',
+  z.object({
+    column: count.describe('From 0.'),
+    cells: count.describe('How many of its cells are not numbers.'),
+    examples: names.describe('Up to five of its distinct cells.'),
+  }),
+);
+
 const Dataset = named(
   'Dataset',
   z.object({
@@ -62,6 +71,7 @@ const Dataset = named(
     rows: count,
     cols: count,
     columns: names.nullable().describe('Null where the file names none.'),
+    nonNumeric: z.array(NonNumericColumn).describe('The columns with text, or missing or ambiguous cells.'),
     warnings: names.describe('What was assumed in reading the file.'),
     createdAt: time,
     expiresAt: time.describe('When it will be deleted. Each use moves this on.'),
