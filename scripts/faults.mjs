@@ -1,0 +1,165 @@
+// Two APIs, two workers and one Redis, killed at random with SIGKILL while solves stream in.
+// Every accepted solve must end exactly once, with the right answer and a consistent trace.
+import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseArgs } from 'node:util';
+import { call, inParallel, send } from './support/http.mjs';
+import { crawlingObjective, crawlingProblem, seededRandom, smallProblem } from './support/problems.mjs';
+import { startProcess, startRedis } from './support/processes.mjs';
+
+const { values } = parseArgs({
+  options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
+});
+// The short form shortens the lease too; the full form runs on the defaults.
+const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 6, 1.5, 3] : [1200, 24, 7, 10];
+const LONG_EVERY = values.short ? 15 : 40;
+const DEADLINE = Date.now() + 12 * 60_000;
+const random = seededRandom(Number(values.seed));
+
+const isLong = (k) => k % LONG_EVERY === 0;
+const problemOf = (k) => ({
+  ...(isLong(k) ? crawlingProblem({ timeLimitSeconds: LONG_SECONDS }) : smallProblem(k)),
+  label: String(k),
+});
+
+const redis = await startRedis();
+const env = {
+  REDIS_URL: redis.url,
+  NEARPOINT_CONCURRENCY: '2',
+  NEARPOINT_LEASE_SECONDS: String(LEASE),
+  NEARPOINT_CHECKPOINT_SECONDS: String(LEASE / 10),
+};
+const ROLES = ['api', 'api', 'worker', 'worker'];
+const processes = await Promise.all(ROLES.map((role) => startProcess(role, env)));
+let kills = 0;
+
+/** Tries either API until one answers, as a client behind a load balancer would. */
+async function insist(method, path, body, headers) {
+  for (let tries = 0; Date.now() < DEADLINE; tries++) {
+    const reply = await send(method, processes[tries % 2].url + path, body, headers).catch(() => null);
+    if (reply && reply.status !== 503) {
+      assert.ok(reply.status < 300, `${method} ${path} gave ${reply.status}: ${reply.text}`);
+      return JSON.parse(reply.text);
+    }
+    await sleep(100);
+  }
+  throw new Error('The run took too long.');
+}
+
+/** Spreads the submissions over the kills. */
+async function submitAll() {
+  const ids = [];
+  await inParallel(SOLVES, 4, async (k) => {
+    while (k >= (SOLVES * (kills + 1)) / (KILLS + 1)) await sleep(20);
+    ids[k] = (await insist('POST', '/v1/solves', problemOf(k), { 'idempotency-key': `solve-${k}` })).id;
+    await sleep(150 * random());
+  });
+  return ids;
+}
+
+/** Indices into `processes`, and 'redis'. */
+const VICTIMS = [[2], [0], ['redis'], [3], [1], [0, 1, 2, 3, 'redis'], [2, 3], ['redis', 0]];
+
+async function killAll() {
+  while (kills < KILLS) {
+    await sleep(500 + 1500 * random());
+    const victims = VICTIMS[kills++ % VICTIMS.length];
+    await sleep(300 * random());
+    const restarts = victims.map(async (victim) => {
+      if (victim === 'redis') return process.kill(redis.pid(), 'SIGKILL');
+      await processes[victim].stop('SIGKILL');
+      processes[victim] = await startProcess(ROLES[victim], env);
+    });
+    await Promise.all(restarts);
+    await insist('GET', '/readyz');
+  }
+}
+
+/** The longest time for which a started solve made no progress, as a client sees it. */
+async function watchRecovery(isFinished) {
+  const seen = new Map();
+  let longest = 0;
+  while (!isFinished()) {
+    const now = Date.now();
+    for (const status of ['running', 'queued'])
+      for (const { id, attempts, progress } of (await insist('GET', `/v1/solves?status=${status}&limit=1000`))
+        .items) {
+        const state = `${progress?.iteration}`;
+        if (attempts === 0) continue;
+        if (seen.get(id)?.state !== state) seen.set(id, { state, since: now });
+        longest = Math.max(longest, now - seen.get(id).since);
+      }
+    await sleep(500);
+  }
+  return longest / 1000;
+}
+
+async function checkSolve(id, k) {
+  let solve;
+  do solve = await insist('GET', `/v1/solves/${id}?wait=30`);
+  while (!solve.finishedAt);
+  assert.equal(solve.status, 'completed', JSON.stringify(solve));
+  assert.equal(solve.label, String(k));
+  const { entries, done } = await insist('GET', `/v1/solves/${id}/trace`);
+  const iterations = entries.map((entry) => entry.iteration);
+  assert.ok(
+    done && iterations.every((n, i) => (i <= 1000 ? n === i : n > iterations[i - 1])),
+    `trace of ${id}`,
+  );
+  assert.equal(iterations.at(-1), solve.result.iterations);
+  if (isLong(k))
+    for (const entry of entries)
+      assert.ok(Math.abs(entry.objective - crawlingObjective(entry.iteration)) < 1e-9);
+  else
+    assert.ok(
+      [k, 0, 2].every((value, i) => Math.abs(solve.result.x[i] - value) <= 1e-4 * k),
+      `x of ${id}`,
+    );
+  return solve.attempts;
+}
+
+async function listAll() {
+  const ids = [];
+  for (let cursor = ''; cursor !== null;) {
+    const page = await insist('GET', `/v1/solves?limit=1000${cursor && `&cursor=${cursor}`}`);
+    ids.push(...page.items.map((solve) => solve.id));
+    cursor = page.next;
+  }
+  return ids;
+}
+
+/** Redis counts an ending in the same step that records it. */
+async function countEndings() {
+  const { text } = await send('GET', `${processes[0].url}/metrics`);
+  return [...text.matchAll(/^nearpoint_solves_total\S* (\d+)$/gm)].reduce(
+    (sum, match) => sum + Number(match[1]),
+    0,
+  );
+}
+
+try {
+  let isFinished = false;
+  const watching = watchRecovery(() => isFinished);
+  const [ids] = await Promise.all([submitAll(), killAll()]);
+  let interrupted = 0;
+  await inParallel(SOLVES, 4, async (k) => {
+    if ((await checkSolve(ids[k], k)) > 1) interrupted++;
+  });
+  isFinished = true;
+  const longestPause = await watching;
+  assert.deepEqual(
+    (await listAll()).sort(),
+    ids.toSorted(),
+    'the stored solves are those that were accepted',
+  );
+  assert.equal(await countEndings(), SOLVES, 'each solve ended once');
+  assert.ok(interrupted > 0, 'no kill hit a running solve');
+  assert.equal((await call('GET', `${processes[0].url}/readyz`)).status, 'ready');
+  console.log(
+    `${SOLVES} solves and ${KILLS} kills: none lost, none duplicated. ${interrupted} were interrupted; ` +
+      `the longest pause of one was ${longestPause.toFixed(1)} s.`,
+  );
+} finally {
+  await Promise.all(processes.map((running) => running.stop()));
+  await redis.stop();
+}
