@@ -4,6 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.{js,ts}'],
     exclude: ['test/browser/**'],
+    globalSetup: ['test/linalg/global-setup.js'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

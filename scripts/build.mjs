@@ -5,8 +5,11 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildKernels } from './build-kernels.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+await buildKernels();
 
 const sources = ['bin', 'routes', 'jobs', 'src', 'sdk']
   .filter((folder) => existsSync(folder))

@@ -1,6 +1,7 @@
 // The first vector gives the length. An output may be one of the inputs. NaN always propagates.
 import { requireLength } from './checks.js';
 import { kernels } from './kernels/index.js';
+import { VectorOperation as Op } from './kernels/types.js';
 import type { Vec } from './types.js';
 import { offerSpareCore } from './workspace.js';
 
@@ -18,7 +19,7 @@ function suitsKernel(a: Vec, b: Vec | null = null, c: Vec | null = null, d: Vec 
 }
 
 export function dot(a: Vec, b: Vec): number {
-  if (suitsKernel(a, b)) return kernels.dot(a.length, a, b, null);
+  if (suitsKernel(a, b)) return kernels.vector(Op.dot, a.length, 0, 0, a, b, null, null);
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i] * b[i];
   return total;
@@ -27,7 +28,7 @@ export function dot(a: Vec, b: Vec): number {
 /** Σ wᵢ·aᵢ·bᵢ */
 export function weightedDot(a: Vec, b: Vec, w: Vec | null): number {
   if (w === null) return dot(a, b);
-  if (suitsKernel(a, b, w)) return kernels.dot(a.length, a, b, w);
+  if (suitsKernel(a, b, w)) return kernels.vector(Op.dot, a.length, 0, 0, a, b, w, null);
   let total = 0;
   for (let i = 0; i < a.length; i++) total += w[i] * a[i] * b[i];
   return total;
@@ -42,7 +43,7 @@ export function norm(a: Vec, w: Vec | null = null): number {
 /** √(Σ wᵢ·(aᵢ − bᵢ)²) */
 export function distance(a: Vec, b: Vec, w: Vec | null = null): number {
   let squares = 0;
-  if (suitsKernel(a, b, w)) squares = kernels.squaredDistance(a.length, a, b, w);
+  if (suitsKernel(a, b, w)) squares = kernels.vector(Op.squaredDistance, a.length, 0, 0, a, b, w, null);
   else for (let i = 0; i < a.length; i++) squares += (w ? w[i] : 1) * (a[i] - b[i]) * (a[i] - b[i]);
   if (isSafeSquare(squares)) return Math.sqrt(squares);
   let largest = 0;
@@ -63,14 +64,14 @@ function rescaledDistance(a: Vec, b: Vec | null, w: Vec | null, largest: number)
 }
 
 export function maxAbs(a: Vec): number {
-  if (suitsKernel(a)) return kernels.maxAbs(a.length, a);
+  if (suitsKernel(a)) return kernels.vector(Op.maxAbs, a.length, 0, 0, a, null, null, null);
   let largest = 0;
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i]));
   return largest;
 }
 
 export function sum(a: Vec): number {
-  if (suitsKernel(a)) return kernels.sum(a.length, a);
+  if (suitsKernel(a)) return kernels.vector(Op.sum, a.length, 0, 0, a, null, null, null);
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i];
   return total;
@@ -83,7 +84,7 @@ export function axpy(alpha: number, x: Vec, y: Vec): void {
 
 /** out = alpha·x + beta·y; y is not read when beta is 0. */
 export function combine(alpha: number, x: Vec, beta: number, y: Vec, out: Vec): void {
-  if (suitsKernel(x, y, out)) kernels.combine(x.length, alpha, x, beta, y, out);
+  if (suitsKernel(x, y, out)) kernels.vector(Op.combine, x.length, alpha, beta, x, y, null, out);
   else if (beta === 0) for (let i = 0; i < x.length; i++) out[i] = alpha * x[i];
   else for (let i = 0; i < x.length; i++) out[i] = alpha * x[i] + beta * y[i];
 }
@@ -95,12 +96,15 @@ export function scale(alpha: number, x: Vec): void {
 
 /** outᵢ = aᵢ·bᵢ */
 export function multiply(a: Vec, b: Vec, out: Vec): void {
-  if (suitsKernel(a, b, out)) kernels.multiply(a.length, a, b, out);
+  if (suitsKernel(a, b, out)) kernels.vector(Op.multiply, a.length, 0, 0, a, b, null, out);
   else for (let i = 0; i < a.length; i++) out[i] = a[i] * b[i];
 }
 
 export function clamp(x: Vec, lower: Vec, upper: Vec, out: Vec): void {
-  if (suitsKernel(x, lower, upper, out)) return kernels.clamp(x.length, x, lower, upper, out);
+  if (suitsKernel(x, lower, upper, out)) {
+    kernels.vector(Op.clamp, x.length, 0, 0, x, lower, upper, out);
+    return;
+  }
   for (let i = 0; i < x.length; i++) {
     const raised = x[i] < lower[i] ? lower[i] : x[i];
     out[i] = raised > upper[i] ? upper[i] : raised;

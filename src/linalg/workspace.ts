@@ -1,11 +1,8 @@
 // Arrays in kernel memory. They live until the innermost `withWorkspace` around their allocation returns,
 // so copy what must outlive it with `slice()`. Outside any workspace these functions give ordinary arrays.
 import { kernels } from './kernels/index.js';
-import type { KernelArray } from './kernels/types.js';
+import { SPLIT_WORK, type KernelArray } from './kernels/types.js';
 import type { Vec } from './types.js';
-
-/** Below this many multiplications, waking a second thread costs more than it saves. */
-const LARGE_WORK = 1 << 15;
 
 const { memory } = kernels;
 let depth = 0;
@@ -73,7 +70,7 @@ export function withSpareCore<T>(mayUse: (() => boolean) | null | undefined, wor
 
 /** Called before a kernel that takes about `work` multiplications. */
 export function offerSpareCore(work: number): void {
-  if (work >= LARGE_WORK) allowSecondThread(mayUseSpareCore?.() ?? false);
+  if (work >= SPLIT_WORK) allowSecondThread(mayUseSpareCore?.() ?? false);
 }
 
 function allowSecondThread(allowed: boolean): void {

@@ -1,4 +1,4 @@
-import type { DenseData, SparseData, Vec } from '../types.js';
+import type { MatrixData, Vec } from '../types.js';
 
 /** What a product sums for the entry a and the factor x: a·x, |a·x| or a²·x. */
 export const Entry = { plain: 0, absolute: 1, squared: 2 } as const;
@@ -6,6 +6,24 @@ export type Entry = (typeof Entry)[keyof typeof Entry];
 
 export const LossKind = { squared: 0, logistic: 1 } as const;
 export type LossKind = (typeof LossKind)[keyof typeof LossKind];
+
+export const VectorOperation = {
+  /** Σ c·a·b, a null c being ones */
+  dot: 0,
+  /** Σ c·(a − b)² */
+  squaredDistance: 1,
+  maxAbs: 2,
+  sum: 3,
+  /** alpha·a + beta·b */
+  combine: 4,
+  multiply: 5,
+  /** a within [b, c] */
+  clamp: 6,
+} as const;
+export type VectorOperation = (typeof VectorOperation)[keyof typeof VectorOperation];
+
+/** Less work than this many multiplications is never split between threads. */
+export const SPLIT_WORK = 1 << 16;
 
 export type KernelArray = Float64Array | Int32Array;
 
@@ -39,13 +57,21 @@ export interface BlockProduct {
 export const MAX_DEPTH = 256;
 export const PANEL_WIDTH = 16;
 
-/** The products of one storage format with its rows from <= i < to. */
-export interface RowKernels<Data> {
-  times(data: Data, entry: Entry, from: number, to: number, x: Vec, out: Vec): void;
-  addTransposed(data: Data, entry: Entry, from: number, to: number, u: Vec, out: Vec, scale: number): void;
+/** The products with a matrix's rows from <= i < to. */
+export interface RowKernels {
+  times(data: MatrixData, entry: Entry, from: number, to: number, x: Vec, out: Vec): void;
+  addTransposed(
+    data: MatrixData,
+    entry: Entry,
+    from: number,
+    to: number,
+    u: Vec,
+    out: Vec,
+    scale: number,
+  ): void;
   /** `targets` are the squared loss's b, or the logistic loss's signs. */
   addLossGradient(
-    data: Data,
+    data: MatrixData,
     kind: LossKind,
     targets: Vec | null,
     weights: Vec | null,
@@ -64,18 +90,21 @@ export interface Kernels {
   /** Whether the calls that follow may use a second thread. */
   allowSecondThread(allowed: boolean): void;
 
-  dot(n: number, a: Vec, b: Vec, weights: Vec | null): number;
-  squaredDistance(n: number, a: Vec, b: Vec, weights: Vec | null): number;
-  maxAbs(n: number, a: Vec): number;
-  sum(n: number, a: Vec): number;
-  combine(n: number, alpha: number, x: Vec, beta: number, y: Vec, out: Vec): void;
-  multiply(n: number, a: Vec, b: Vec, out: Vec): void;
-  clamp(n: number, x: Vec, lower: Vec, upper: Vec, out: Vec): void;
+  /** Returns the sum or maximum, or writes `out`. Arrays that the operation does not use are null. */
+  vector(
+    operation: VectorOperation,
+    n: number,
+    alpha: number,
+    beta: number,
+    a: Vec,
+    b: Vec | null,
+    c: Vec | null,
+    out: Vec | null,
+  ): number;
   multiDot(n: number, count: number, vectors: readonly Vec[], x: Vec, out: Vec): void;
   multiAxpy(n: number, count: number, vectors: readonly Vec[], factors: Vec, y: Vec): void;
 
-  readonly dense: RowKernels<DenseData>;
-  readonly sparse: RowKernels<SparseData>;
+  readonly products: RowKernels;
 
   addBlockProduct(product: BlockProduct): void;
   /**

@@ -27,8 +27,18 @@ export function spectralNormBound(A: Matrix): number {
   if (A.selection) return Math.sqrt(mostRepeats(A));
   return withWorkspace(() => {
     const loose = Math.min(squaredFrobenius(A), squaredAbsoluteBound(A));
+    if (!(loose > 1e-250 && loose < 1e250)) return ROUNDING_MARGIN * boundWithoutSquares(A);
     return Math.sqrt(ROUNDING_MARGIN * tightenByGram(A, loose));
   });
+}
+
+/** √(‖A‖₁·‖A‖∞), for entries whose squares would underflow or overflow. */
+function boundWithoutSquares(A: Matrix): number {
+  const rowSums = vector(A.rows);
+  const columnSums = vector(A.cols);
+  A.absTimes(filled(A.cols, 1), rowSums);
+  A.addAbsTransposeTimes(filled(A.rows, 1), columnSums);
+  return Math.sqrt(maxAbs(rowSums)) * Math.sqrt(maxAbs(columnSums));
 }
 
 function mostRepeats(A: Matrix): number {
@@ -71,7 +81,7 @@ function squaredAbsoluteBound(A: Matrix): number {
 function tightenByGram(A: Matrix, loose: number): number {
   const n = Math.min(A.rows, A.cols);
   const affordable = n * A.nonzeros <= 2 * GRAM_BUDGET && (A.dense || n <= SPARSE_GRAM_ORDER);
-  const gram = affordable && loose > 0 && loose < Infinity ? smallerGram(A, n) : null;
+  const gram = affordable ? smallerGram(A, n) : null;
   if (!gram) return loose;
   const shifted = vector(n * n);
   const estimate = largestEigenvalueEstimate(gram, n);

@@ -1,10 +1,12 @@
 import { requireLength } from '../checks.js';
 import { kernels } from '../kernels/index.js';
-import { Entry, LossKind, type RowKernels } from '../kernels/types.js';
+import { Entry, LossKind } from '../kernels/types.js';
 import type { DenseData, MatrixData, RowLoss, SparseData, Vec } from '../types.js';
 import { offerSpareCore } from '../workspace.js';
 import { BaseMatrix } from './base.js';
 import { denseToSparse } from './sparse-data.js';
+
+const { products } = kernels;
 
 /** Entries in a block of rows that is still in cache when its loss has been evaluated. */
 const BLOCK_ENTRIES = 1 << 19;
@@ -13,7 +15,6 @@ const BLOCK_ENTRIES = 1 << 19;
 abstract class StoredMatrix<Data extends MatrixData> extends BaseMatrix {
   constructor(
     readonly data: Data,
-    private readonly products: RowKernels<Data>,
     nonzeros: number,
   ) {
     super(data.rows, data.cols, nonzeros);
@@ -24,12 +25,12 @@ abstract class StoredMatrix<Data extends MatrixData> extends BaseMatrix {
 
   protected sumRows(entry: Entry, x: Vec, out: Vec): void {
     offerSpareCore(this.nonzeros);
-    this.products.times(this.data, entry, 0, this.rows, x, out);
+    products.times(this.data, entry, 0, this.rows, x, out);
   }
 
   protected addColumnSums(entry: Entry, u: Vec, out: Vec, scale: number): void {
     offerSpareCore(this.nonzeros);
-    this.products.addTransposed(this.data, entry, 0, this.rows, u, out, scale);
+    products.addTransposed(this.data, entry, 0, this.rows, u, out, scale);
   }
 
   override addLossGradient(loss: RowLoss, x: Vec, z: Vec, slope: Vec, out: Vec, scale = 1): number {
@@ -41,17 +42,7 @@ abstract class StoredMatrix<Data extends MatrixData> extends BaseMatrix {
     const targets = kind === 'squared' ? loss.kernel.b : loss.kernel.signs;
     requireLength(targets, this.rows);
     requireLength(weights, this.rows);
-    return this.products.addLossGradient(
-      this.data,
-      LossKind[kind],
-      targets,
-      weights,
-      x,
-      z,
-      slope,
-      out,
-      scale,
-    );
+    return products.addLossGradient(this.data, LossKind[kind], targets, weights, x, z, slope, out, scale);
   }
 
   private addByBlocks(loss: RowLoss, x: Vec, z: Vec, slope: Vec, out: Vec, scale: number): number {
@@ -59,9 +50,9 @@ abstract class StoredMatrix<Data extends MatrixData> extends BaseMatrix {
     let value = 0;
     for (let from = 0; from < this.rows; from += step) {
       const to = Math.min(this.rows, from + step);
-      this.products.times(this.data, Entry.plain, from, to, x, z);
+      products.times(this.data, Entry.plain, from, to, x, z);
       value += loss.evaluateRows(z, slope, from, to);
-      this.products.addTransposed(this.data, Entry.plain, from, to, slope, out, scale);
+      products.addTransposed(this.data, Entry.plain, from, to, slope, out, scale);
     }
     return value;
   }
@@ -71,7 +62,7 @@ export class DenseMatrix extends StoredMatrix<DenseData> {
   readonly dense = { data: this.data, columns: null };
 
   constructor(data: DenseData) {
-    super(data, kernels.dense, data.rows * data.cols);
+    super(data, data.rows * data.cols);
   }
 
   protected blockRows(): number {
@@ -90,7 +81,7 @@ export class DenseMatrix extends StoredMatrix<DenseData> {
 
 export class SparseMatrix extends StoredMatrix<SparseData> {
   constructor(data: SparseData) {
-    super(data, kernels.sparse, data.indptr[data.rows]);
+    super(data, data.indptr[data.rows]);
   }
 
   /** Sparse products wait on the vectors rather than on the matrix, so blocks would gain nothing. */

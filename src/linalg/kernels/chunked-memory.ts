@@ -1,0 +1,90 @@
+import { KEPT_BYTES, outOfMemory, paddedSize } from './memory.js';
+import type { KernelMemory } from './types.js';
+
+export interface PageAdvice {
+  /** Asks for huge pages, and returns the offset of the buffer's first whole cache line. */
+  adopt(buffer: ArrayBuffer): number;
+  /** Hands the buffer's pages back to the system now, without waiting for the garbage collector. */
+  discard(buffer: ArrayBuffer): void;
+  trimScratch(): void;
+}
+
+interface Chunk {
+  buffer: ArrayBuffer;
+  bytes: Uint8Array;
+  start: number;
+  /** From here on the chunk has never been handed out, so it is still zero. */
+  untouched: number;
+}
+
+/** A mark is chunk·CHUNK_SPAN + offset. */
+const CHUNK_SPAN = 2 ** 36;
+
+/** The native kernels' memory: a stack over ordinary buffers, whose pages cost nothing until they are used. */
+export class ChunkedMemory implements KernelMemory {
+  private readonly chunks: Chunk[] = [];
+  private current = 0;
+  private top: number;
+
+  constructor(private readonly pages: PageAdvice) {
+    this.chunks.push(this.newChunk(KEPT_BYTES));
+    this.top = this.chunks[0].start;
+  }
+
+  get buffer(): ArrayBuffer {
+    return this.chunks[this.current].buffer;
+  }
+
+  mark(): number {
+    return this.current * CHUNK_SPAN + this.top;
+  }
+
+  release(mark: number): void {
+    this.current = Math.floor(mark / CHUNK_SPAN);
+    this.top = mark - this.current * CHUNK_SPAN;
+  }
+
+  reserve(bytes: number): number {
+    const size = paddedSize(bytes);
+    if (this.top + size > this.buffer.byteLength) this.advance(size);
+    const chunk = this.chunks[this.current];
+    const offset = this.top;
+    this.top += size;
+    if (offset < chunk.untouched) chunk.bytes.fill(0, offset, Math.min(offset + bytes, chunk.untouched));
+    chunk.untouched = Math.max(chunk.untouched, this.top);
+    return offset;
+  }
+
+  private advance(size: number): void {
+    const next = this.current + 1;
+    const spare = this.chunks.at(next);
+    if (!spare || spare.start + size > spare.buffer.byteLength) {
+      this.dropFrom(next);
+      this.chunks.push(this.newChunk(Math.max(size + 64, 2 * KEPT_BYTES)));
+    }
+    this.current = next;
+    this.top = this.chunks[next].start;
+  }
+
+  private newChunk(size: number): Chunk {
+    try {
+      const buffer = new ArrayBuffer(size);
+      return { buffer, bytes: new Uint8Array(buffer), start: this.pages.adopt(buffer), untouched: 0 };
+    } catch (cause) {
+      throw outOfMemory(size, 'the system refused them', cause);
+    }
+  }
+
+  private dropFrom(first: number): void {
+    while (this.chunks.length > first) this.pages.discard(this.chunks.pop()!.buffer);
+  }
+
+  trim(): void {
+    this.dropFrom(1);
+    this.pages.trimScratch();
+  }
+
+  reaches(): boolean {
+    return true;
+  }
+}

@@ -1,0 +1,56 @@
+import { createRequire } from 'node:module';
+import type { MatrixData, Vec } from '../types.js';
+import { ChunkedMemory, type PageAdvice } from './chunked-memory.js';
+import type { Kernels, RowKernels } from './types.js';
+
+type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => number;
+
+/** The functions of native/bindings.c. */
+interface Addon extends PageAdvice, Pick<Kernels, 'vector' | 'factorPanel' | 'choleskySolve'> {
+  sweep: Call;
+  times: Call;
+  addTransposed: Call;
+  addLossGradient: Call;
+  addBlockProduct: Call;
+  allowSecondThread: Call;
+}
+
+/** Throws if the addon was not built for this platform, or the processor cannot run it. */
+export function loadNativeKernels(): Kernels {
+  const path = `../generated/kernels-${process.platform}-${process.arch}.node`;
+  const addon = createRequire(import.meta.url)(path) as Addon;
+  return {
+    name: 'native',
+    memory: new ChunkedMemory(addon),
+    allowSecondThread: (allowed) => addon.allowSecondThread(Number(allowed)),
+    vector: addon.vector,
+    multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
+    multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),
+    products: rowKernels(addon),
+    // prettier-ignore
+    addBlockProduct: ({ m, n, k, alpha, a, b, weights, c, cOffset, cStride, lower }) => addon.addBlockProduct(
+      m, n, k, alpha,
+      a.values, a.offset, a.lineStride, a.depthStride, a.lines, a.depths,
+      b.values, b.offset, b.lineStride, b.depthStride, b.lines, b.depths,
+      weights, c, cOffset, cStride, Number(lower),
+    ),
+    factorPanel: addon.factorPanel,
+    choleskySolve: addon.choleskySolve,
+  };
+}
+
+const indptr = (A: MatrixData) => (A.format === 'csr' ? A.indptr : null);
+const indices = (A: MatrixData) => (A.format === 'csr' ? A.indices : null);
+
+function rowKernels({ times, addTransposed, addLossGradient }: Addon): RowKernels {
+  return {
+    times: (A, entry, from, to, x, out) =>
+      times(A.values, indptr(A), indices(A), A.cols, from, to, entry, x, out),
+    addTransposed: (A, entry, from, to, u, out, scale) =>
+      addTransposed(A.values, indptr(A), indices(A), A.cols, from, to, entry, u, out, scale),
+    // prettier-ignore
+    addLossGradient: (A, kind, targets, weights, x, z, slope, out, scale) => addLossGradient(
+      A.values, indptr(A), indices(A), A.cols, 0, A.rows, kind, targets, weights, x, z, slope, out, scale,
+    ),
+  };
+}

@@ -1,0 +1,164 @@
+// A second thread that sleeps between jobs, and scratch memory that goes straight back to the system.
+#include <immintrin.h>
+#include <pthread.h>
+#include <sched.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "kernels.h"
+
+// Kernel calls come in bursts, and waking a thread takes about as long as this.
+#define LINGER_NANOSECONDS 100000
+#define KEPT_SCRATCH_BYTES (4 << 20)
+
+enum { IDLE, OFFERED, TAKEN, CLOSING };
+
+struct Context {
+  bool allowed, started, failed;
+  pthread_t thread;
+  pthread_mutex_t lock;
+  pthread_cond_t wake;
+  atomic_int state;
+  atomic_bool asleep;
+  Task *task;
+  void *job;
+  Size count;
+  atomic_ptrdiff_t next_part;
+  char *scratch;
+  size_t scratch_bytes;
+};
+
+static int64_t now(void) {
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+static void run_remaining(Context *context, int thread) {
+  for (Size part; (part = context->next_part++) < context->count;) context->task(context->job, part, thread);
+}
+
+static void wait_for_news(Context *context) {
+  for (int64_t until = now() + LINGER_NANOSECONDS; now() < until; _mm_pause()) {
+    if (context->state != IDLE) return;
+  }
+  pthread_mutex_lock(&context->lock);
+  context->asleep = true;
+  if (context->state == IDLE) pthread_cond_wait(&context->wake, &context->lock);
+  context->asleep = false;
+  pthread_mutex_unlock(&context->lock);
+}
+
+static void *serve(void *argument) {
+  Context *context = argument;
+  for (;;) {
+    wait_for_news(context);
+    int seen = OFFERED;
+    if (atomic_compare_exchange_strong(&context->state, &seen, TAKEN)) {
+      run_remaining(context, 1);
+      context->state = IDLE;
+    } else if (seen == CLOSING) {
+      return NULL;
+    }
+  }
+}
+
+static void announce(Context *context, int state) {
+  context->state = state;
+  if (!context->asleep) return;
+  pthread_mutex_lock(&context->lock);
+  pthread_cond_signal(&context->wake);
+  pthread_mutex_unlock(&context->lock);
+}
+
+void run_parts(Context *context, Size work, Task *task, void *job, Size count) {
+  if (!context->allowed || count < 2 || work < SPLIT_WORK) {
+    for (Size part = 0; part < count; part++) task(job, part, 0);
+    return;
+  }
+  context->task = task;
+  context->job = job;
+  context->count = count;
+  context->next_part = 1;
+  announce(context, OFFERED);
+  task(job, 0, 0);
+  run_remaining(context, 0);
+  // Withdraw an offer that was never taken, so that a thread with no core to run on holds nothing up.
+  int seen = OFFERED;
+  if (atomic_compare_exchange_strong(&context->state, &seen, IDLE)) return;
+  for (long spins = 0; context->state != IDLE; spins++) {
+    if (spins < 2000) _mm_pause();
+    else sched_yield();
+  }
+}
+
+void allow_second_thread(Context *context, bool allowed) {
+  if (allowed && !context->started) context->started = !pthread_create(&context->thread, NULL, serve, context);
+  context->allowed = allowed && context->started;
+}
+
+static void advise(char *start, size_t bytes, int advice) {
+  uintptr_t page = sysconf(_SC_PAGESIZE);
+  uintptr_t first = ((uintptr_t)start + page - 1) & -page, end = ((uintptr_t)start + bytes) & -page;
+  if (first < end) madvise((void *)first, end - first, advice);
+}
+
+void prefer_huge_pages(char *start, size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  advise(start, bytes, MADV_HUGEPAGE);
+#endif
+}
+
+void discard_pages(char *start, size_t bytes) { advise(start, bytes, MADV_DONTNEED); }
+
+static void free_scratch(Context *context) {
+  if (context->scratch) munmap(context->scratch, context->scratch_bytes);
+  context->scratch = NULL;
+  context->scratch_bytes = 0;
+}
+
+double *scratch(Context *context, Size count) {
+  size_t bytes = (count * sizeof(double) / KEPT_SCRATCH_BYTES + 1) * KEPT_SCRATCH_BYTES;
+  if (bytes > context->scratch_bytes) {
+    free_scratch(context);
+    char *pages = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANON, -1, 0);
+    context->failed = pages == MAP_FAILED;
+    if (context->failed) return NULL;
+    prefer_huge_pages(pages, bytes);
+    context->scratch = pages;
+    context->scratch_bytes = bytes;
+  }
+  return (double *)context->scratch;
+}
+
+bool take_failure(Context *context) {
+  bool failed = context->failed;
+  if (failed) context->failed = false;
+  return failed;
+}
+
+void trim_scratch(Context *context) {
+  if (context->scratch_bytes > KEPT_SCRATCH_BYTES) free_scratch(context);
+}
+
+Context *context_create(void) {
+  Context *context = calloc(1, sizeof(Context));
+  if (!context) return NULL;
+  pthread_mutex_init(&context->lock, NULL);
+  pthread_cond_init(&context->wake, NULL);
+  return context;
+}
+
+void context_destroy(Context *context) {
+  if (context->started) {
+    announce(context, CLOSING);
+    pthread_join(context->thread, NULL);
+  }
+  pthread_cond_destroy(&context->wake);
+  pthread_mutex_destroy(&context->lock);
+  free_scratch(context);
+  free(context);
+}

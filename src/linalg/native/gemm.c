@@ -1,0 +1,160 @@
+// Both operands are packed into panels, and each 4×12 tile of C is summed in twelve registers.
+#include "simd.h"
+
+#define TILE_ROWS 4
+#define TILE_COLS 12
+// A block of A stays in the second-level cache, and a block of B in the third.
+#define BLOCK_ROWS 96
+#define BLOCK_COLS 1536
+#define PACKED_LINES 96
+// With no more columns than this, packing rows that are already contiguous costs more than it saves.
+#define UNPACKED_COLS 96
+
+typedef struct {
+  const Operand *operand;
+  const double *weights;
+  Size k, depth_offsets[MAX_DEPTH];
+  bool contiguous;
+} Side;
+
+typedef struct {
+  const BlockProduct *product;
+  Side a, b;
+  Size first_col, cols, row_blocks;
+  double *packed_a[2], *packed_b;
+} Job;
+
+static void describe(Side *side, const Operand *operand, const double *weights, Size k) {
+  side->operand = operand;
+  side->weights = weights;
+  side->k = k;
+  side->contiguous = true;
+  for (Size p = 0; p < k; p++) {
+    side->depth_offsets[p] = (operand->depths ? operand->depths[p] : p) * operand->depth_stride;
+    side->contiguous &= side->depth_offsets[p] == side->depth_offsets[0] + p;
+  }
+}
+
+INLINE const double *line_of(const Side *side, Size i) {
+  const Operand *operand = side->operand;
+  return operand->values + (operand->lines ? operand->lines[i] : i) * operand->line_stride;
+}
+
+// The padding keeps panels from sharing cache sets.
+INLINE Size panel_size(Size width, Size k) { return width * k + 8; }
+
+INLINE Quad weighted(const Side *side, Size p, Quad v) { return side->weights ? v * side->weights[p] : v; }
+
+INLINE Quad across(const double *const lines[4], Size offset) {
+  return (Quad){lines[0][offset], lines[1][offset], lines[2][offset], lines[3][offset]};
+}
+
+INLINE void pack_along_lines(const Side *side, const double *const lines[4], Size width, double *target) {
+  Size p = 0;
+  for (; side->contiguous && p + 4 <= side->k; p += 4) {
+    Quad v[4];
+    for (int r = 0; r < 4; r++) v[r] = load(lines[r] + side->depth_offsets[p]);
+    transpose(v);
+    for (int r = 0; r < 4; r++) store(target + (p + r) * width, weighted(side, p + r, v[r]));
+  }
+  for (; p < side->k; p++) store(target + p * width, weighted(side, p, across(lines, side->depth_offsets[p])));
+}
+
+// Copies at most PACKED_LINES lines into panels, each holding `width` lines' entries depth by depth.
+INLINE void pack(const Side *side, Size first, Size count, Size width, double *packed) {
+  const double *lines[PACKED_LINES];
+  double *targets[PACKED_LINES / 4];
+  Size groups = parts_of(count, 4);
+  for (Size i = 0; i < 4 * groups; i++) lines[i] = line_of(side, first + smaller(i, count - 1));
+  for (Size g = 0; g < groups; g++) targets[g] = packed + 4 * g / width * panel_size(width, side->k) + 4 * g % width;
+  if (side->operand->depth_stride <= side->operand->line_stride) {
+    for (Size g = 0; g < groups; g++) pack_along_lines(side, lines + 4 * g, width, targets[g]);
+    return;
+  }
+  Size adjacent = side->operand->line_stride == 1 && !side->operand->lines ? count / 4 : 0;
+  for (Size p = 0; p < side->k; p++) {
+    Size offset = side->depth_offsets[p], ahead = side->depth_offsets[smaller(p + 4, side->k - 1)];
+    for (Size g = 0; g < groups; g++) {
+      __builtin_prefetch(lines[4 * g] + ahead);
+      Quad v = g < adjacent ? load(lines[4 * g] + offset) : across(lines + 4 * g, offset);
+      store(targets[g] + p * width, weighted(side, p, v));
+    }
+  }
+}
+
+// Adds the tile at (i, j), `quads` registers wide. Entry (r, p) of its rows of A is a[r][p·step].
+INLINE void add_tile(int quads, const BlockProduct *product, Size i, Size j, const double *const a[4], Size step,
+                     const double *b) {
+  Quad sums[TILE_ROWS][3] = {0};
+  double *c = product->c + i * product->c_stride + j;
+  for (int r = 0; r < TILE_ROWS; r++) {
+    __builtin_prefetch(c + r * product->c_stride);
+    __builtin_prefetch(c + r * product->c_stride + 4 * quads - 1);
+  }
+#pragma GCC unroll 4
+  for (Size at = 0, end = product->k * step; at < end; at += step, b += TILE_COLS) {
+    for (int r = 0; r < TILE_ROWS; r++) {
+      for (int q = 0; q < quads; q++) sums[r][q] = mul_add(splat(a[r][at]), load(b + 4 * q), sums[r][q]);
+    }
+  }
+#pragma GCC unroll 4
+  for (int r = 0; r < TILE_ROWS; r++, c += product->c_stride) {
+    Size width = i + r >= product->m ? 0 : (product->lower ? smaller(product->n, i + r + 1) : product->n) - j;
+#pragma GCC unroll 3
+    for (int q = 0; q < quads; q++) {
+      Size lanes = width - 4 * q;
+      if (lanes <= 0) continue;
+      store_first(c + 4 * q, lanes, mul_add(splat(product->alpha), sums[r][q], load_first(c + 4 * q, lanes)));
+    }
+  }
+}
+
+static void pack_b_part(void *argument, Size part, int thread) {
+  Job *job = argument;
+  Size first = part * PACKED_LINES;
+  double *packed = job->packed_b + first / TILE_COLS * panel_size(TILE_COLS, job->b.k);
+  pack(&job->b, job->first_col + first, smaller(PACKED_LINES, job->cols - first), TILE_COLS, packed);
+}
+
+static void multiply_part(void *argument, Size part, int thread) {
+  Job *job = argument;
+  const BlockProduct product = *job->product;
+  // The last rows of a triangle are the longest, so they go first.
+  Size first = (product.lower ? job->row_blocks - 1 - part : part) * BLOCK_ROWS;
+  Size end = smaller(product.m, first + BLOCK_ROWS), end_col = job->first_col + job->cols;
+  if (product.lower) end_col = smaller(end_col, end);
+  if (end_col <= job->first_col) return;
+  bool packs = !job->a.contiguous || job->cols > UNPACKED_COLS;
+  if (packs) pack(&job->a, first, end - first, TILE_ROWS, job->packed_a[thread]);
+  const double *b = job->packed_b;
+  for (Size j = job->first_col; j < end_col; j += TILE_COLS, b += panel_size(TILE_COLS, product.k)) {
+    for (Size i = product.lower && j > first ? j : first; i < end; i += TILE_ROWS) {
+      const double *a[4], *panel = job->packed_a[thread] + (i - first) / TILE_ROWS * panel_size(TILE_ROWS, product.k);
+      for (int r = 0; r < 4; r++) {
+        a[r] = packs ? panel + r : line_of(&job->a, smaller(i + r, end - 1)) + job->a.depth_offsets[0];
+      }
+      Size width = (product.lower ? smaller(end_col, i + TILE_ROWS) : end_col) - j, step = packs ? TILE_ROWS : 1;
+      if (width > 8) add_tile(3, &product, i, j, a, step, b);
+      else if (width > 4) add_tile(2, &product, i, j, a, step, b);
+      else add_tile(1, &product, i, j, a, step, b);
+    }
+  }
+}
+
+void add_block_product(Context *context, const BlockProduct *product) {
+  Job job;
+  job.product = product;
+  job.row_blocks = parts_of(product->m, BLOCK_ROWS);
+  describe(&job.a, &product->a, NULL, product->k);
+  describe(&job.b, &product->b, product->weights, product->k);
+  Size a_size = BLOCK_ROWS / TILE_ROWS * panel_size(TILE_ROWS, product->k);
+  Size b_size = BLOCK_COLS / TILE_COLS * panel_size(TILE_COLS, product->k);
+  if (!(job.packed_a[0] = scratch(context, 2 * a_size + b_size))) return;
+  job.packed_a[1] = job.packed_a[0] + a_size;
+  job.packed_b = job.packed_a[1] + a_size;
+  for (job.first_col = 0; job.first_col < product->n; job.first_col += BLOCK_COLS) {
+    job.cols = smaller(BLOCK_COLS, product->n - job.first_col);
+    run_parts(context, job.cols * product->k * 2, pack_b_part, &job, parts_of(job.cols, PACKED_LINES));
+    run_parts(context, job.cols * product->k * product->m / 2, multiply_part, &job, job.row_blocks);
+  }
+}

@@ -1,0 +1,101 @@
+// The native kernels, for x86-64 with AVX2 and FMA. ../kernels/types.ts states what each computes.
+#pragma once
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef ptrdiff_t Size;
+typedef enum { PLAIN, ABSOLUTE, SQUARED } Entry;
+
+static inline Size smaller(Size a, Size b) { return a < b ? a : b; }
+static inline Size parts_of(Size n, Size each) { return (n + each - 1) / each; }
+
+// context.c: what one JavaScript thread owns, which is a second thread and scratch memory.
+typedef struct Context Context;
+typedef void Task(void *job, Size part, int thread);
+
+Context *context_create(void);
+void context_destroy(Context *context);
+void allow_second_thread(Context *context, bool allowed);
+// Runs parts 0 to count - 1 in any order. No result may depend on which thread (0 or 1) runs a part.
+void run_parts(Context *context, Size work, Task *task, void *job, Size count);
+// Uninitialised, and valid until the next call. On failure it is NULL and `take_failure` is true once.
+double *scratch(Context *context, Size count);
+bool take_failure(Context *context);
+void trim_scratch(Context *context);
+void prefer_huge_pages(char *start, size_t bytes);
+void discard_pages(char *start, size_t bytes);
+
+// Less work than this many multiplications is never split.
+#define SPLIT_WORK (1 << 16)
+
+// vector.c
+typedef enum { DOT, SQUARED_DISTANCE, MAX_ABS, SUM, COMBINE, MULTIPLY, CLAMP } VectorOperation;
+typedef struct {
+  VectorOperation operation;
+  Size n;
+  double alpha, beta;
+  const double *a, *b, *c;
+  double *out;
+} VectorCall;
+
+#define MAX_VECTORS 64
+double run_vector(Context *context, const VectorCall *call);
+void multi_dot(Context *context, Size n, Size count, const double **vectors, const double *x, double *out);
+void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors, double *y);
+
+// loss.c
+typedef struct {
+  bool logistic;
+  const double *targets, *weights;
+  double *z, *slope;
+} Loss;
+
+double evaluate_loss(const Loss *loss, Size from, Size to);
+
+// Rows from <= i < to of a matrix, which is dense when indptr is NULL.
+typedef struct {
+  const double *values;
+  const int32_t *indptr, *indices;
+  Size cols, from, to;
+} Rows;
+
+// dense.c and sparse.c: on one thread. Dense rows start `stride` apart.
+void dense_times(const Rows *A, Size stride, Entry entry, const double *x, double *out);
+void dense_times_support(const Rows *A, const int32_t *support, Size count, const double *x, double *out);
+void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double *u, double *out, double scale);
+double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x, double *out, double scale);
+void sparse_times(const Rows *A, Entry entry, const double *x, double *out);
+void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale);
+
+// products.c: either format, on one or two threads.
+void matrix_times(Context *context, const Rows *A, Entry entry, const double *x, double *out);
+void add_transposed(Context *context, const Rows *A, Entry entry, const double *u, double *out, double scale);
+double add_loss_gradient(Context *context, const Rows *A, const Loss *loss, const double *x, double *out,
+                         double scale);
+
+// gemm.c
+#define MAX_DEPTH 256
+typedef struct {
+  const double *values;
+  Size line_stride, depth_stride;
+  const int32_t *lines, *depths;
+} Operand;
+
+typedef struct {
+  Size m, n, k;
+  double alpha;
+  Operand a, b;
+  const double *weights;
+  double *c;
+  Size c_stride;
+  bool lower;
+} BlockProduct;
+
+void add_block_product(Context *context, const BlockProduct *product);
+
+// cholesky.c
+#define PANEL_WIDTH 16
+Size factor_panel(Context *context, double *a, Size n, Size from, Size to, const double *diagonal,
+                  double tolerance);
+void cholesky_solve(const double *l, Size n, double *x);

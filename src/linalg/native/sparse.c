@@ -1,0 +1,60 @@
+#include "simd.h"
+
+// A vector longer than this leaves the second-level cache, so its entries are fetched ahead of their use.
+#define CACHED_COLUMNS (1 << 16)
+#define LOOK_AHEAD 48
+
+INLINE double add_one(Entry entry, double a, double x, double sum) {
+  return entry == ABSOLUTE ? sum + fabs(a * x) : fma(entry == SQUARED ? a * a : a, x, sum);
+}
+
+INLINE double row_times(Entry entry, bool ahead, const Rows *A, Size p, Size end, const double *x) {
+  double even = 0, odd = 0;
+  for (; p + 2 <= end; p += 2) {
+    if (ahead) __builtin_prefetch(x + A->indices[p + LOOK_AHEAD]);
+    if (ahead) __builtin_prefetch(x + A->indices[p + LOOK_AHEAD + 1]);
+    even = add_one(entry, A->values[p], x[A->indices[p]], even);
+    odd = add_one(entry, A->values[p + 1], x[A->indices[p + 1]], odd);
+  }
+  if (p < end) {
+    if (ahead) __builtin_prefetch(x + A->indices[p + LOOK_AHEAD]);
+    even = add_one(entry, A->values[p], x[A->indices[p]], even);
+  }
+  return even + odd;
+}
+
+// Rows that end before this entry may look ahead.
+INLINE Size look_ahead_limit(const Rows *A) { return A->cols > CACHED_COLUMNS ? A->indptr[A->to] - LOOK_AHEAD : 0; }
+
+INLINE void times(Entry entry, Rows A, const double *x, double *out) {
+  Size limit = look_ahead_limit(&A);
+  for (Size i = A.from; i < A.to; i++) {
+    Size p = A.indptr[i], end = A.indptr[i + 1];
+    out[i] = end < limit ? row_times(entry, true, &A, p, end, x) : row_times(entry, false, &A, p, end, x);
+  }
+}
+
+void sparse_times(const Rows *A, Entry entry, const double *x, double *out) { FOR_ENTRY(entry, times, *A, x, out); }
+
+INLINE void add_row(Entry entry, bool ahead, const Rows *A, Size p, Size end, double factor, double *out) {
+  for (; p < end; p++) {
+    if (ahead) __builtin_prefetch(out + A->indices[p + LOOK_AHEAD]);
+    double a = A->values[p], *target = out + A->indices[p];
+    *target = fma(entry == PLAIN ? a : entry == ABSOLUTE ? fabs(a) : a * a, factor, *target);
+  }
+}
+
+INLINE void transposed(Entry entry, Rows A, const double *u, double *out, double scale) {
+  Size limit = look_ahead_limit(&A);
+  for (Size i = A.from; i < A.to; i++) {
+    if (u[i] == 0) continue;
+    Size p = A.indptr[i], end = A.indptr[i + 1];
+    double factor = scale * (entry == ABSOLUTE ? fabs(u[i]) : u[i]);
+    if (end < limit) add_row(entry, true, &A, p, end, factor, out);
+    else add_row(entry, false, &A, p, end, factor, out);
+  }
+}
+
+void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale) {
+  FOR_ENTRY(entry, transposed, *A, u, out, scale);
+}
