@@ -4,11 +4,10 @@ import { maxAbs } from '../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../linalg/workspace.js';
 import type { CompiledProblem, Constraint, LossPart } from '../problem/types.js';
 import { findFeasible } from './auto/evidence/infeasible.js';
-import { buildModel, NO_OBJECTIVE } from './auto/model.js';
+import { buildModel, DOMAIN, NO_OBJECTIVE, steepRows } from './auto/model.js';
 import { silentObserver } from './auto/types.js';
 import { ObjectiveEvaluator } from './objective.js';
 
-const NAME = "the objective's domain";
 /** Sizes tried for a move into the domain, whose units are unknown. */
 const MOVES = [1, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12];
 
@@ -18,14 +17,14 @@ export function domainConstraints({ dimension, objective, constraints }: Compile
     if (!domain) return [];
     const upper = filled(A.rows, Infinity);
     if (A.selection)
-      return [{ set: { bounds: { lower: vector(A.rows), upper } }, indices: A.selection, name: NAME }];
+      return [{ set: { bounds: { lower: vector(A.rows), upper } }, indices: A.selection, name: DOMAIN }];
     if (
       domain.steep.every(Boolean) ||
       isNonnegativeOn(A, buildModel(dimension, NO_OBJECTIVE, constraints).lower)
     )
       return [];
     const lower = copyOf(Array.from(domain.steep, (isSteep) => (isSteep ? -Infinity : 0)));
-    return [{ set: { rows: { A, lower, upper } }, indices: null, name: NAME }];
+    return [{ set: { rows: { A, lower, upper } }, indices: null, name: DOMAIN }];
   });
 }
 
@@ -65,11 +64,8 @@ export function moveIntoDomain(problem: CompiledProblem, project: Projection, x:
   if (lowest < Infinity) return null;
   let message = null;
   for (const margin of [...MOVES, 0]) {
-    const inner = limited.map(({ A, loss }): Constraint => {
-      const lower = Float64Array.from(loss.domain!.steep, (isSteep) => isSteep * margin);
-      return { set: { rows: { A, lower, upper: filled(A.rows, Infinity) } }, indices: null, name: NAME };
-    });
-    const found = findFeasible(x.length, [...problem.constraints, ...inner], x, silentObserver().counts);
+    const inner = limited.map((part) => steepRows(part, margin));
+    const found = findFeasible(x.length, [...problem.constraints, ...inner], silentObserver().counts);
     if (found.verdict === 'feasible' && accepts(found.x)) return null;
     message = found.verdict === 'infeasible' ? found.message : null;
   }

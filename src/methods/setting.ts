@@ -29,11 +29,14 @@ export class Setting {
 
   readonly clamp: Projection = (point, out) => clamp(point, this.model.lower, this.model.upper, out);
 
-  /** The projection of 0, moved into the objective's domain. */
-  defaultStart(): Vec {
-    const x = this.placed(null);
-    moveIntoDomain(this.problem, this.directProjection ?? this.clamp, x);
-    return x;
+  /** Where `auto` starts from `point`; its steps keep only the bounds and the domain. A string says why none can. */
+  startFrom(point: Vec | null): Vec | string {
+    const x = this.placed(point);
+    if (!this.model.losses.some(({ loss }) => loss.domain)) return x;
+    const constraints = this.problem.constraints
+      .filter(({ set }) => set.bounds)
+      .map((constraint) => ({ ...constraint, set: { bounds: constraint.set.bounds } }));
+    return moveIntoDomain({ ...this.problem, constraints }, this.clamp, x) ?? x;
   }
 
   /** A new vector: `point` (null for 0) projected if that is cheap, and within the bounds in any case. */

@@ -18,7 +18,8 @@ const PATIENCE_WITH_START = 200;
 export function findMinimiser(setting: Setting, start: Vec, tolerance: number, observer: Observer): Solution {
   const solveFrom = (x: Vec, accuracy = new Accuracy(setting.model, tolerance), patience = Infinity) =>
     solveApart(x, () => new Minimiser(setting.model, accuracy, observer, patience).solve(x));
-  const usual = setting.defaultStart();
+  const usual = setting.startFrom(null);
+  if (typeof usual === 'string') return solveFrom(start);
   if (usual.every((value, j) => value === start[j]) || isFarWorse(setting, start, usual, observer)) return solveFrom(usual);
   const accuracy = new Accuracy(setting.model, tolerance);
   const first = solveFrom(start, accuracy, PATIENCE_WITH_START);

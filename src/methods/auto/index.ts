@@ -1,5 +1,4 @@
 import { Interrupted, withInterrupt } from '../../linalg/interrupt.js';
-import { moveIntoDomain } from '../domain.js';
 import { approachAnchor } from '../nearest/phase.js';
 import { FIRST_PHASE_SHARE } from '../nearest/index.js';
 import type { Run } from '../run.js';
@@ -17,9 +16,8 @@ const STALLED =
 export function runAuto(setting: Setting, run: Run): Answer {
   const { problem } = setting;
   const { anchor, stop } = problem;
-  const start = setting.placed(run.hooks.resume?.x ?? problem.start ?? anchor);
-  const outside = moveIntoDomain(problem, setting.directProjection ?? setting.clamp, start);
-  if (outside) return { outcome: 'infeasible', message: outside, x: null };
+  const start = setting.startFrom(run.hooks.resume?.x ?? problem.start ?? anchor);
+  if (typeof start === 'string') return { outcome: 'infeasible', message: start, x: null };
   const tracker = new Tracker(setting, run, start);
   try {
     const solution = findMinimiser(

@@ -10,7 +10,7 @@ import { RayWatch } from './evidence/ray-search.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
 import { chooseFirstPenalties } from './lagrangian/first-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
-import { kinkValue, needsMultipliers, type Model } from './model.js';
+import { kinkValue, needsMultipliers, steepRows, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
 import type { Duals, Observer, Solution } from './types.js';
 
@@ -52,7 +52,7 @@ export class Minimiser {
   private byInteriorPoint(start: Vec): Solution {
     const found = solveQuadraticProgram(this.model, this.accuracy.tolerance, this.observer);
     if (found.quality === 'failed') {
-      const feasibility = this.checkFeasibility(start);
+      const feasibility = this.checkFeasibility();
       if (feasibility.verdict === 'infeasible')
         return { outcome: 'infeasible', message: feasibility.message };
       return this.byDescent(feasibility.verdict === 'feasible' ? feasibility.x : start, null, Infinity);
@@ -74,7 +74,7 @@ export class Minimiser {
       ? this.withMultipliers(start, duals, newtonSteps)
       : this.withinBounds(start, newtonSteps);
     if (outcome === 'optimal' || (outcome === 'stalled' && !this.rays.search(x))) return { outcome, x, duals: found };
-    const feasibility = this.checkFeasibility(start);
+    const feasibility = this.checkFeasibility();
     if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
     if (feasibility.verdict === 'feasible' && this.rays.message) return { outcome: 'unbounded', message: this.rays.message };
     return { outcome: 'stalled', x: start, duals: null };
@@ -123,7 +123,7 @@ export class Minimiser {
       duals.multipliers.forEach((y, k) => lagrangian.penalties[k].y.set(y));
       lagrangian.descent.credit(Infinity);
     }
-    const isInfeasible = () => this.checkFeasibility(walker.current.x).verdict === 'infeasible';
+    const isInfeasible = () => this.checkFeasibility().verdict === 'infeasible';
     const outcome = runMultipliers(lagrangian, {
       accuracy,
       observer,
@@ -132,6 +132,8 @@ export class Minimiser {
       newtonSteps,
     });
     const found = dualsOf(lagrangian);
+    // At the terms' own lower bound no constraint matters, and what is left of a multiplier is noise.
+    if (accuracy.isNearInfimum(lagrangian.objective(walker.current))) for (const y of found.multipliers) y.fill(0);
     return {
       outcome,
       x: outcome === 'optimal' ? settled(model, walker.current.x, found) : walker.current.x,
@@ -139,9 +141,10 @@ export class Minimiser {
     };
   }
 
-  private checkFeasibility(near: Vec): Feasibility {
-    const { dimension, constraints } = this.model;
-    return (this.feasibility ??= findFeasible(dimension, constraints, near, this.observer.counts));
+  private checkFeasibility(): Feasibility {
+    const { dimension, constraints, losses } = this.model;
+    const domains = losses.filter(({ A, loss }) => loss.domain && !A.selection).map((part) => steepRows(part, 0));
+    return (this.feasibility ??= findFeasible(dimension, [...constraints, ...domains], this.observer.counts));
   }
 }
 

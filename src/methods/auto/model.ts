@@ -115,6 +115,14 @@ function addAbsolute(model: Model, { A, b, weights }: Objective['absolutes'][num
   });
 }
 
+export const DOMAIN = "the objective's domain";
+
+/** A·x >= margin on the rows where a loss is steep, and A·x >= 0 on its others. */
+export function steepRows({ A, loss }: LossPart, margin: number): Constraint {
+  const lower = Float64Array.from(loss.domain!.steep, (isSteep) => isSteep * margin);
+  return { set: { rows: { A, lower, upper: filled(A.rows, Infinity) } }, indices: null, name: DOMAIN };
+}
+
 function steepVariables(losses: LossPart[]): number[] {
   return losses.flatMap(({ A: { selection }, loss: { domain } }) =>
     selection && domain ? Array.from(selection).filter((_, i) => domain.steep[i]) : [],

@@ -35,7 +35,7 @@ export function runJudged(
     reference: null,
   });
   if (!setting.directProjection) {
-    const feasibility = findFeasible(dimension, constraints, start, silentObserver().counts);
+    const feasibility = findFeasible(dimension, constraints, silentObserver().counts);
     if (feasibility.verdict === 'infeasible') return noPoint('infeasible', feasibility.message);
   }
   const project =

@@ -31,7 +31,6 @@ export function crossedBounds({ lower, upper, constraints }: Model): string | nu
 export function findFeasible(
   dimension: number,
   constraints: Constraint[],
-  start: Vec,
   counts: Evaluations,
 ): Feasibility {
   const model = buildModel(dimension, NO_OBJECTIVE, constraints);
@@ -43,7 +42,7 @@ export function findFeasible(
     units.variable.map((unit) => unit ** 2),
     1,
   );
-  clamp(start, model.lower, model.upper, walker.current.x);
+  clamp(walker.current.x, model.lower, model.upper, walker.current.x);
   walker.refresh();
   const worst = () => distances.violations().reduce((most, { relative }) => Math.max(most, relative), 0);
   let steps = 0;

@@ -47,7 +47,8 @@ export function runMultipliers(
     const violations = lagrangian.violations();
     const worst = violations.reduce((most, { relative }) => Math.max(most, relative), 0);
     const cost = violations.reduce((sum, violation) => sum + violation.cost, 0);
-    const isAccurate = verdict === 'converged' && cost <= round.allowed / 4;
+    const isLowest = (verdict !== 'enough' || accuracy.scale === 0) && accuracy.isNearInfimum(lagrangian.objective(walker.current));
+    const isAccurate = isLowest || (verdict === 'converged' && cost <= round.allowed / 4);
     if (isAccurate && worst <= within(slowRounds > 1 ? FEASIBILITY.accepted : FEASIBILITY.wanted))
       return 'optimal';
 

@@ -1,6 +1,7 @@
 import type { Vec } from '../../../linalg/types.js';
 import { distance, norm } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
+import type { Rows } from '../model.js';
 import { isImage, type Penalty } from './penalty.js';
 import type { Units } from './units.js';
 
@@ -54,7 +55,7 @@ function measureRows(
   unit: Vec,
   extent: number,
 ): Violation {
-  const price = isImage(part) ? null : part.price;
+  const { price, lower, upper } = part as Rows;
   let [neighbours, largestPull] = [0, 0];
   for (let i = 0; i < y.length; i++) {
     if (unit[i] > 0) neighbours = Math.max(neighbours, size[i] / unit[i]);
@@ -63,7 +64,9 @@ function measureRows(
   let [relative, squares, cost] = [0, 0, 0];
   for (let i = 0; i < y.length; i++) {
     const gap = Math.abs(slope[i] - y[i]) / sigma[i];
-    const excess = gap - ROUNDING * (size[i] + Math.abs(y[i]) / sigma[i] + extent * unit[i]);
+    // A limit of 0 gives its row no size, so there the rounding of x as a whole counts.
+    const borrowed = (slope[i] > 0 ? upper[i] : lower[i]) === 0 || slope[i] === 0;
+    const excess = gap - ROUNDING * (size[i] + Math.abs(y[i]) / sigma[i] + (borrowed ? extent * unit[i] : 0));
     if (!(excess > 0) || (price && unit[i] === 0)) continue;
     relative = Math.max(relative, excess / (size[i] + NEIGHBOUR_SHARE * neighbours * unit[i] + gap));
     squares += (gap / (unit[i] || 1)) ** 2;
@@ -82,9 +85,10 @@ function measureImage(
   const enclosure = isImage(part) ? part.body.enclosure : undefined;
   const gap = distance(slope, y) / sigma[0];
   const reach = norm(size);
-  const excess = Math.max(0, gap - ROUNDING * (reach + norm(y) / sigma[0] + extent * unit[0]));
   // A small body far from the origin is measured against its width; a single point, against its place.
   const width = enclosure ? enclosure.upper[0] - enclosure.lower[0] : 0;
+  const borrowed = width > 0 ? 0 : extent * unit[0];
+  const excess = Math.max(0, gap - ROUNDING * (reach + norm(y) / sigma[0] + borrowed));
   const own = width > 0 ? Math.min(reach, width) : reach;
   return {
     relative: excess > 0 ? excess / (own + gap) : 0,

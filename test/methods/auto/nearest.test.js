@@ -1,0 +1,58 @@
+import { describe, expect, it } from 'vitest';
+import plugin from '../../../examples/plugin/plugin.js';
+import { applyPlugin, builtInRegistry } from '../../../src/index.js';
+import { expectOptimal, run, scrambled, times } from './helpers.js';
+
+const row = { type: 'least-squares', A: [[1, 2]], b: [5] };
+const column = (rows) => Array(rows).fill([1]);
+
+describe('the nearest minimiser', () => {
+  it.each([
+    ['a line', { objective: [row], nearestTo: 0 }, [1, 2]],
+    ['a line, in a weighted space', { objective: [row], nearestTo: 0, space: { weights: [1, 4] } }, [2.5, 1.25]],
+    ['a segment, from outside the set', { objective: [row], constraints: [{ type: 'nonnegative' }], nearestTo: [-9, 0] }, [0, 2.5]],
+    ['inconsistent data', { objective: [{ type: 'least-squares', A: [[1, 1], [1, 1]], b: [0, 4] }], nearestTo: [3, 1] }, [2, 0]],
+    ['the medians', { objective: [{ type: 'l1', A: column(4), b: [1, 3, 7, 8] }], nearestTo: -4 }, [3]],
+    ["Huber's flat stretch", { objective: [{ type: 'huber', A: column(2), b: [-6, 6], threshold: 2 }], nearestTo: 9 }, [4]],
+    ['the lasso with twin columns', { objective: [{ type: 'least-squares', A: [[1, 1]], b: [3] }, { type: 'l1' }], nearestTo: [5, 0] }, [2, 0]],
+    ['a facet of an l1 ball', { objective: [{ type: 'linear', c: [-1, 1, 0] }], constraints: [{ type: 'l1-ball', radius: 1 }], nearestTo: [0.2, 0, 5] }, [0.6, -0.4, 0]],
+    ['a ray of a cone', { objective: [{ type: 'linear', c: [1, -1, 0] }], constraints: [{ type: 'second-order-cone' }], nearestTo: [4, 0, 7] }, [2, 2, 0]],
+    ['a face of the semidefinite cone', { objective: [{ type: 'linear', c: [0, 0, 0, 1] }], constraints: [{ type: 'psd', size: 2 }], nearestTo: [3, 1, 1, 2] }, [3, 0, 0, 0]],
+  ])('of %s', (_, problem, x) => {
+    const result = run(problem);
+    expectOptimal(result, x);
+    expect(result.distanceLowerBound).toBeLessThanOrEqual(result.distance);
+    expect(result.distanceLowerBound).toBeGreaterThan(result.distance * (1 - 1e-6));
+  });
+
+  it('is unchanged where the minimiser is unique', () => {
+    const A = scrambled(12, 5);
+    const x = [1, -2, 3, 0, 4];
+    expectOptimal(run({ objective: [{ type: 'least-squares', A, b: times(A, x) }], nearestTo: 1e3 }), x, 1e-10);
+  });
+
+  it('returns a minimiser, and says so, when a limit falls between the phases', () => {
+    const A = scrambled(6, 30);
+    const objective = [{ type: 'least-squares', A, b: times(A, Array(30).fill(0.2)) }];
+    const problem = { objective, constraints: [{ type: 'nonnegative' }], nearestTo: scrambled(1, 30)[0] };
+    const whole = run(problem);
+    const maxIterations = whole.trace.findIndex(({ phase }) => phase === 'nearest');
+    const cut = run({ ...problem, stop: { maxIterations } });
+    expect(cut.outcome).toBe('iteration-limit');
+    expect(cut.message).toMatch(/x is a minimiser, but it was not shown to be the nearest/);
+    expect(cut.objective).toBeLessThan(1e-20);
+    expect(cut.distanceLowerBound).toBeLessThanOrEqual(whole.distance);
+    expect(cut.distance).toBeGreaterThan(whole.distance);
+  });
+
+  it('falls back to the paper for a term that does not describe its minimisers', () => {
+    const registry = builtInRegistry();
+    applyPlugin(registry, { default: plugin });
+    const problem = { objective: [{ ...row, type: 'log-cosh' }], nearestTo: 0, stop: { maxIterations: 2000 } };
+    const result = run(problem, { registry });
+    expect(result.plan.steps).toContain('armijo-nearest');
+    expect(result.warnings.join()).toMatch(/fell back to armijo-nearest/);
+    expect(result.trace.at(-1).phase).toBe('armijo-nearest');
+    expectOptimal(result, [1, 2], 1e-6);
+  });
+});
