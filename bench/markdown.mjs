@@ -1,6 +1,8 @@
 /** Three significant digits, or a dash where there is no figure. */
 export const figure = (value) =>
-  Number.isFinite(value) ? Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 6 }) : '–';
+  Number.isFinite(value)
+    ? Number(value.toPrecision(3)).toLocaleString('en', { maximumFractionDigits: 6 })
+    : '–';
 
 export const duration = (seconds) => (seconds < 1 ? `${figure(1000 * seconds)} ms` : `${figure(seconds)} s`);
 

@@ -1,5 +1,5 @@
-const MOST_RUNS = 5;
-const ENOUGH_SECONDS = 1;
+const MOST_RUNS = 10;
+const ENOUGH_SECONDS = 0.5;
 
 export const TIMING_RULE =
   `A time is the best of ${MOST_RUNS} runs after one warm-up, or of as many as it takes to fill ` +

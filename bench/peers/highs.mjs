@@ -1,7 +1,10 @@
+import { setFlagsFromString } from 'node:v8';
 import loadHighs from 'highs';
 import { forEachInRow } from '../../examples/shared/arrays.mjs';
 import { serve } from './serve.mjs';
 
+// Straight to the optimising compiler.
+setFlagsFromString('--no-liftoff');
 const highs = await loadHighs();
 let model;
 
@@ -18,7 +21,7 @@ function compressed(matrix, keep = () => true) {
   return { starts, indices, values };
 }
 
-function build({ n, Q, c, lower, upper, C = { rows: 0 }, rowLower = [], rowUpper = [] }) {
+function build({ n, Q, c, lower, upper, C = { rows: 0 }, rowLower = [], rowUpper = [] }, cap) {
   model?.dispose();
   model = highs.createModel({
     numCols: n,
@@ -31,7 +34,7 @@ function build({ n, Q, c, lower, upper, C = { rows: 0 }, rowLower = [], rowUpper
     matrix: { format: 'csr', numRows: C.rows, numCols: n, ...compressed(C) },
     hessian: { format: 'triangular', dimension: n, ...compressed(Q, (i, j) => j >= i) },
   });
-  model.options.set({ output_flag: false, qp_nullspace_limit: n });
+  model.options.set({ output_flag: false, qp_nullspace_limit: n, time_limit: cap });
   return () => {
     model.run();
     return model.getSolution().colValue;

@@ -3,7 +3,7 @@ import { forEachInRow } from '../../examples/shared/arrays.mjs';
 import { serve } from './serve.mjs';
 
 /** It stores everything densely, the bounds too. */
-const LARGEST = 2000;
+const LARGEST = 1000;
 
 /** Its arrays count from 1. */
 const zeros = (length) => Array.from({ length: length + 1 }, () => 0);

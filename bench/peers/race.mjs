@@ -6,7 +6,9 @@ import { ACCURACY, faultOf, objectiveAt, violationAt } from '../check.mjs';
 import { bestRun } from '../timing.mjs';
 import { readArray, writeProblem } from './exchange.mjs';
 
-export const CAP = { first: 20, factor: 1.5, slack: 0.1 };
+export const CAP = { first: 20, factor: 1.5, slack: 0.25 };
+const CONTENDER = 1.2;
+const GRACE_SECONDS = 0.05;
 const TIGHT_SECONDS = 30;
 /** A reference point must be far more feasible than an answer, or it could undercut the minimum. */
 const TIGHT_VIOLATION = 1e-9;
@@ -32,7 +34,7 @@ export async function withRace(hosts, flat, work) {
 async function runOnce({ flat, folder }, host, order) {
   const prepared = await host.ask({ do: 'prepare', folder, ...order });
   // The grace lets a solver that watches the clock stop by itself, which saves a restart.
-  const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + CAP.slack);
+  const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + GRACE_SECONDS);
   if (run.fault) return run;
   const clip = (value, j) => Math.min(Math.max(value, flat.lower[j]), flat.upper[j]);
   return { ...run, x: readArray(join(folder, 'x.bin')).map(clip) };
@@ -49,20 +51,21 @@ export async function findReference(race, ourPoint) {
   return { objective, confirmed: theirs - objective <= 0.1 * ACCURACY * Math.abs(objective) };
 }
 
-/** Tightens the setting until the answer holds, and times that setting. */
-async function timeSolver(race, { host, name, settings }, target, fastest) {
+/** Tightens the setting until the answer holds. That run is the warm-up, and `again` repeats it. */
+async function qualify(race, { host, name, settings }, target, fastest) {
   const cap = Math.min(CAP.first, CAP.factor * fastest + CAP.slack);
   let last;
   for (const setting of settings) {
-    const run = async (limit = 2 * cap) => {
+    const run = async (limit) => {
       const { x, seconds, fault } = await runOnce(race, host, { name, setting, target, cap: limit });
       if (fault || seconds > limit) return { fault: fault ?? 'over the cap' };
       return { seconds, fault: faultOf(race.flat, x, target) };
     };
     last = await run(cap);
-    if (!last.fault) return bestRun(run, last);
-    // A tighter setting would only take longer.
-    if (!(last.seconds < fastest)) break;
+    if (!last.fault) return { ...last, again: () => run(CAP.first) };
+    if (last.seconds === undefined) break;
+    if (last.seconds > CAP.factor * fastest)
+      return { fault: 'slower already at a setting that is too loose' };
   }
   return last;
 }
@@ -74,7 +77,10 @@ export async function racePeers(race, target, favourites) {
   const runs = [];
   let fastest = Infinity;
   for (const solver of solvers.sort((a, b) => rank(a) - rank(b))) {
-    const run = await timeSolver(race, solver, target, fastest);
+    const { again, ...first } = await qualify(race, solver, target, fastest);
+    // A solver far behind is not worth repeating, unless it may only have been cold.
+    const contends = again && first.seconds < Math.max(CONTENDER * fastest, CAP.slack);
+    const run = contends ? await bestRun(again, first) : first;
     if (!run.fault) fastest = Math.min(fastest, run.seconds);
     runs.push({ name: solver.name, ...run });
   }

@@ -123,18 +123,18 @@ def solvers_for(p):
     form = logistic if p.type == "logistic" else squares
     forms = {"": form, ", Gram": gram_squares} if tall and form is squares else {"": form}
     solvers = {REFERENCE: (partial(tight_run, form), [])}
+    bounded_squares = form is squares and not p.l1
+    if bounded_squares and dense and not p.lower.any() and np.isinf(p.upper).all():
+        if tall:
+            solvers["nnls (Gram)"] = (partial(nnls, triangular), [None])
+        solvers["nnls"] = (partial(nnls, as_given), [None])
     for suffix, evaluator in forms.items():
         for memory in (5, 10, 20):
             solvers[f"L-BFGS-B (m = {memory}{suffix})"] = (partial(lbfgsb, evaluator, memory), [None])
-    if form is logistic or p.l1:
-        return solvers
-    system, suffix = (triangular, ", Gram") if tall else (as_given, "")
-    if dense and not p.lower.any() and np.isinf(p.upper).all():
-        solvers["nnls"] = (partial(nnls, as_given), [None])
-        if tall:
-            solvers["nnls (Gram)"] = (partial(nnls, triangular), [None])
-    for method in ("trf", "bvls") if dense else ("trf",):
-        solvers[f"lsq_linear ({method}{suffix})"] = (partial(lsq_linear, system, method), TOLERANCES)
+    if bounded_squares:
+        system, suffix = (triangular, ", Gram") if tall else (as_given, "")
+        for method in ("trf", "bvls") if dense else ("trf",):
+            solvers[f"lsq_linear ({method}{suffix})"] = (partial(lsq_linear, system, method), TOLERANCES)
     return solvers
 
 

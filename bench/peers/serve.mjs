@@ -3,6 +3,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { denseMatrix, transposeTimes } from '../../examples/shared/arrays.mjs';
+import { generate } from '../problems/families.mjs';
+import { flatten } from '../problems/flat.mjs';
+import { denseProgram } from '../problems/quadratic-programs.mjs';
 import { readProblem } from './exchange.mjs';
 
 /** Beyond this many multiplications, forming AᵀA in JavaScript takes longer than any cap. */
@@ -33,20 +36,27 @@ function timed(work) {
   return { value: work(), seconds: (performance.now() - started) / 1000 };
 }
 
-/** `build(program)` makes the model, untimed, and returns a function that solves it. Forming AᵀA is timed. */
+/** Cold JavaScript and WebAssembly can be a hundred times slower, and would overrun the cap. */
+function warmUp(build) {
+  const program = flatten(generate({ generate: denseProgram }, '30'));
+  for (let count = 0; count < 5; count++) build(program, 1)();
+}
+
+/** `build(program, cap)` makes the model, untimed, and returns a function that solves it. Forming AᵀA is timed. */
 export async function serve({ name, accepts = () => true, build }) {
   const manifest = new URL(`../../node_modules/${name}/package.json`, import.meta.url);
   let pending;
+  warmUp(build);
   const handlers = {
     version: () => ({ version: JSON.parse(readFileSync(manifest, 'utf8')).version }),
     list({ folder }) {
       const flat = readProblem(folder);
       return { solvers: isProgram(flat) && accepts(flat) ? [{ name, settings: [null] }] : [] };
     },
-    prepare({ folder }) {
+    prepare({ folder, cap }) {
       const flat = readProblem(folder);
       const { value, seconds } = timed(() => asProgram(flat));
-      pending = { folder, seconds, solve: build(value) };
+      pending = { folder, seconds, solve: build(value, Math.max(0, cap - seconds)) };
       return {};
     },
     run() {

@@ -57,7 +57,7 @@ export const FAMILIES = [
   {
     name: 'tomography',
     about: 'Nonnegative least squares on a parallel-beam scan, 2% noise; pixels a side × angles',
-    sizes: ['32×48', '48×72', '64×96'],
+    sizes: ['16×24', '32×48', '64×96'],
     generate: tomography,
   },
   {

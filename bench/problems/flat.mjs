@@ -12,7 +12,8 @@ export function flatten({ objective: [{ type, ...data }, penalty], constraints =
   const flat = { type, n, ...data, l1: penalty?.weight ?? 0, lower: full(-Infinity), upper: full(Infinity) };
   if (flat.Q) flat.c ??= full(0);
   for (const set of constraints) {
-    if (set.type === 'polyhedron') Object.assign(flat, { C: set.A, rowLower: set.lower, rowUpper: set.upper });
+    if (set.type === 'polyhedron')
+      Object.assign(flat, { C: set.A, rowLower: set.lower, rowUpper: set.upper });
     else Object.assign(flat, { lower: full(set.lower ?? 0), upper: full(set.upper ?? Infinity) });
     if (set.type !== 'simplex') continue;
     const one = Float64Array.of(1);

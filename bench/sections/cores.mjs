@@ -12,7 +12,9 @@ export async function coresSection({ quick }) {
   const flat = flatten(request);
   const alone = await bestRun(() => runNearpoint(request, { hooks: { mayUseSpareCore: () => false } }));
   const judge = (x) => alone.fault ?? faultOf(flat, x, objectiveAt(flat, alone.x));
-  const helped = await bestRun(() => runNearpoint(request, { judge, hooks: { mayUseSpareCore: () => true } }));
+  const helped = await bestRun(() =>
+    runNearpoint(request, { judge, hooks: { mayUseSpareCore: () => true } }),
+  );
   const row = (cores, run) => ({ Cores: cores, Time: timeOf(run), Iterations: run.iterations });
   return [
     '## A second core',

@@ -13,4 +13,6 @@ const request = fit(process.argv[2]);
 const warmUp = runNearpoint(request);
 const bytes = 1024 * process.resourceUsage().maxRSS - baseline;
 const { seconds, iterations, fault } = await bestRun(() => runNearpoint(request), warmUp);
-console.log(JSON.stringify({ nonzeros: request.objective[0].A.values.length, bytes, seconds, iterations, fault }));
+console.log(
+  JSON.stringify({ nonzeros: request.objective[0].A.values.length, bytes, seconds, iterations, fault }),
+);

@@ -45,7 +45,8 @@ export function projector(size, angles) {
       const position = middle + (offset - (line - middle) * minor) / major;
       for (const k of [Math.floor(position), Math.floor(position) + 1]) {
         const share = 1 - Math.abs(position - k);
-        if (k >= 0 && k < size && share > 1e-9) add(steep ? line * size + k : k * size + line, share * length);
+        if (k >= 0 && k < size && share > 1e-9)
+          add(steep ? line * size + k : k * size + line, share * length);
       }
     }
   });
