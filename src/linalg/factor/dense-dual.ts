@@ -1,8 +1,9 @@
-import { addRowGram, cholesky, choleskySolve } from '../dense.js';
+import { addRowGram, choleskySolve } from '../dense.js';
 import type { Vec } from '../types.js';
 import { indexVector, vector, withWorkspace } from '../workspace.js';
 import type { BackEnd, Block, CoupledBlocks, FreeVariables } from './block.js';
 import { choleskyCost, KERNEL_COST, SCALAR_COST } from './costs.js';
+import { factorDense } from './dense-factor.js';
 
 /** How many entries of the stacked rows are copied out at a time. */
 const CHUNK_ENTRIES = 1 << 21;
@@ -33,8 +34,13 @@ export class DenseDual implements BackEnd {
       for (let r = offset; r < offset + A.rows; r++) slotOf[r] = e[r] === Infinity ? -1 : count++;
     }
     this.count = count;
-    if (count === 0) return 0;
-    factors.fill(0, 0, count * count);
+    return factorDense(factors, count, () => this.assemble(e, free));
+  }
+
+  private assemble(e: Vec, free: FreeVariables): void {
+    const { count } = this;
+    const { inverse, slotOf, factors } = this.state!;
+    if (count === 0) return;
     for (let r = 0; r < e.length; r++) if (slotOf[r] >= 0) factors[slotOf[r] * (count + 1)] = e[r];
     const width = Math.max(1, Math.min(free.count, Math.floor(CHUNK_ENTRIES / count)));
     for (let from = 0; from < free.count; from += width) {
@@ -47,7 +53,6 @@ export class DenseDual implements BackEnd {
         addRowGram({ format: 'dense', rows: count, cols, values }, weights, null, factors);
       });
     }
-    return cholesky(factors, count);
   }
 
   solve(x: Vec, y: Vec | null): void {

@@ -1,9 +1,10 @@
-import { cholesky, choleskySolve } from '../dense.js';
+import { choleskySolve } from '../dense.js';
 import { checkInterrupt } from '../interrupt.js';
 import type { DenseData, SparseData, Vec } from '../types.js';
 import { indexVector, vector } from '../workspace.js';
 import type { BackEnd, Block, CoupledBlocks, FreeVariables } from './block.js';
 import { choleskyCost, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
+import { factorDense } from './dense-factor.js';
 import { GramCache } from './gram-cache.js';
 
 /** Cholesky factorisation of diag(d) + Σ weight·Q + Aᵀ·diag(1/e)·A on the free variables. */
@@ -38,15 +39,16 @@ export class DensePrimal implements BackEnd {
     if (!this.factors || this.factors.length < count * count) {
       this.factors = vector(Math.min(dimension ** 2, 2 * count * count, MAX_FACTOR_ENTRIES));
     }
-    const out = this.factors.fill(0, 0, count * count);
+    const out = this.factors;
     state.e.set(e);
-    for (let k = 0; k < count; k++) out[k * count + k] = d[list[k]];
-    for (const block of quadratics) addQuadratic(block, free, out);
-    for (const block of rows) {
-      if (isNearlyDense(block)) this.addDenseRows(block, block.within(e), free, state.places, out);
-      else addSparseRows(block.sparse, block.within(e), free, state.places, state.packed, out);
-    }
-    return cholesky(out, count);
+    return factorDense(out, count, () => {
+      for (let k = 0; k < count; k++) out[k * count + k] = d[list[k]];
+      for (const block of quadratics) addQuadratic(block, free, out);
+      for (const block of rows) {
+        if (isNearlyDense(block)) this.addDenseRows(block, block.within(e), free, state.places, out);
+        else addSparseRows(block.sparse, block.within(e), free, state.places, state.packed, out);
+      }
+    });
   }
 
   solve(x: Vec, y: Vec | null): void {

@@ -14,6 +14,8 @@ const STRIP_WIDTH = 8;
 const WORK_BETWEEN_CHECKS = 1 << 21;
 /** A pivot this small, beside the terms summed into it, is rounding error. */
 const LOST_PIVOT = 4 * Number.EPSILON;
+/** Its replacement stays small, so that refinement can still solve its equation. */
+const LEAST_PIVOT = 1e-14;
 
 /**
  * Left-looking supernodal L·D·Lᵀ, without pivoting, of a quasi-definite matrix: the first `positiveCount`
@@ -232,14 +234,14 @@ export class SparseLdl {
     }
   }
 
-  /** Returns 1/pivot, or 0 for a dropped node. A lost pivot is replaced by the size of its terms. */
+  /** Returns 1/pivot, or 0 for a dropped node. */
   private settlePivot(k: number): number {
     const { pivots } = this;
     const magnitude = this.magnitudes[k];
     if (magnitude === Infinity) return (pivots[k] = 0);
     const sign = this.pattern.order[k] < this.positiveCount ? 1 : -1;
     if (!(sign * pivots[k] > LOST_PIVOT * magnitude)) {
-      pivots[k] = sign * (magnitude || 1);
+      pivots[k] = sign * (Math.max(Math.abs(pivots[k]), LEAST_PIVOT * magnitude) || 1);
       this.replaced++;
     }
     return 1 / pivots[k];

@@ -10,7 +10,7 @@ import { Point } from './point.js';
 import { Polish, SHARP } from './polish.js';
 import { Program, saddleBlocksOf, type QuadraticProgram } from './program.js';
 import { Progress } from './progress.js';
-import { unitsOf } from './units.js';
+import { furthestLimit, unitsOf } from './units.js';
 
 export type { QuadraticProgram };
 
@@ -39,6 +39,7 @@ export interface InteriorPointResult {
 /** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
 const FIRST_POLISH = 1e-5;
 const POLISH_INTERVAL = 100;
+const NEARLY_SHARP = 100 * SHARP;
 const GUESSES = { early: 3, last: 8 };
 
 /** Of one iteration, in the units of `SaddleSolver.cost`. */
@@ -53,12 +54,13 @@ export function interiorPointCost(qp: QuadraticProgram): number {
 export function interiorPoint(qp: QuadraticProgram, options: InteriorPointOptions): InteriorPointResult {
   const x = vector(qp.dimension);
   const rowMultipliers = qp.rows.map(({ A }) => vector(A.rows));
-  const publish = (point: Point): void => {
-    clamp(point.v.variables, qp.bounds.lower, qp.bounds.upper, x);
-    rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
-  };
   return withWorkspace(() => {
-    const { point, polished, diverged } = search(new Program(qp), options.tolerance, (iterate) => {
+    const program = new Program(qp);
+    const publish = (point: Point): void => {
+      clamp(point.v.variables, qp.bounds.lower, qp.bounds.upper, x);
+      if (program.hasObjective) rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
+    };
+    const { point, polished, diverged } = search(program, options.tolerance, (iterate) => {
       publish(iterate);
       options.onIterate(x, rowMultipliers);
     });
@@ -74,11 +76,12 @@ function search(program: Program, tolerance: number, report: (iterate: Point) =>
   const system = new NewtonSystem(program, units);
   const barrier = new Barrier(program, units, system);
   const polish = new Polish(program, units, system, barrier);
-  const progress = new Progress(barrier, tolerance);
+  const progress = new Progress(barrier, tolerance, furthestLimit(program, units));
   const best = new Point(program, units);
   const { point } = barrier;
   best.copy(point);
-  for (let polishAt = FIRST_POLISH; polish.best.error > Math.min(SHARP, tolerance);) {
+  const isPolishedTo = (error: number): boolean => polish.best.error <= Math.min(error, tolerance);
+  for (let polishAt = FIRST_POLISH; !isPolishedTo(best.error <= tolerance ? NEARLY_SHARP : SHARP);) {
     checkInterrupt();
     barrier.advance();
     if (point.error === Infinity) break;
@@ -93,6 +96,6 @@ function search(program: Program, tolerance: number, report: (iterate: Point) =>
   }
   clamp(best.v.variables, program.qp.bounds.lower, program.qp.bounds.upper, best.v.variables);
   best.assess(true);
-  const polished = polish.best.error <= Math.max(best.error, Math.min(SHARP, tolerance));
+  const polished = isPolishedTo(NEARLY_SHARP) || polish.best.error < best.error;
   return { point: polished ? polish.best : best, polished, diverged: progress.diverged };
 }

@@ -7,10 +7,14 @@ const MAX_REWEIGHTINGS = 4;
 const ACCURACY = 2e-3;
 /** An observation further than this from the fit, a factor of about 1000, loses weight. */
 const OUTLIER = 7;
+/** A factor of about 10¹². */
+const NOISE = 28;
+const NOISE_TRUST = 1e-8;
 
 /** A robust least-squares fit of logarithms w to observations  log|datum| + w[a] − share·w[b] ≈ 0. */
 export class LogFit {
   private count = 0;
+  private readonly groups: { from: number; to: number; sign: number }[] = [];
   private readonly first: Int32Array;
   private readonly second: Int32Array;
   private readonly share: Vec;
@@ -39,6 +43,16 @@ export class LogFit {
     this.trust[k] = trust;
   }
 
+  /**
+   * Among the data that `observeAll` adds, any that are rounding error beside the largest will not count.
+   * `sign` is −1 where the data are given as reciprocals.
+   */
+  observeGroup(sign: 1 | -1, observeAll: () => void): void {
+    const from = this.count;
+    observeAll();
+    this.groups.push({ from, to: this.count, sign });
+  }
+
   solve(): Vec {
     const w = vector(this.unknowns);
     const weights = vector(this.count);
@@ -46,8 +60,25 @@ export class LogFit {
     weights.set(this.trust.subarray(0, this.count));
     for (let round = 0; ; round++) {
       this.improve(w, weights, scratch);
-      if (round === MAX_REWEIGHTINGS || !this.reweigh(w, weights)) return w;
+      if (round === MAX_REWEIGHTINGS) return w;
+      if (this.distrustNoise(w)) weights.set(this.trust.subarray(0, this.count));
+      else if (!this.reweigh(w, weights)) return w;
     }
+  }
+
+  /** Returns whether it found any. */
+  private distrustNoise(w: Vec): boolean {
+    let found = false;
+    for (const { from, to, sign } of this.groups) {
+      let largest = -Infinity;
+      for (let k = from; k < to; k++) largest = Math.max(largest, sign * this.misfit(w, k));
+      for (let k = from; k < to; k++) {
+        if (sign * this.misfit(w, k) > largest - NOISE || this.trust[k] === NOISE_TRUST) continue;
+        this.trust[k] = NOISE_TRUST;
+        found = true;
+      }
+    }
+    return found;
   }
 
   private misfit(w: Vec, k: number): number {

@@ -8,6 +8,8 @@ import type { Units } from './units.js';
 const FLOOR = 1e-3;
 /** The least typical size, in natural units: that of a solution, or of multipliers, that are all zero. */
 const LEAST_LEVEL = 1e-9;
+/** Larger terms, in natural units, excuse no more rounding: the point may be running away along a ray. */
+const MOST_TERMS = 1e10;
 const ROUNDING = 4 * Number.EPSILON;
 
 /** A primal-dual point, and how far it is from optimal. */
@@ -81,6 +83,7 @@ export class Point {
     }
     this.measureSizes();
     this.measureErrors(smooth);
+    if (!this.program.hasObjective) this.dualError = this.gap = 0;
   }
 
   private measureSizes(): void {
@@ -137,7 +140,8 @@ export class Point {
       drift += residual * v[j];
       terms += dualSizes[j] * sizes[j];
     }
-    const least = LEAST_LEVEL * (terms + primalFloor * dualFloor * units.objective);
+    terms = Math.min(terms, MOST_TERMS * dimension * units.objective);
+    const least = LEAST_LEVEL * terms + FLOOR * primalFloor * dualFloor * units.objective;
     this.primalError = primalError;
     this.dualError = dualError;
     this.gap = Math.max(0, slackness + Math.abs(drift) - ROUNDING * terms) / (Math.abs(objective) + least);

@@ -48,8 +48,8 @@ export class Polish {
     this.guess();
     for (let guesses = 0, fewest = Infinity; guesses < maxGuesses; guesses++) {
       this.factor();
-      this.solveEquations();
-      const wrong = this.findWrongGuesses();
+      const residual = this.solveEquations();
+      const wrong = this.findWrongGuesses(Math.max(NOISE, Math.min(SHARP / 10, residual)));
       this.enforceSigns();
       point.assess(true);
       if (point.error < best.error) best.copy(point);
@@ -93,8 +93,7 @@ export class Polish {
     return this.place[k] > 0 ? this.program.upper[k] : this.program.lower[k];
   }
 
-  /** Moves the loose variables and the multipliers of held rows, from the iterate, until nothing improves. */
-  private solveEquations(): void {
+  /** Moves the loose variables and the multipliers of held rows, from the iterate, until nothing improves. */ private solveEquations(): number {
     const { point, place, system } = this;
     const { dimension, price } = this.program;
     const [v, y, step] = [point.v.all, point.y.all, this.step.all];
@@ -103,9 +102,10 @@ export class Polish {
       if (Math.abs(place[k]) === ON) v[k] = this.limitOf(k);
       else y[k] = place[k] === INSIDE ? 0 : Math.sign(place[k]) * price[k];
     }
+    let residual: number;
     for (let count = 0, previous = Infinity; ; count++) {
       point.evaluate();
-      const residual = this.writeResiduals();
+      residual = this.writeResiduals();
       if (count === MAX_STEPS || residual < NOISE / 10 || !(residual < previous / 2)) break;
       previous = residual;
       system.solve(this.step, Math.max(NOISE, 1e-5 * residual));
@@ -113,6 +113,7 @@ export class Polish {
       for (let k = dimension; k < place.length; k++) if (Math.abs(place[k]) === ON) y[k] += step[k];
     }
     for (let j = 0; j < dimension; j++) if (place[j] !== INSIDE) y[j] = -point.gradient[j];
+    return residual;
   }
 
   /** Returns the largest relative residual. */
@@ -131,7 +132,7 @@ export class Polish {
   }
 
   /** Looks for entries that have passed a limit, and multipliers that have left their range. */
-  private findWrongGuesses(): number {
+  private findWrongGuesses(noise: number): number {
     const { place, nextPlace, crossing } = this;
     const { lower, upper, price } = this.program;
     const { primalScale, dualScale } = this.system;
@@ -147,7 +148,7 @@ export class Polish {
       scale: number,
       next: number,
     ) => {
-      if (!(side * (value - edge) > NOISE * scale)) return;
+      if (!(side * (value - edge) > noise * scale)) return;
       crossing[k] = Math.abs(edge - from) / (Math.abs(edge - from) + Math.abs(value - edge));
       nextPlace[k] = next;
       wrong++;

@@ -1,5 +1,6 @@
 import type { Interval } from '../../../catalog/types.js';
 import type { Matrix, SaddleBlocks, Vec } from '../../../linalg/types.js';
+import { maxAbs } from '../../../linalg/vector.js';
 import { filled, vector } from '../../../linalg/workspace.js';
 import type { PricedRows } from '../../../problem/types.js';
 
@@ -41,6 +42,8 @@ export class Program {
   readonly squareWeights: Vec;
   readonly squareTargets: Vec;
   readonly isLinear: boolean;
+  /** Without one, multipliers of 0 are optimal at every feasible point. */
+  readonly hasObjective: boolean;
 
   constructor(readonly qp: QuadraticProgram) {
     const { dimension, bounds, rows, squares, quadratics } = qp;
@@ -63,6 +66,7 @@ export class Program {
       if (this.price[k] === 0)
         [this.lower[k], this.upper[k], this.price[k]] = [-Infinity, Infinity, Infinity];
     }
+    this.hasObjective = !this.isLinear || maxAbs(qp.linear) > 0 || this.price.some(Number.isFinite);
   }
 
   /** A fixed variable or a hard equality row. */

@@ -3,7 +3,7 @@ import type { Barrier } from './barrier.js';
 const MAX_ITERATIONS = 300;
 /** Iterations allowed without progress: far from a solution, and near one. */
 const PATIENCE = { far: 25, near: 6 };
-const NEAR = 1e-6;
+const [NEAR, FAR] = [1e-6, 1e-3];
 /** Iterations allowed past the tolerance, for the sake of the polish. */
 const EXTRA_ITERATIONS = 4;
 /** Growth of x or y over its start: beyond the first it has run away; the second counts only with a stall. */
@@ -23,8 +23,14 @@ export class Progress {
   constructor(
     private readonly barrier: Barrier,
     private readonly tolerance: number,
+    furthestLimit: number,
   ) {
-    this.startLevels = [Math.max(1, barrier.point.primalLevel), Math.max(1, barrier.point.dualLevel)];
+    const { primalLevel, dualLevel } = barrier.point;
+    // x has not run away while it may still be heading for a limit.
+    this.startLevels = [
+      Math.max(1, primalLevel, (1e3 * furthestLimit) / GROWTH.runaway),
+      Math.max(1, dualLevel),
+    ];
   }
 
   /** Call once after each iteration. */
@@ -36,7 +42,8 @@ export class Progress {
     const hasStalled =
       this.idle >= (isNear ? PATIENCE.near : PATIENCE.far) || ++this.iterations >= MAX_ITERATIONS;
     const growth = Math.max(point.primalLevel / this.startLevels[0], point.dualLevel / this.startLevels[1]);
-    this.diverged = !isNear && growth > (hasStalled ? GROWTH.suspect : GROWTH.runaway);
+    const isLost = hasStalled && this.bestError > FAR;
+    this.diverged = !isNear && growth > (isLost ? GROWTH.suspect : GROWTH.runaway);
     return hasStalled || this.diverged;
   }
 
@@ -50,6 +57,6 @@ export class Progress {
       this.bestError = point.error;
       return true;
     }
-    return this.bestError > 1e-2 && before > 1e-12 && length > 0.1;
+    return this.bestError > FAR && before > 1e-12 && length > 0.1;
   }
 }

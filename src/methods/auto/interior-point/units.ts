@@ -31,7 +31,7 @@ export function unitsOf(program: Program): Units {
     const entries = program.qp.rows.reduce((total, { A }) => total + A.nonzeros, 0);
     const fit = new LogFit(limitedCount + 1, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
     observeRows(program, fit);
-    observeLimits(program, fit);
+    fit.observeGroup(-1, () => observeLimits(program, fit));
     observeObjective(program, fit);
     const logs = fit.solve();
     for (let k = 0; k < limitedCount; k++) primal[k] = Math.exp(logs[k]);
@@ -40,6 +40,17 @@ export function unitsOf(program: Program): Units {
   });
   for (let k = 0; k < limitedCount; k++) dual[k] = objective / primal[k];
   return { primal, dual, objective };
+}
+
+/** The largest finite limit, in natural units. */
+export function furthestLimit({ limitedCount, lower, upper }: Program, { primal }: Units): number {
+  let furthest = 0;
+  for (const limits of [lower, upper]) {
+    for (let k = 0; k < limitedCount; k++) {
+      if (Number.isFinite(limits[k])) furthest = Math.max(furthest, Math.abs(limits[k]) / primal[k]);
+    }
+  }
+  return furthest;
 }
 
 function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
@@ -60,16 +71,15 @@ function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit
   }
 }
 
-function observeLimits({ dimension, limitedCount, lower, upper, price }: Program, fit: LogFit): void {
+function observeLimits({ dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
   for (let k = 0; k < limitedCount; k++) {
     const trust = k < dimension ? TRUST.bound : TRUST.limit;
     const nearer = Math.min(Math.abs(lower[k]) || Infinity, Math.abs(upper[k]) || Infinity);
     if (nearer < HUGE) fit.observe(1 / nearer, k, k, 0, trust);
-    fit.observe(price[k], k, limitedCount, 1, TRUST.cost);
   }
 }
 
-function observeObjective({ qp, dimension, limitedCount }: Program, fit: LogFit): void {
+function observeObjective({ qp, dimension, limitedCount, price }: Program, fit: LogFit): void {
   const curvature = vector(dimension);
   const slope = vector(dimension);
   for (const { Q, weight } of qp.quadratics) Q.addDiagonal(curvature, weight);
@@ -82,8 +92,10 @@ function observeObjective({ qp, dimension, limitedCount }: Program, fit: LogFit)
   }
   for (let j = 0; j < dimension; j++) {
     fit.observe(Math.sqrt(curvature[j]), j, limitedCount, 0.5, TRUST.cost);
-    fit.observe(slope[j] + Math.abs(qp.linear[j]), j, limitedCount, 1, TRUST.cost);
+    slope[j] += Math.abs(qp.linear[j]);
   }
+  for (let k = dimension; k < limitedCount; k++) fit.observe(price[k], k, limitedCount, 1, TRUST.cost);
+  fit.observeGroup(1, () => slope.forEach((size, j) => fit.observe(size, j, limitedCount, 1, TRUST.cost)));
 }
 
 /** A row's unit becomes the 2-norm of its terms, when each variable has its own unit. */
