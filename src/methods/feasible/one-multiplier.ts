@@ -2,7 +2,7 @@
 // point moved by T's multiplier, which is the root of a monotone function. Null means S ∩ T may be empty.
 import type { ConvexSet, Interval, Projection } from '../../catalog/types.js';
 import type { Vec } from '../../linalg/types.js';
-import { clamp, combine, distance, dot, norm } from '../../linalg/vector.js';
+import { clamp, combine, distance, dot, maxAbs, norm } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import { MultiplierSearch } from '../multiplier-search.js';
 
@@ -18,6 +18,8 @@ const ROUNDING = 2 * Number.EPSILON;
 /** Multipliers, relative to the problem's size: the most that is searched, and that shows a sound crossing. */
 const SEARCH_LIMIT = 1e15;
 const CROSSING_LIMIT = 1e4;
+/** A point is far when it is this many times the size of its projection. */
+const FAR = 16;
 
 /** S ∩ { lower <= a·u <= upper }: u = P(point ∓ t·a/weights). */
 export function withRow(
@@ -53,10 +55,7 @@ export function withRow(
     return search.find(search.estimate(first), tolerance, limit * size, first) !== null;
   };
   if (!solve(vector(a.length), CROSSING_LIMIT)) return null;
-  return (point, out) => {
-    solve(point, SEARCH_LIMIT);
-    out.set(u);
-  };
+  return polished((point) => solve(point, SEARCH_LIMIT), u);
 }
 
 /**
@@ -121,10 +120,21 @@ export function boxWithL1Ball(
   if (!(excess(0) < 0)) return null;
   const search = new MultiplierSearch(excess);
   const tolerance = ROUNDING * center.reduce((total, entry) => total + Math.abs(entry), ball.radius);
-  return (point, out) => {
+  return polished((point) => {
     from = point;
     const first = excess(0);
     if (first > tolerance) search.find(search.estimate(first), tolerance, Number.MAX_VALUE, first);
+  }, u);
+}
+
+/** `solve` writes u. From afar that meets the inequality only to the point's rounding, so u is projected again. */
+function polished(solve: (point: Vec) => void, u: Vec): Projection {
+  return (point, out) => {
+    const size = maxAbs(point);
+    solve(point);
+    out.set(u);
+    if (size <= FAR * maxAbs(u)) return;
+    solve(out);
     out.set(u);
   };
 }

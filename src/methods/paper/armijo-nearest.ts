@@ -32,9 +32,9 @@ export function armijoNearest(iterate: Iterate, parameters: SpectralParameters, 
       iterate.projectedStep(beta, w);
       const found = armijoSearch(iterate.towards(w), theta, delta);
       if (!found) return null;
-      // f(x) − level, never overstated by rounding: too deep a cut would lose the minimisers.
-      const depth = Math.max(-found.change, iterate.value - level - 2 * iterate.rounding);
-      level = Math.min(level, iterate.value + found.change);
+      // The level is rounded up, and the depth f(x) − level down: too deep a cut would lose the minimisers.
+      level = Math.min(level, iterate.value + found.change + iterate.rounding);
+      const depth = Math.max(-found.change, iterate.value - level - iterate.rounding);
       // W contains all of C at x⁰ = P(a).
       const next = cuts.project(x, gradient, depth, k > 0);
       if (!next || !iterate.moveTo(next)) return null;

@@ -5,8 +5,8 @@ import { vector } from '../../linalg/workspace.js';
 import { MultiplierSearch } from '../multiplier-search.js';
 
 const ROUNDING = 2 * Number.EPSILON;
-/** A multiplier this many times the problem's size leaves no digits in P's argument. */
-const MULTIPLIER_LIMIT = 1e13;
+/** A multiplier this many times the problem's size leaves too few digits in P's argument. */
+const MULTIPLIER_LIMIT = 1e10;
 
 /**
  * Projects the anchor a onto C ∩ H ∩ W using only P. With unit normals h and w of the two cuts,
@@ -93,7 +93,9 @@ export class CutProjection {
     } else {
       this.excessOverW(0);
     }
-    return weightedDot(this.h, this.offset, this.weights) + this.depth;
+    const excess = weightedDot(this.h, this.offset, this.weights) + this.depth;
+    // Once the level is the minimum, H only touches C, and chasing rounding error would send λ to infinity.
+    return Math.abs(excess) <= ROUNDING * lambda ? 0 : excess;
   }
 
   /** Sets u to u(λ, μ). */

@@ -22,6 +22,8 @@ const STALLS = {
   noProgress: 'The steps stopped making progress before the point was optimal to the tolerance.',
 };
 
+const USE_A_SEARCH = 'This method needs them on the whole feasible set; try "armijo" or "auto".';
+
 /** Runs any of the five methods. It owns stopping, tracing, the answer so far and checkpoints. */
 export class Driver {
   private method: Method | null = null;
@@ -69,7 +71,7 @@ export class Driver {
       if (!step) return this.stall(STALLS.noStep);
       const size = norm(iterate.x, iterate.weights);
       if (!(size < HUGE)) return this.stall(STALLS.runaway);
-      if (!iterate.isFinite) return this.stall(STALLS.domain);
+      if (!iterate.isFinite) return this.stall(STALLS.domain, method.isDescent ? undefined : USE_A_SEARCH);
       this.record(method, step);
       if (progress.observe(iterate.value, iterate.stationarity, size) && this.isOptimal())
         return this.optimal();
@@ -114,8 +116,8 @@ export class Driver {
     return this.end('optimal', `Reached ${what} to the tolerance in ${this.steps}.`);
   }
 
-  private stall(cause: string): Ending {
-    return this.isOptimal() ? this.optimal() : this.end('stalled', this.withAdvice(cause));
+  private stall(cause: string, advice?: string): Ending {
+    return this.isOptimal() ? this.optimal() : this.end('stalled', this.withAdvice(cause, advice));
   }
 
   private interrupted(reason: Interrupted['reason']): Ending {
@@ -125,8 +127,8 @@ export class Driver {
     return this.end(reason, this.withAdvice(`Stopped by ${limit} after ${this.steps}; x is ${point}.`));
   }
 
-  private withAdvice(message: string): string {
-    return this.method ? `${message} ${this.method.advice()}` : message;
+  private withAdvice(message: string, advice = this.method?.advice()): string {
+    return advice ? `${message} ${advice}` : message;
   }
 
   private get steps(): string {
