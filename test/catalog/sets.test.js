@@ -93,6 +93,12 @@ describe.each(cases)('$name', ({ entry, violation }) => {
         const near = output(project, u);
         const x = output(project, along(near, distance, minus(u, near)));
         expect(violation(entry, x)).toBeLessThan(1e-13 * (1 + length(x)));
+        if (!/ball|simplex/.test(entry.type)) continue;
+        // On a bounded set, both points go as far as possible in the direction of the normal.
+        const normal = minus(u, near);
+        expect(inner(normal, minus(near, x), weights)).toBeLessThanOrEqual(
+          1e-12 * length(normal, weights) ** 2,
+        );
       }
     });
   });

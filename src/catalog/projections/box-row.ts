@@ -25,7 +25,7 @@ export function boxRowProjection(
     if (target >= path.most) return path.writeEnd(-1, out);
     // A step from far away loses digits, so the search is repeated from where it arrived.
     for (let round = 0; round < MAX_REFINEMENTS; round++) {
-      const step = path.stepTo(target);
+      const step = path.stepTo(target, round > 1);
       const miss = Math.abs(path.advance(step, out) - target);
       if (step === 0 || !(miss > rounding * path.magnitude)) return;
     }

@@ -75,8 +75,11 @@ export class ClampedPath {
     }
   }
 
-  /** The λ with a·x(λ) = target: Newton's method in a bracket, dropping the variables that it settles. */
-  stepTo(target: number): number {
+  /**
+   * The λ with a·x(λ) = target: Newton's method in a bracket, dropping the variables that it settles.
+   * Far away, a piece can be narrower than rounding and fake a root, so a careful search only brackets.
+   */
+  stepTo(target: number, isCareful: boolean): number {
     this.count = 0;
     for (let i = 0; i < this.d.length; i++) if (this.d[i] !== 0) this.undecided[this.count++] = i;
     this.low = -Infinity;
@@ -94,7 +97,8 @@ export class ClampedPath {
       }
       if (excess > 0) this.low = step;
       else this.high = step;
-      const trustsNewton = root > this.low && root < this.high && (trial < NEWTON_TRIALS || trial % 2 === 0);
+      const isNewtonsTurn = !isCareful && (trial < NEWTON_TRIALS || trial % 2 === 0);
+      const trustsNewton = isNewtonsTurn && root > this.low && root < this.high;
       newtonPiece = trustsNewton ? this.piece : -1;
       step = trustsNewton ? root : this.breakpointWithin(trial);
     }
