@@ -44,6 +44,7 @@ export class NoMinimiser extends Error {
 export class Judge {
   reference: Reference | null = null;
   private readonly accuracy: Accuracy;
+  private readonly startSize: number;
   private failures = 0;
   private calls = 0;
 
@@ -55,6 +56,7 @@ export class Judge {
     /** How far x may be from the reference, relative to its size. */
     private readonly stepTolerance: number,
   ) {
+    this.startSize = maxAbs(start);
     this.accuracy = new Accuracy(setting.model, setting.problem.stop.tolerance);
     this.accuracy.noteStart(
       withWorkspace(() => assess(setting.model, start, null, silentObserver().counts).objective),
@@ -76,17 +78,19 @@ export class Judge {
       const excess = at.objective - reference.objective;
       if (!(excess <= Math.max(relative, nearZero))) return false;
       if (this.anchor) return this.isNearest(x, this.anchor);
-      return (
-        this.isClose(x, reference.x) ||
-        excess <= nearZero ||
-        (excess <= CLOSE_SHARE * relative && this.staysPut(x))
-      );
+      if (this.isClose(x, reference.x) || this.isAtOrigin(x, reference.x)) return true;
+      return excess <= Math.max(CLOSE_SHARE * relative, nearZero) && this.staysPut(x);
     });
 
   /** Whether a search from x itself ends beside it, as it does where there are many minimisers. */
   private staysPut(x: Vec): boolean {
     this.seek(x);
     return this.isClose(x, this.reference!.x);
+  }
+
+  /** A minimiser at 0 has no digits to get right, so x is measured against the start. */
+  private isAtOrigin(x: Vec, minimiser: Vec): boolean {
+    return Math.max(maxAbs(x), 1e3 * maxAbs(minimiser)) <= this.stepTolerance * this.startSize;
   }
 
   private isClose(x: Vec, other: Vec): boolean {

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import plugin from '../../../examples/plugin/plugin.js';
+import plugin from '../../../examples/plugin/plugin.mjs';
 import { applyPlugin, builtInRegistry } from '../../../src/index.js';
 import { expectOptimal, run, scrambled, times } from './helpers.js';
 
