@@ -121,6 +121,9 @@ export class PrivateRedis {
       stdio: ['ignore', logFile.fd, logFile.fd],
     });
     this.child = child;
+    const stopChild = () => child.kill('SIGTERM');
+    process.once('exit', stopChild);
+    child.once('close', () => process.off('exit', stopChild));
     let failure = '';
     child.on('error', (error) => (failure = error.message));
     await logFile.close();

@@ -18,6 +18,8 @@ export interface AttemptContext {
 }
 
 const MOST_CRASHES = 3;
+/** Roughly what a result and checkpoints leave behind in the thread. */
+const BYTES_PER_VARIABLE = 64;
 const NO_PROGRESS: Progress = { entries: [] };
 
 /** Why a thread was ended in the middle of a solve. */
@@ -62,7 +64,8 @@ export class Attempt {
     } finally {
       clearInterval(heartbeat);
       stopListening();
-      if (storedSize(this.claim.problem) > LARGE_TASK_BYTES) this.thread.end();
+      const { problem, about } = this.claim;
+      if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
     }
   }
 

@@ -2,6 +2,7 @@
 import { workerData } from 'node:worker_threads';
 import type { Checkpoint, SolveHooks } from '../../src/methods/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
+import { parseProblem } from '../../src/problem/parse.js';
 import { solve } from '../../src/solve.js';
 import type { Accepted } from '../intake/prepare.js';
 import { loadRegistry } from '../plugins.js';
@@ -60,6 +61,10 @@ function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveH
     mayUseSpareCore: () => 2 * Atomics.load(data.running, 0) <= data.cores,
   };
 }
+
+// The first solve of a thread compiles the kernels, which no user's `seconds` should include.
+const warmUp = { objective: [{ type: 'least-squares', A: [[1, 2]], b: [1] }], constraints: [{ type: 'nonnegative' }] };
+solve(parseProblem(warmUp).problem);
 
 serveTasks((task: SolveTask, parent): Solved => {
   const { problem, warnings } = unpack<Accepted>(task.problem);

@@ -1,24 +1,17 @@
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Worker } from 'bullmq';
-import type { Logger } from 'pino';
-import { connect } from '../redis/connection.js';
-import { QUEUE_NAME } from '../store/lua/prelude.js';
 import type { Store } from '../store/store.js';
 import { ThreadPool } from '../threads/pool.js';
 import type { Thread } from '../threads/thread.js';
 import { Attempt } from './attempt.js';
 import type { SolveThreadData } from './solve-thread.js';
+import { type TurnOptions, Turns } from './turns.js';
 
-export interface WorkerOptions {
+export interface WorkerOptions extends TurnOptions {
   store: Store;
-  url: string;
-  prefix: string;
-  concurrency: number;
   plugins: string[];
   heapMb: number;
   checkpointSeconds: number;
-  log: Logger;
 }
 
 export interface SolveWorker {
@@ -31,30 +24,6 @@ const HAND_BACK_MS = 3000;
 
 /** Resolves when `work` has, or after `ms`. */
 const within = (ms: number, work: Promise<unknown>) => Promise.race([work, sleep(ms, null, { ref: false })]);
-
-/** Calls `takeTurn` for each BullMQ job. Returns how to stop. */
-function consumeTurns({ url, prefix, concurrency, log }: WorkerOptions, takeTurn: () => Promise<void>) {
-  const connection = connect(url, { maxRetriesPerRequest: null });
-  const worker = new Worker(QUEUE_NAME, takeTurn, {
-    connection,
-    prefix,
-    concurrency,
-    removeOnComplete: { count: 0 },
-    removeOnFail: { count: 0 },
-    runRetryDelay: 500,
-    // The store reports an evicting Redis itself, in the log.
-    skipVersionCheck: true,
-  });
-  // Outages are logged by the store, and a turn that is lost is replaced by the janitor.
-  worker.on('error', (error) => log.debug(`BullMQ: ${error.message}`));
-  return {
-    pause: () => worker.pause(true),
-    async close() {
-      await within(FINISH_MS, worker.close());
-      connection.disconnect();
-    },
-  };
-}
 
 export async function startWorker(options: WorkerOptions): Promise<SolveWorker> {
   const { store, concurrency, plugins, heapMb, checkpointSeconds, log } = options;
@@ -71,36 +40,36 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
   const stopping = new AbortController();
   const context = { store, log, graceMs: store.attempts.leaseMs / 2, stopping: stopping.signal };
   const attempts = new Set<Attempt>();
-  const turns = new Set<Promise<void>>();
 
-  async function runNextSolve(thread: Thread): Promise<void> {
-    await thread.started;
+  async function runNextSolve(thread: Thread): Promise<boolean> {
+    // No solve is claimed for a thread that cannot start, as when a plugin's file has gone.
+    await thread.started.catch(async (error: Error) => {
+      log.error(`A solve thread did not start: ${error.message}`);
+      await sleep(FINISH_MS);
+      throw error;
+    });
     const claim = stopping.signal.aborted ? null : await store.attempts.claim();
-    if (!claim) return;
+    if (!claim) return false;
     const attempt = new Attempt(claim, thread, context);
     Atomics.store(running, 0, attempts.add(attempt).size);
     if (stopping.signal.aborted) attempt.handBack();
     await attempt.run();
     attempts.delete(attempt);
     Atomics.store(running, 0, attempts.size);
+    return true;
   }
 
-  const consumer = consumeTurns(options, async () => {
-    const turn = pool.use(runNextSolve).catch((error) => log.warn(`A turn was missed: ${error.message}`));
-    turns.add(turn);
-    await turn;
-    turns.delete(turn);
-  });
+  const turns = new Turns(options, () => pool.use(runNextSolve));
 
   return {
     async stop() {
-      await consumer.pause();
-      await within(FINISH_MS, Promise.all(turns));
+      await turns.pause();
+      await within(FINISH_MS, turns.idle());
       stopping.abort();
       for (const attempt of attempts) attempt.handBack();
-      await within(HAND_BACK_MS, Promise.all(turns));
+      await within(HAND_BACK_MS, turns.idle());
       pool.close();
-      await consumer.close();
+      await within(FINISH_MS, turns.close());
     },
   };
 }
