@@ -3,6 +3,7 @@ import { Command } from 'commander';
 import { messageOf } from '../jobs/refusal.js';
 import { VERSION } from '../jobs/version.js';
 import type { Role } from './settings.js';
+import { registerSolveCommand } from './solve/command.js';
 
 const ROLES: Record<Role, string> = {
   serve: 'run the API and a worker, on REDIS_URL or else on a private Redis',
@@ -32,6 +33,8 @@ for (const [role, description] of Object.entries(ROLES))
     .addHelpText('after', SETTINGS_HELP)
     // Loaded on demand, so that the other commands start quickly.
     .action(async () => (await import('./run-service.js')).runService(role as Role));
+
+registerSolveCommand(program);
 
 await program.parseAsync().catch((error: unknown) => {
   console.error(`nearpoint: ${messageOf(error)}`);

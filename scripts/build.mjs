@@ -6,10 +6,12 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildKernels } from './build-kernels.mjs';
+import { writeSdkTypes } from './sdk-types.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 await buildKernels();
+await writeSdkTypes();
 
 const sources = ['bin', 'routes', 'jobs', 'src', 'sdk']
   .filter((folder) => existsSync(folder))
