@@ -5,7 +5,7 @@ import { vector } from '../../linalg/workspace.js';
 import { MultiplierSearch } from '../multiplier-search.js';
 
 const ROUNDING = 2 * Number.EPSILON;
-/** A multiplier this many times the problem's size leaves too few digits in P's argument. */
+/** Where H only touches C, λ runs off; at this multiple of the problem's size, P's argument has too few digits. */
 const MULTIPLIER_LIMIT = 1e10;
 
 /**
@@ -93,9 +93,7 @@ export class CutProjection {
     } else {
       this.excessOverW(0);
     }
-    const excess = weightedDot(this.h, this.offset, this.weights) + this.depth;
-    // Once the level is the minimum, H only touches C, and chasing rounding error would send λ to infinity.
-    return Math.abs(excess) <= ROUNDING * lambda ? 0 : excess;
+    return weightedDot(this.h, this.offset, this.weights) + this.depth;
   }
 
   /** Sets u to u(λ, μ). */
