@@ -16,14 +16,16 @@ export function table(rows) {
   return lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-const verdict = (measure, target, value, met) => ({
+/** A row of a table of targets. */
+export const verdict = ({ measure, target, measured, met }) => ({
   Measure: measure,
   Target: target,
-  Measured: figure(value),
+  Measured: measured,
   Verdict: met ? 'met' : '**missed**',
 });
 
-/** Rows of a table of targets. A value that could not be measured misses. */
-export const atMost = (measure, limit, value) => verdict(measure, `at most ${limit}`, value, value <= limit);
+/** A value that could not be measured is NaN, and misses. */
+export const atMost = (measure, limit, value) =>
+  verdict({ measure, target: `at most ${limit}`, measured: figure(value), met: value <= limit });
 export const atLeast = (measure, limit, value) =>
-  verdict(measure, `at least ${limit}`, value, value >= limit);
+  verdict({ measure, target: `at least ${limit}`, measured: figure(value), met: value >= limit });

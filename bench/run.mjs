@@ -5,16 +5,20 @@ import { writePage } from './page.mjs';
 import { FAMILIES } from './problems/families.mjs';
 import { NEAREST_FAMILIES } from './problems/many-minimisers.mjs';
 import { coresSection } from './sections/cores.mjs';
+import { kernelsSection } from './sections/kernels.mjs';
 import { nearestSection } from './sections/nearest.mjs';
 import { peersSection } from './sections/peers.mjs';
 import { scalingSection } from './sections/scaling.mjs';
+import { serviceSection } from './sections/service.mjs';
 
 /** Each measures, and gives its paragraphs of Markdown, or null if the options select nothing in it. */
 const SECTIONS = {
   peers: peersSection,
   nearest: nearestSection,
+  kernels: kernelsSection,
   cores: coresSection,
   scaling: scalingSection,
+  service: serviceSection,
 };
 const WITH_FAMILIES = ['peers', 'nearest'];
 const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));

@@ -6,11 +6,12 @@ const ONE_THREAD = { OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1', MKL_NUM_TH
 const PYTHONS = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(Boolean);
 const PATIENCE_SECONDS = 60;
 
+/** `grace` is how long past the cap a library may take to stop by itself, which saves a restart. */
 const LIBRARIES = [
   { name: 'SciPy', commands: PYTHONS, script: 'scipy_peers.py' },
   { name: 'CVXOPT', commands: PYTHONS, script: 'cvxopt_peers.py' },
   { name: 'quadprog', commands: [process.execPath], script: 'quadprog.mjs' },
-  { name: 'highs', commands: [process.execPath], script: 'highs.mjs' },
+  { name: 'highs', commands: [process.execPath], script: 'highs.mjs', grace: 1.5 },
 ];
 
 /**
@@ -28,7 +29,8 @@ class Host {
   #child = null;
   #lines;
 
-  constructor(command, script) {
+  constructor(command, { script, grace = 0.05 }) {
+    this.grace = grace;
     this.command = command;
     this.script = fileURLToPath(new URL(script, import.meta.url));
   }
@@ -66,10 +68,10 @@ class Host {
 /** Starts every library that is installed. The caller stops the hosts. */
 export async function startHosts() {
   const found = { hosts: [], versions: [], absent: [] };
-  for (const { name, commands, script } of LIBRARIES) {
+  for (const { name, commands, ...library } of LIBRARIES) {
     let version;
     for (const command of commands) {
-      const host = new Host(command, script);
+      const host = new Host(command, library);
       ({ version } = await host.ask({ do: 'version' }));
       if (!version) continue;
       found.hosts.push(host);

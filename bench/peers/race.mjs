@@ -8,7 +8,6 @@ import { readArray, writeProblem } from './exchange.mjs';
 
 export const CAP = { first: 20, factor: 1.5, slack: 0.25 };
 const CONTENDER = 1.2;
-const GRACE_SECONDS = 0.05;
 const TIGHT_SECONDS = 30;
 /** A reference point must be far more feasible than an answer, or it could undercut the minimum. */
 const TIGHT_VIOLATION = 1e-9;
@@ -33,8 +32,7 @@ export async function withRace(hosts, flat, work) {
 /** A peer's x is moved into the bounds, free of charge. */
 async function runOnce({ flat, folder }, host, order) {
   const prepared = await host.ask({ do: 'prepare', folder, ...order });
-  // The grace lets a solver that watches the clock stop by itself, which saves a restart.
-  const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + GRACE_SECONDS);
+  const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + host.grace);
   if (run.fault) return run;
   const clip = (value, j) => Math.min(Math.max(value, flat.lower[j]), flat.upper[j]);
   return { ...run, x: readArray(join(folder, 'x.bin')).map(clip) };

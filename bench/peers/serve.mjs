@@ -5,7 +5,7 @@ import { createInterface } from 'node:readline';
 import { denseMatrix, transposeTimes } from '../../examples/shared/arrays.mjs';
 import { generate } from '../problems/families.mjs';
 import { flatten } from '../problems/flat.mjs';
-import { denseProgram } from '../problems/quadratic-programs.mjs';
+import { denseProgram, minimumVariance } from '../problems/quadratic-programs.mjs';
 import { readProblem } from './exchange.mjs';
 
 /** Beyond this many multiplications, forming AᵀA in JavaScript takes longer than any cap. */
@@ -38,8 +38,10 @@ function timed(work) {
 
 /** Cold JavaScript and WebAssembly can be a hundred times slower, and would overrun the cap. */
 function warmUp(build) {
-  const program = flatten(generate({ generate: denseProgram }, '30'));
-  for (let count = 0; count < 5; count++) build(program, 1)();
+  for (const family of [denseProgram, minimumVariance]) {
+    const program = flatten(generate({ generate: family }, '30'));
+    for (let count = 0; count < 3; count++) build(program, 60)();
+  }
 }
 
 /** `build(program, cap)` makes the model, untimed, and returns a function that solves it. Forming AᵀA is timed. */
