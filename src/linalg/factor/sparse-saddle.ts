@@ -1,4 +1,5 @@
 import type { Vec } from '../types.js';
+import { scale } from '../vector.js';
 import { vector } from '../workspace.js';
 import type { BackEnd, CoupledBlocks, FreeVariables } from './block.js';
 import { KERNEL_COST } from './costs.js';
@@ -10,7 +11,7 @@ import { analyse, analysisCostOf, type Pattern } from './sparse/symbolic.js';
 export class SparseSaddle implements BackEnd {
   private readonly size: number;
   private analysis: { parts: LowerPart[]; pattern: Pattern | null } | null = null;
-  private state: { ldl: SparseLdl; stacked: Vec } | null = null;
+  private state: { ldl: SparseLdl; stacked: Vec; variables: Vec; rowParts: Vec[] } | null = null;
 
   constructor(private readonly blocks: CoupledBlocks) {
     this.size = blocks.rows.reduce((total, { A }) => total + A.rows, blocks.dimension);
@@ -41,28 +42,43 @@ export class SparseSaddle implements BackEnd {
 
   factor(d: Vec, e: Vec, free: FreeVariables): number {
     const { dimension, quadratics, rows } = this.blocks;
-    const { parts, pattern } = this.analysed();
-    if (!pattern) throw new RangeError('The factor does not fit in memory');
-    this.state ??= { ldl: new SparseLdl(pattern, parts, dimension), stacked: vector(this.size) };
-    const { ldl, stacked } = this.state;
-    for (let j = 0; j < dimension; j++) stacked[j] = free.place[j] < 0 ? Infinity : d[j];
-    for (const { A, weight } of quadratics) A.addDiagonal(stacked.subarray(0, dimension), weight);
-    let node = dimension;
-    for (const { A, offset } of rows) for (let i = 0; i < A.rows; i++) stacked[node++] = -e[offset + i];
+    const { ldl, stacked, variables, rowParts } = (this.state ??= this.allocate());
+    variables.set(d);
+    if (free.count < dimension)
+      for (let j = 0; j < dimension; j++) if (free.place[j] < 0) variables[j] = Infinity;
+    for (const { A, weight } of quadratics) A.addDiagonal(variables, weight);
+    rows.forEach((block, k) => {
+      rowParts[k].set(block.within(e));
+      scale(-1, rowParts[k]);
+    });
     return ldl.factor(stacked);
   }
 
   solve(x: Vec, y: Vec | null): void {
     if (!this.state) throw new Error('Nothing has been factorised');
     const { dimension, rows } = this.blocks;
-    const { ldl, stacked } = this.state;
+    const { ldl, stacked, variables, rowParts } = this.state;
     stacked.set(x);
-    let node = dimension;
-    for (const { A, offset } of rows)
-      for (let i = 0; i < A.rows; i++) stacked[node++] = y ? y[offset + i] : 0;
+    if (y) rows.forEach((block, k) => rowParts[k].set(block.within(y)));
+    else stacked.fill(0, dimension);
     ldl.solve(stacked);
-    for (node = 0; node < dimension; node++) x[node] = stacked[node];
-    if (y) for (const { A, offset } of rows) for (let i = 0; i < A.rows; i++) y[offset + i] = stacked[node++];
+    x.set(variables);
+    if (y) rows.forEach(({ offset }, k) => y.set(rowParts[k], offset));
+  }
+
+  private allocate() {
+    const { dimension, rows } = this.blocks;
+    const { parts, pattern } = this.analysed();
+    if (!pattern) throw new RangeError('The factor does not fit in memory');
+    const stacked = vector(this.size);
+    let node = dimension;
+    const rowParts = rows.map(({ A }) => stacked.subarray(node, (node += A.rows)));
+    return {
+      ldl: new SparseLdl(pattern, parts, dimension),
+      stacked,
+      variables: stacked.subarray(0, dimension),
+      rowParts,
+    };
   }
 
   private analysed(): { parts: LowerPart[]; pattern: Pattern | null } {

@@ -5,7 +5,7 @@ import type { NewtonSystem } from './newton-system.js';
 import { Point } from './point.js';
 import type { Program, Stacked } from './program.js';
 import { pairsFor, sidesOf, type Pairs, type Sides } from './sides.js';
-import { start } from './start.js';
+import { shiftInside, start, type Depth } from './start.js';
 import type { Units } from './units.js';
 
 /** A step in the pairs and in (x, y), with the longest lengths that keep slacks and multipliers positive. */
@@ -37,7 +37,7 @@ export class Barrier {
 
   constructor(
     private readonly program: Program,
-    units: Units,
+    private readonly units: Units,
     private readonly system: NewtonSystem,
   ) {
     const sides = (this.sides = sidesOf(program));
@@ -82,6 +82,13 @@ export class Barrier {
     for (let count = 0; count < this.correctors; count++) if (!this.recentre(target, accuracy)) break;
 
     this.move(1 - Math.max(1e-4, Math.min(0.01, reached / mu || 0)));
+    this.settle();
+  }
+
+  /** Moves far inside again. Steps stay short while the iterate is much smaller than the solution. */
+  restart(depth: Depth): void {
+    const { program, units, system, sides } = this;
+    shiftInside({ program, units, system, sides }, this.point, this.pairs, depth);
     this.settle();
   }
 

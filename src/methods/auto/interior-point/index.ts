@@ -1,16 +1,14 @@
 // A primal-dual interior-point method for linear and convex quadratic programs.
 import { saddleSolver } from '../../../linalg/factor/saddle.js';
-import { checkInterrupt } from '../../../linalg/interrupt.js';
 import type { Vec } from '../../../linalg/types.js';
 import { clamp } from '../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../linalg/workspace.js';
-import { Barrier } from './barrier.js';
-import { NewtonSystem } from './newton-system.js';
-import { Point } from './point.js';
-import { Polish, SHARP } from './polish.js';
+import { FarLimits } from './far-limits.js';
+import type { Point } from './point.js';
 import { Program, saddleBlocksOf, type QuadraticProgram } from './program.js';
-import { Progress } from './progress.js';
-import { furthestLimit, unitsOf } from './units.js';
+import { NEAR } from './progress.js';
+import { search } from './search.js';
+import { unitsOf } from './units.js';
 
 export type { QuadraticProgram };
 
@@ -36,11 +34,15 @@ export interface InteriorPointResult {
   polished: boolean;
 }
 
-/** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
-const FIRST_POLISH = 1e-5;
-const POLISH_INTERVAL = 100;
-const NEARLY_SHARP = 100 * SHARP;
-const GUESSES = { early: 3, last: 8 };
+/**
+ * Limits of 1 beside 1e15 may be real limits beside stand-ins for infinity, or rounding noise beside real
+ * limits. The readings are tried in turn, for as long as limits that were set aside may matter.
+ */
+const READINGS = [
+  { trustsLargest: false, setsFarLimitsAside: true },
+  { trustsLargest: true, setsFarLimitsAside: true },
+  { trustsLargest: true, setsFarLimitsAside: false },
+];
 
 /** Of one iteration, in the units of `SaddleSolver.cost`. */
 export function interiorPointCost(qp: QuadraticProgram): number {
@@ -52,50 +54,37 @@ export function interiorPointCost(qp: QuadraticProgram): number {
 }
 
 export function interiorPoint(qp: QuadraticProgram, options: InteriorPointOptions): InteriorPointResult {
-  const x = vector(qp.dimension);
-  const rowMultipliers = qp.rows.map(({ A }) => vector(A.rows));
-  return withWorkspace(() => {
-    const program = new Program(qp);
-    const publish = (point: Point): void => {
-      clamp(point.v.variables, qp.bounds.lower, qp.bounds.upper, x);
-      if (program.hasObjective) rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
-    };
-    const { point, polished, diverged } = search(program, options.tolerance, (iterate) => {
-      publish(iterate);
-      options.onIterate(x, rowMultipliers);
-    });
-    publish(point);
-    const { primalError, dualError, gap } = point;
-    const status = point.error <= options.tolerance ? 'converged' : diverged ? 'diverged' : 'stalled';
-    return { status, x, rowMultipliers, primalError, dualError, gap, polished };
-  });
+  const out = { x: vector(qp.dimension), rowMultipliers: qp.rows.map(({ A }) => vector(A.rows)) };
+  for (let reading = 0; ; reading++) {
+    const result = withWorkspace(() => solveUnder(READINGS[reading], new Program(qp), options, out));
+    if (result) return result;
+  }
 }
 
-function search(program: Program, tolerance: number, report: (iterate: Point) => void) {
-  const units = unitsOf(program);
-  const system = new NewtonSystem(program, units);
-  const barrier = new Barrier(program, units, system);
-  const polish = new Polish(program, units, system, barrier);
-  const progress = new Progress(barrier, tolerance, furthestLimit(program, units));
-  const best = new Point(program, units);
-  const { point } = barrier;
-  best.copy(point);
-  const isPolishedTo = (error: number): boolean => polish.best.error <= Math.min(error, tolerance);
-  for (let polishAt = FIRST_POLISH; !isPolishedTo(best.error <= tolerance ? NEARLY_SHARP : SHARP);) {
-    checkInterrupt();
-    barrier.advance();
-    if (point.error === Infinity) break;
-    report(point);
-    if (point.error < best.error) best.copy(point);
-    const isLast = progress.hasEnded();
-    if (point.error <= polishAt || (isLast && !progress.diverged)) {
-      polish.attempt(point.error <= tolerance || isLast ? GUESSES.last : GUESSES.early);
-      polishAt = point.error / POLISH_INTERVAL;
-    }
-    if (isLast) break;
-  }
-  clamp(best.v.variables, program.qp.bounds.lower, program.qp.bounds.upper, best.v.variables);
-  best.assess(true);
-  const polished = isPolishedTo(NEARLY_SHARP) || polish.best.error < best.error;
-  return { point: polished ? polish.best : best, polished, diverged: progress.diverged };
+/** Returns null if the reading may be what kept it from converging. */
+function solveUnder(
+  reading: (typeof READINGS)[number],
+  program: Program,
+  { tolerance, onIterate }: InteriorPointOptions,
+  { x, rowMultipliers }: Pick<InteriorPointResult, 'x' | 'rowMultipliers'>,
+): InteriorPointResult | null {
+  const publish = (point: Point): void => {
+    clamp(point.v.variables, program.qp.bounds.lower, program.qp.bounds.upper, x);
+    if (program.hasObjective) rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
+  };
+  const report = (iterate: Point): void => {
+    publish(iterate);
+    onIterate(x, rowMultipliers);
+  };
+  const units = unitsOf(program, reading.trustsLargest);
+  const farLimits = new FarLimits();
+  if (reading.setsFarLimitsAside) farLimits.removeFrom(program, units);
+  const found = search({ program, units, farLimits, tolerance, report });
+  if (!found) return null;
+  const { point, polished, diverged } = found;
+  const status = point.error <= tolerance ? 'converged' : diverged ? 'diverged' : 'stalled';
+  if (farLimits.count > 0 && point.error > Math.max(tolerance, NEAR)) return null;
+  publish(point);
+  const { primalError, dualError, gap } = point;
+  return { status, x, rowMultipliers, primalError, dualError, gap, polished };
 }

@@ -1,13 +1,19 @@
 import type { Barrier } from './barrier.js';
+import type { Depth } from './start.js';
 
 const MAX_ITERATIONS = 300;
 /** Iterations allowed without progress: far from a solution, and near one. */
 const PATIENCE = { far: 25, near: 6 };
-const [NEAR, FAR] = [1e-6, 1e-3];
+export const NEAR = 1e-6;
+const FAR = 1e-3;
 /** Iterations allowed past the tolerance, for the sake of the polish. */
 const EXTRA_ITERATIONS = 4;
 /** Growth of x or y over its start: beyond the first it has run away; the second counts only with a stall. */
 const GROWTH = { runaway: 1e15, suspect: 1e5 };
+
+const CRAMPED = { length: 0.3, iterations: 4 };
+const MAX_RESTARTS = 4;
+const RESTART_DEPTH = 1e3;
 
 /** Decides when following the central path any further is pointless. */
 export class Progress {
@@ -15,6 +21,11 @@ export class Progress {
   private iterations = 0;
   private idle = 0;
   private extra = 0;
+  private cramped = 0;
+  private restarts = 0;
+  /** The dual level over the primal one, before the steps became short. */
+  private balance = 1;
+  private lastMu = Infinity;
   private bestError = Infinity;
   /** The share of the residuals that the steps since the last progress should have left. */
   private remaining = 1;
@@ -45,6 +56,24 @@ export class Progress {
     const isLost = hasStalled && this.bestError > FAR;
     this.diverged = !isNear && growth > (isLost ? GROWTH.suspect : GROWTH.runaway);
     return hasStalled || this.diverged;
+  }
+
+  /** Calls for a restart when steps have been short and μ has not fallen: deep on the side that is growing. */
+  takeRestart(): Depth | null {
+    const { direction, mu, point } = this.barrier;
+    const isCramped =
+      Math.min(direction.primalLength, direction.dualLength) < CRAMPED.length && mu > 0.8 * this.lastMu;
+    this.lastMu = mu;
+    this.cramped = isCramped ? this.cramped + 1 : 0;
+    if (!isCramped) this.balance = point.dualLevel / point.primalLevel;
+    if (this.cramped < CRAMPED.iterations || this.bestError < NEAR || this.restarts === MAX_RESTARTS)
+      return null;
+    this.restarts++;
+    this.cramped = this.idle = 0;
+    this.remaining = 1;
+    this.bestError = this.lastMu = Infinity;
+    const isDualGrowing = point.dualLevel / point.primalLevel > this.balance;
+    return isDualGrowing ? { primal: 1, dual: RESTART_DEPTH } : { primal: RESTART_DEPTH, dual: 1 };
   }
 
   /** Relative errors can stay near 1 for long, so far from a solution long steps count as progress too. */

@@ -7,6 +7,11 @@ import type { Units } from './units.js';
 /** No pair starts with a product more than this many times the typical one, however far its limit is. */
 const MAX_IMBALANCE = 10;
 
+export interface Depth {
+  primal: number;
+  dual: number;
+}
+
 interface Setting {
   program: Program;
   units: Units;
@@ -44,10 +49,17 @@ export function start(setting: Setting, point: Point, pairs: Pairs, scratch: Sta
     else if (isLimited && !program.isPinned(k)) point.y.all[k] = stiffness[k] * step[k];
   }
   point.assess(false);
-  shiftInside(setting, point, pairs);
+  shiftInside(setting, point, pairs, { primal: 1, dual: 1 });
 }
 
-function shiftInside({ program, units, sides }: Setting, point: Point, { slack, multiplier }: Pairs): void {
+/** Sets the pairs from an assessed point, `depth` times its own size away from the boundary. */
+export function shiftInside(
+  { program, units, sides }: Setting,
+  point: Point,
+  pairs: Pairs,
+  depth: Depth,
+): void {
+  const { slack, multiplier } = pairs;
   const { count, elasticCount, entry, sign, limit } = sides;
   const [v, y] = [point.v.all, point.y.all];
   // A level near zero means that the estimate vanished, and then the data's own units are the better guess.
@@ -60,6 +72,8 @@ function shiftInside({ program, units, sides }: Setting, point: Point, { slack, 
     if (s >= elasticCount) primalShift = Math.max(primalShift, -1.5 * slack[s]);
     dualShift = Math.max(dualShift, Math.abs(multiplier[s]));
   }
+  primalShift *= depth.primal;
+  dualShift *= depth.dual;
   const product = primalShift * dualShift * units.objective;
   for (let s = 0; s < count; s++) {
     const k = entry[s];

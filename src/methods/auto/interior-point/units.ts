@@ -1,5 +1,6 @@
 import type { Vec } from '../../../linalg/types.js';
 import { indexVector, vector, withWorkspace } from '../../../linalg/workspace.js';
+import { HUGE } from './far-limits.js';
 import { LogFit } from './log-fit.js';
 import type { Program } from './program.js';
 
@@ -17,13 +18,14 @@ export interface Units {
 
 /** A row or column is sampled until it has this many entries. */
 const SAMPLE = 10;
-/** How much each kind of datum counts beside a matrix entry. Bounds are often far from the solution. */
-const TRUST = { cost: 0.2, limit: 0.2, bound: 0.02 };
-/** Limits beyond this stand for infinity, by custom, and say nothing about size. */
-const HUGE = 1e19;
+/** How much each kind of datum counts beside a matrix entry. A limit that 0 satisfies may be far off. */
+const TRUST = { cost: 0.2, limit: 0.2, looseLimit: 0.02 };
 
-/** Curtis and Reid's geometric scaling, with costs and limits: it follows any change of units exactly. */
-export function unitsOf(program: Program): Units {
+/**
+ * Curtis and Reid's geometric scaling, with costs and limits: it follows any change of units. Limits count as
+ * noise beside far larger ones that keep 0 out or, with `trustsLargest`, beside any far larger ones.
+ */
+export function unitsOf(program: Program, trustsLargest: boolean): Units {
   const { limitedCount } = program;
   const primal = vector(limitedCount);
   const dual = vector(limitedCount);
@@ -31,7 +33,11 @@ export function unitsOf(program: Program): Units {
     const entries = program.qp.rows.reduce((total, { A }) => total + A.nonzeros, 0);
     const fit = new LogFit(limitedCount + 1, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
     observeRows(program, fit);
-    fit.observeGroup(-1, () => observeLimits(program, fit));
+    fit.observeGroup(-1, () => {
+      observeLimits(program, fit, true);
+      if (trustsLargest) observeLimits(program, fit, false);
+    });
+    if (!trustsLargest) observeLimits(program, fit, false);
     observeObjective(program, fit);
     const logs = fit.solve();
     for (let k = 0; k < limitedCount; k++) primal[k] = Math.exp(logs[k]);
@@ -71,9 +77,10 @@ function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit
   }
 }
 
-function observeLimits({ dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
+function observeLimits({ limitedCount, lower, upper }: Program, fit: LogFit, keepZeroOut: boolean): void {
   for (let k = 0; k < limitedCount; k++) {
-    const trust = k < dimension ? TRUST.bound : TRUST.limit;
+    if ((lower[k] > 0 || upper[k] < 0) !== keepZeroOut) continue;
+    const trust = keepZeroOut ? TRUST.limit : TRUST.looseLimit;
     const nearer = Math.min(Math.abs(lower[k]) || Infinity, Math.abs(upper[k]) || Infinity);
     if (nearer < HUGE) fit.observe(1 / nearer, k, k, 0, trust);
   }
