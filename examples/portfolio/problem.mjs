@@ -1,0 +1,21 @@
+import { sum, times, vectorOf } from '../shared/arrays.mjs';
+import { seededRandom } from '../shared/random.mjs';
+import { factorExposures, FACTORS } from './market.mjs';
+
+/** The new mandate, as changes to today's exposures. The other factors are to stay where they are. */
+const SHIFTS = { market: -0.03, value: 0.15, momentum: -0.1, technology: -0.04, health: 0.04 };
+
+/** Long only, fully invested, and no stock above four times the average weight. */
+export function rebalancing(stocks) {
+  const random = seededRandom(7);
+  const A = factorExposures(stocks, random);
+  const sizes = vectorOf(stocks, () => Math.exp(0.7 * random.normal()));
+  const total = sum(sizes);
+  const holdings = sizes.map((size) => size / total);
+  const b = times(A, holdings).map((exposure, k) => exposure + (SHIFTS[FACTORS[k]] ?? 0));
+  const problem = {
+    objective: [{ type: 'least-squares', A, b }],
+    constraints: [{ type: 'simplex' }, { type: 'box', upper: 4 / stocks }],
+  };
+  return { problem, holdings };
+}
