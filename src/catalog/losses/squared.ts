@@ -1,14 +1,14 @@
 import type { Vec } from '../../linalg/types.js';
-import { maxAbs } from '../../linalg/vector.js';
+import { combine, maxAbs, multiply, weightedDot } from '../../linalg/vector.js';
 import { copyOf } from '../../linalg/workspace.js';
 import type { Loss } from '../types.js';
-import { rowLoss } from './row-loss.js';
+import { infiniteIfNaN, rowLoss } from './row-loss.js';
 
 /** ½Σ wᵢ(zᵢ − bᵢ)² */
 export function squaredLoss(target?: Vec, rowWeights?: Vec): Loss {
   const b = target ? copyOf(target) : null;
   const weights = rowWeights ? copyOf(rowWeights) : null;
-  return rowLoss({
+  const byRows = rowLoss({
     weights,
     kernel: { kind: 'squared', b, weights },
     evaluateRows(z, slope, from, to) {
@@ -29,4 +29,13 @@ export function squaredLoss(target?: Vec, rowWeights?: Vec): Loss {
     lipschitz: weights ? maxAbs(weights) : 1,
     infimum: 0,
   });
+  // Line searches evaluate all rows at once, which the vector kernels do faster than the loop above.
+  function evaluate(z: Vec, slope: Vec): number {
+    if (b) combine(1, z, -1, b, slope);
+    else slope.set(z);
+    const value = weightedDot(slope, slope, weights) / 2;
+    if (weights) multiply(slope, weights, slope);
+    return infiniteIfNaN(value);
+  }
+  return { ...byRows, evaluate };
 }
