@@ -1,5 +1,4 @@
 // The five methods of Bello Cruz and de Oliveira, with no scaling or acceleration.
-import type { Projection } from '../../catalog/types.js';
 import type { Vec } from '../../linalg/types.js';
 import type { CompiledProblem, MethodChoice } from '../../problem/types.js';
 import type { Run } from '../run.js';
@@ -10,12 +9,10 @@ import { armijo } from './armijo.js';
 import { constantStep } from './constant-step.js';
 import { diminishingStep } from './diminishing-step.js';
 import { Driver, type Judge } from './driver.js';
-import { Iterate } from './iterate.js';
+import { Iterate, type Projections } from './iterate.js';
 import type { Method, State } from './types.js';
 
-export interface PaperTools {
-  /** P, in the problem's space. */
-  project: Projection;
+export interface PaperTools extends Projections {
   /** x⁰: feasible, and in the objective's domain. A resumed solve starts from its checkpoint instead. */
   start: Vec;
   /** The only source of `optimal`. Its first call is costly. What it throws, but `Interrupted`, passes on. */
@@ -25,7 +22,7 @@ export interface PaperTools {
 /** Runs `problem.method` on a feasible problem. */
 export function runPaperMethod(problem: CompiledProblem, run: Run, tools: PaperTools): Ending {
   const { resume } = run.hooks;
-  const iterate = new Iterate(problem, resume?.x ?? tools.start, tools.project, run.evaluations);
+  const iterate = new Iterate(problem, resume?.x ?? tools.start, tools, run.evaluations);
   const anchor = problem.method.name === 'armijo-nearest' ? anchorOf(problem) : null;
   const driver = new Driver(iterate, run, tools.judge, anchor, resume?.state ?? {});
   return driver.solve((saved) => buildMethod(problem.method, iterate, saved));

@@ -6,6 +6,17 @@ import type { CompiledProblem } from '../../problem/types.js';
 import type { Line } from '../line-search.js';
 import { ObjectiveEvaluator } from '../objective.js';
 import type { Evaluations } from '../types.js';
+import { lengthOfSets } from './set-length.js';
+
+export interface Projections {
+  /** P, in the problem's space. */
+  project: Projection;
+  /** Where P is solved for, a second instance for the trace's residual, which would spoil P's warm start. */
+  solvedCopy?: Projection;
+}
+
+/** A solved projection is slow and inexact from further away than this many of the problem's lengths. */
+const SOLVED_REACH = 1e4;
 
 /** The current x with f(x) and ∇f(x), in the problem's space, and the moves that all five methods share. */
 export class Iterate {
@@ -19,17 +30,19 @@ export class Iterate {
   stationarity = NaN;
   private readonly objective: ObjectiveEvaluator;
   private readonly scratch: Vec;
+  private readonly setLength: number;
 
   constructor(
     readonly problem: CompiledProblem,
     start: Vec,
-    private readonly projection: Projection,
+    private readonly projections: Projections,
     private readonly evaluations: Evaluations,
   ) {
     this.x = copyOf(start);
     this.gradient = vector(problem.dimension);
     this.scratch = vector(problem.dimension);
     this.weights = problem.weights;
+    this.setLength = lengthOfSets(problem);
     this.objective = new ObjectiveEvaluator(problem.objective, problem.dimension, evaluations);
   }
 
@@ -41,6 +54,11 @@ export class Iterate {
   /** f and its gradient exist at x. */
   get isFinite(): boolean {
     return Number.isFinite(this.value) && Number.isFinite(this.gradientNorm);
+  }
+
+  /** A length in the units of x: from x and f where they give one, else from the sets. */
+  get typicalLength(): number {
+    return Math.max(norm(this.x, this.weights), Math.abs(this.value) / this.gradientNorm) || this.setLength;
   }
 
   evaluate(): void {
@@ -64,7 +82,7 @@ export class Iterate {
   /** P, counted. */
   readonly project: Projection = (point, out) => {
     this.evaluations.projection++;
-    this.projection(point, out);
+    this.projections.project(point, out);
   };
 
   /** out = P(x − β∇f) */
@@ -87,8 +105,13 @@ export class Iterate {
 
   /** ‖x − P(x − ∇f)‖. It is measured for the trace and is no part of a method, so it is not counted. */
   residual(): number {
-    combine(1, this.x, -1, this.gradient, this.scratch);
-    this.projection(this.scratch, this.scratch);
-    return distance(this.x, this.scratch, this.weights);
+    const { x, scratch, weights } = this;
+    const { project, solvedCopy } = this.projections;
+    // ‖x − P(x − t∇f)‖/t never rises with t, so a t < 1 gives a bound from above.
+    const reach = solvedCopy ? SOLVED_REACH * this.typicalLength : Infinity;
+    const t = reach < this.gradientNorm ? reach / this.gradientNorm : 1;
+    combine(1, x, -t, this.gradient, scratch);
+    (solvedCopy ?? project)(scratch, scratch);
+    return distance(x, scratch, weights) / t;
   }
 }
