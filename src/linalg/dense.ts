@@ -2,7 +2,7 @@
 import { requireIndices, requireLength } from './checks.js';
 import { checkInterrupt } from './interrupt.js';
 import { kernels } from './kernels/index.js';
-import { MAX_DEPTH, PANEL_WIDTH, type BlockProduct, type Operand } from './kernels/types.js';
+import { MAX_DEPTH, PANEL_WIDTH, TILE, type BlockProduct, type Operand } from './kernels/types.js';
 import type { DenseData, Vec } from './types.js';
 import { indexVector, offerSpareCore, resident, vector, withWorkspace } from './workspace.js';
 
@@ -14,7 +14,7 @@ export interface Strided {
   colStride: number;
 }
 
-/** Multiplications between two looks at the clock: a few milliseconds. */
+/** A product with fewer multiplications is over too soon to ask whether to stop. */
 const INTERRUPT_WORK = 1 << 20;
 
 /**
@@ -62,7 +62,31 @@ function operand(values: Vec, offset: number, lineStride: number, depthStride: n
   return { values, offset, lineStride, depthStride, lines: null, depths: null };
 }
 
+function fromLine(side: Operand, first: number): Operand {
+  if (side.lines) return { ...side, lines: side.lines.subarray(first) };
+  return { ...side, offset: side.offset + first * side.lineStride };
+}
+
+/** Takes a large C in square tiles, so that no kernel call is long. */
 function addBlockProduct(product: BlockProduct): void {
+  const { m, n, a, b, cOffset, cStride, lower } = product;
+  if (m <= TILE && n <= TILE) return addTile(product);
+  for (let i = 0; i < m; i += TILE) {
+    for (let j = 0; j < n && (j <= i || !lower); j += TILE) {
+      addTile({
+        ...product,
+        m: Math.min(TILE, m - i),
+        n: Math.min(TILE, n - j),
+        a: fromLine(a, i),
+        b: fromLine(b, j),
+        cOffset: cOffset + i * cStride + j,
+        lower: lower && i === j,
+      });
+    }
+  }
+}
+
+function addTile(product: BlockProduct): void {
   const work = product.m * product.n * product.k;
   if (work >= INTERRUPT_WORK) checkInterrupt();
   offerSpareCore(work);

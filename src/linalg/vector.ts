@@ -6,7 +6,7 @@ import type { Vec } from './types.js';
 import { offerSpareCore } from './workspace.js';
 
 /** Up to this length a plain loop is over before a kernel call has begun. */
-const SHORT = 96;
+const SHORT = 160;
 
 function suitsKernel(a: Vec, b: Vec | null = null, c: Vec | null = null, d: Vec | null = null): boolean {
   const n = a.length;

@@ -62,6 +62,17 @@ describe.each(KERNELS)('%s dense algebra', (_, la) => {
     }
   });
 
+  test('a Gram matrix of several tiles', () => {
+    const n = 1601;
+    const data = random.dense(1, n);
+    for (const columns of [null, random.distinct(n, n)]) {
+      const v = data.values.map((_, j) => data.values[columns?.[j] ?? j]);
+      const out = la.vector(n * n);
+      la.addGram(data, null, columns, out);
+      expectClose(out, tabulate(n, n, (i, j) => (j <= i ? v[i] * v[j] : 0)).values);
+    }
+  });
+
   test.each([0, 1, 2, 15, 16, 17, 49, 131, 547])(
     'Cholesky of order %i recovers a known factor, and solves',
     (n) => {

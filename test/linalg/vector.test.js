@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { expectClose, KERNELS, randomSource, total } from './support.js';
 
-const SIZES = [0, 1, 7, 96, 97, 98, 99, 100, 1013, 70_001];
+const SIZES = [0, 1, 7, 160, 161, 162, 163, 164, 1013, 70_001];
 
 describe.each(KERNELS)('%s vectors', (_, la) => {
   const random = randomSource(1);
@@ -83,8 +83,8 @@ describe.each(KERNELS)('%s vectors', (_, la) => {
 
     test.each([
       [5, 3],
-      [101, 0],
-      [101, 70],
+      [201, 0],
+      [201, 70],
       [9001, 11],
     ])('one vector of length %i sweeps %i others', (n, count) =>
       la.withWorkspace(() => {

@@ -53,7 +53,8 @@ export interface BlockProduct {
   lower: boolean;
 }
 
-/** The most that one `BlockProduct` may sum over, and the widest Cholesky panel. */
+/** The largest m and n, and the largest k, of a `BlockProduct`; the widest Cholesky panel. */
+export const TILE = 1536;
 export const MAX_DEPTH = 256;
 export const PANEL_WIDTH = 16;
 

@@ -1,5 +1,7 @@
 #include "simd.h"
 
+#define LOOK_AHEAD 64
+
 // Rows i to i + 3; past the end, the last row again.
 INLINE void four_rows(const Rows *A, Size stride, Size i, const double *rows[4]) {
   for (int r = 0; r < 4; r++) rows[r] = A->values + smaller(i + r, A->to - 1) * stride;
@@ -51,18 +53,29 @@ void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double 
   FOR_ENTRY(entry, transposed, *A, stride, u, out, scale);
 }
 
+INLINE void add_and_dot(const double *rows, Size n, Size count, const Quad factor[4], const double *x, double *out,
+                        Quad sums[4]) {
+  Quad gradient = load_first(out, count), xs = load_first(x, count);
+  for (int r = 0; r < 4; r++) {
+    sums[r] = mul_add(load_first(rows + (r + 4) * n, count), xs, sums[r]);
+    gradient = mul_add(load_first(rows + r * n, count), factor[r], gradient);
+  }
+  store_first(out, count, gradient);
+}
+
 // Adds four rows, still in cache, to `out` while it takes the next four's products with x from memory.
 INLINE Quad add_four_dot_next(const double *rows, Size n, Quad factors, const double *x, double *out) {
   Quad sums[4] = {0}, factor[4];
   for (int r = 0; r < 4; r++) factor[r] = splat(factors[r]);
-  for (Size j = 0; j < n; j += 4) {
-    Quad gradient = load_first(out + j, n - j), xs = load_first(x + j, n - j);
-    for (int r = 0; r < 4; r++) {
-      sums[r] = mul_add(load_first(rows + (r + 4) * n + j, n - j), xs, sums[r]);
-      gradient = mul_add(load_first(rows + r * n + j, n - j), factor[r], gradient);
-    }
-    store_first(out + j, n - j, gradient);
+  Size j = 0;
+  for (; j + 8 <= n; j += 8) {
+    // Near the end of a row, what comes next is the start of the row four below.
+    const double *ahead = rows + j + LOOK_AHEAD + (j + LOOK_AHEAD < n ? 4 : 7) * n;
+    for (int r = 0; r < 4; r++) __builtin_prefetch(ahead + r * n);
+    add_and_dot(rows + j, n, 4, factor, x + j, out + j, sums);
+    add_and_dot(rows + j + 4, n, 4, factor, x + j + 4, out + j + 4, sums);
   }
+  for (; j < n; j += 4) add_and_dot(rows + j, n, n - j, factor, x + j, out + j, sums);
   return lane_sums(sums[0], sums[1], sums[2], sums[3]);
 }
 

@@ -3,9 +3,8 @@
 
 #define TILE_ROWS 4
 #define TILE_COLS 12
-// A block of A stays in the second-level cache, and a block of B in the third.
+// A block of A stays in the second-level cache, and all of B in the third.
 #define BLOCK_ROWS 96
-#define BLOCK_COLS 1536
 #define PACKED_LINES 96
 // With no more columns than this, packing rows that are already contiguous costs more than it saves.
 #define UNPACKED_COLS 96
@@ -20,7 +19,7 @@ typedef struct {
 typedef struct {
   const BlockProduct *product;
   Side a, b;
-  Size first_col, cols, row_blocks;
+  Size row_blocks;
   double *packed_a[2], *packed_b;
 } Job;
 
@@ -113,7 +112,7 @@ static void pack_b_part(void *argument, Size part, int thread) {
   Job *job = argument;
   Size first = part * PACKED_LINES;
   double *packed = job->packed_b + first / TILE_COLS * panel_size(TILE_COLS, job->b.k);
-  pack(&job->b, job->first_col + first, smaller(PACKED_LINES, job->cols - first), TILE_COLS, packed);
+  pack(&job->b, first, smaller(PACKED_LINES, job->product->n - first), TILE_COLS, packed);
 }
 
 static void multiply_part(void *argument, Size part, int thread) {
@@ -121,13 +120,11 @@ static void multiply_part(void *argument, Size part, int thread) {
   const BlockProduct product = *job->product;
   // The last rows of a triangle are the longest, so they go first.
   Size first = (product.lower ? job->row_blocks - 1 - part : part) * BLOCK_ROWS;
-  Size end = smaller(product.m, first + BLOCK_ROWS), end_col = job->first_col + job->cols;
-  if (product.lower) end_col = smaller(end_col, end);
-  if (end_col <= job->first_col) return;
-  bool packs = !job->a.contiguous || job->cols > UNPACKED_COLS;
+  Size end = smaller(product.m, first + BLOCK_ROWS), end_col = product.lower ? smaller(product.n, end) : product.n;
+  bool packs = !job->a.contiguous || product.n > UNPACKED_COLS;
   if (packs) pack(&job->a, first, end - first, TILE_ROWS, job->packed_a[thread]);
   const double *b = job->packed_b;
-  for (Size j = job->first_col; j < end_col; j += TILE_COLS, b += panel_size(TILE_COLS, product.k)) {
+  for (Size j = 0; j < end_col; j += TILE_COLS, b += panel_size(TILE_COLS, product.k)) {
     for (Size i = product.lower && j > first ? j : first; i < end; i += TILE_ROWS) {
       const double *a[4], *panel = job->packed_a[thread] + (i - first) / TILE_ROWS * panel_size(TILE_ROWS, product.k);
       for (int r = 0; r < 4; r++) {
@@ -148,13 +145,11 @@ void add_block_product(Context *context, const BlockProduct *product) {
   describe(&job.a, &product->a, NULL, product->k);
   describe(&job.b, &product->b, product->weights, product->k);
   Size a_size = BLOCK_ROWS / TILE_ROWS * panel_size(TILE_ROWS, product->k);
-  Size b_size = BLOCK_COLS / TILE_COLS * panel_size(TILE_COLS, product->k);
+  Size b_size = parts_of(product->n, TILE_COLS) * panel_size(TILE_COLS, product->k);
   if (!(job.packed_a[0] = scratch(context, 2 * a_size + b_size))) return;
   job.packed_a[1] = job.packed_a[0] + a_size;
   job.packed_b = job.packed_a[1] + a_size;
-  for (job.first_col = 0; job.first_col < product->n; job.first_col += BLOCK_COLS) {
-    job.cols = smaller(BLOCK_COLS, product->n - job.first_col);
-    run_parts(context, job.cols * product->k * 2, pack_b_part, &job, parts_of(job.cols, PACKED_LINES));
-    run_parts(context, job.cols * product->k * product->m / 2, multiply_part, &job, job.row_blocks);
-  }
+  Size b_entries = product->n * product->k;
+  run_parts(context, 2 * b_entries, pack_b_part, &job, parts_of(product->n, PACKED_LINES));
+  run_parts(context, b_entries * product->m / 2, multiply_part, &job, job.row_blocks);
 }

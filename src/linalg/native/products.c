@@ -64,7 +64,7 @@ static void times_part(void *argument, Size part, int thread) {
 
 // Lists x's nonzeros, if they are few enough to leave most cache lines of a row unread.
 static bool find_support(const double *x, Size n, int32_t *support, Size *count) {
-  Size most = smaller(n / 12, MAX_SUPPORT - 1), found = 0;
+  Size most = smaller(n / 20, MAX_SUPPORT - 1), found = 0;
   for (Size j = 0; j < n && found <= most; j++) {
     support[found] = j;
     found += x[j] != 0;
