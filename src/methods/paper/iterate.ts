@@ -16,7 +16,7 @@ export interface Projections {
 }
 
 /** A solved projection is slow and inexact from further away than this many of the problem's lengths. */
-const SOLVED_REACH = 1e4;
+const SOLVED_REACH = 100;
 
 /** The current x with f(x) and ∇f(x), in the problem's space, and the moves that all five methods share. */
 export class Iterate {
