@@ -18,6 +18,7 @@ export default tseslint.config(
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: { ...globals.node } } },
+  forbidImports('dashboard', ['bin', 'routes', 'jobs', 'src']),
   forbidImports('routes', ['bin']),
   forbidImports('jobs', ['bin', 'routes']),
   forbidImports('src', ['bin', 'routes', 'jobs'], ['fastify', 'bullmq', 'ioredis', 'node:fs', 'node:http']),

@@ -1,10 +1,11 @@
 // Builds dist/, mirroring the source layout. With --types it also writes the declaration files.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildDashboard } from './build-dashboard.mjs';
 import { buildKernels } from './build-kernels.mjs';
 import { writeSdkTypes } from './sdk-types.mjs';
 
@@ -24,4 +25,8 @@ if (existsSync('dist/bin/nearpoint.js')) chmodSync('dist/bin/nearpoint.js', 0o75
 if (process.argv.includes('--types')) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--noCheck'], { stdio: 'inherit' });
+  // All of this folder is served, and the dashboard's declarations are of no use there.
+  rmSync('dist/dashboard', { recursive: true, force: true });
 }
+
+await buildDashboard();

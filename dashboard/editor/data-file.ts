@@ -1,0 +1,42 @@
+import type { Dataset } from '../../sdk/index.js';
+import { explain, upload } from '../api/client.js';
+import { Activity } from '../ui/activity.js';
+import { div, el } from '../ui/dom.js';
+import { fileField } from '../ui/fields.js';
+import { datasetSummary } from '../wording.js';
+import { hint } from '../ui/parts.js';
+import { layOut } from './json-text.js';
+
+const LISTED_COLUMNS = 30;
+
+function references(dataset: Dataset): HTMLElement {
+  const { id, columns, cols } = dataset;
+  const column = columns?.at(-1) ?? cols - 1;
+  const snippet = (value: object) =>
+    el('code', { className: 'snippet' }, layOut(value, ' ').replace(/\n */g, ' '));
+  const names =
+    columns && `${columns.slice(0, LISTED_COLUMNS).join(', ')}${cols > LISTED_COLUMNS ? ', …' : ''}`;
+  return div(
+    '',
+    datasetSummary(dataset),
+    names && hint(`Columns: ${names}`),
+    hint('As a matrix:'),
+    snippet({ format: 'dataset', id }),
+    hint('As a vector:'),
+    snippet({ format: 'dataset', id, column }),
+  );
+}
+
+/** Uploads a dataset, and shows how a problem refers to it. */
+export function dataFileField(): HTMLElement {
+  const activity = new Activity();
+  const field = fileField(
+    'Upload data',
+    'CSV, TSV, Matrix Market, LIBSVM or .npy, for the problem to use.',
+    (file) =>
+      activity.run('Uploading…', () =>
+        upload(file).then(references, (error: unknown) => field.setError(explain(error))),
+      ),
+  );
+  return div('', field.element, activity.element);
+}
