@@ -207,6 +207,17 @@ describe.each(KERNELS)('%s matrices', (_, la) => {
     expect(la.embed(la.matrixFrom(data), columns, 11).dense).toEqual({ data, columns });
   });
 
+  test.each([0, 1, 7, 202])('kernel losses of %i rows can be evaluated without a matrix', (rows) => {
+    const [z, slope] = [random.values(rows), la.vector(rows)];
+    for (const [kernel, valueAt, slopeAt] of losses(rows).filter(([kernel]) => kernel)) {
+      expectClose(
+        la.evaluateKernelLoss(kernel, z, slope),
+        total(rows, (i) => valueAt(z[i], i)),
+      );
+      expectClose(slope, z.map(slopeAt));
+    }
+  });
+
   test('the logistic loss keeps its relative accuracy at any margin', () => {
     const margins = [0, 1e-300, 0.88, 0.89, 36, 700, 1e300, ...random.values(200).map((v) => 40 * v)];
     const A = la.matrixFrom(tabulate(1, 1, () => 1));

@@ -1,3 +1,4 @@
+import { evaluateKernelLoss } from '../../linalg/loss.js';
 import type { KernelLoss, RowLoss, Vec } from '../../linalg/types.js';
 import { copyOf, vector } from '../../linalg/workspace.js';
 import type { Interval, Loss } from '../types.js';
@@ -26,7 +27,8 @@ export function rowLoss(model: RowModel): Loss {
   const evaluateRows: RowLoss['evaluateRows'] = (z, slope, from, to) =>
     infiniteIfNaN(model.evaluateRows(z, slope, from, to));
   return {
-    evaluate: (z, slope) => evaluateRows(z, slope, 0, z.length),
+    evaluate: (z, slope) =>
+      kernel ? infiniteIfNaN(evaluateKernelLoss(kernel, z, slope)) : evaluateRows(z, slope, 0, z.length),
     rowwise: { evaluateRows, kernel },
     curvature,
     isQuadratic,

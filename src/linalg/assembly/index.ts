@@ -3,5 +3,6 @@
 export { choleskySolve, factorTriangle, solvePanelRows } from './cholesky';
 export { findSupport } from './dense';
 export { multiplyRows, pack } from './gemm';
+export { evaluateLoss } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
 export { vector } from './vector';

@@ -6,7 +6,8 @@ import type { Kernels, RowKernels } from './types.js';
 type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => number;
 
 /** The functions of native/bindings.c. */
-interface Addon extends PageAdvice, Pick<Kernels, 'vector' | 'factorPanel' | 'choleskySolve'> {
+interface Addon
+  extends PageAdvice, Pick<Kernels, 'vector' | 'evaluateLoss' | 'factorPanel' | 'choleskySolve'> {
   sweep: Call;
   times: Call;
   addTransposed: Call;
@@ -26,6 +27,7 @@ export function loadNativeKernels(): Kernels {
     vector: addon.vector,
     multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
     multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),
+    evaluateLoss: addon.evaluateLoss,
     products: rowKernels(addon),
     // prettier-ignore
     addBlockProduct: ({ m, n, k, alpha, a, b, weights, c, cOffset, cStride, lower }) => addon.addBlockProduct(

@@ -105,6 +105,14 @@ export interface Kernels {
   multiDot(n: number, count: number, vectors: readonly Vec[], x: Vec, out: Vec): void;
   multiAxpy(n: number, count: number, vectors: readonly Vec[], factors: Vec, y: Vec): void;
 
+  evaluateLoss(
+    kind: LossKind,
+    targets: Vec | null,
+    weights: Vec | null,
+    z: Vec,
+    slope: Vec,
+    n: number,
+  ): number;
   readonly products: RowKernels;
 
   addBlockProduct(product: BlockProduct): void;

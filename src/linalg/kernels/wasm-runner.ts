@@ -6,6 +6,7 @@ import { WasmMemory } from './wasm-memory.js';
 /** The exports of assembly/index.ts. */
 const NAMES = [
   'vector',
+  'evaluateLoss',
   'times',
   'addTransposed',
   'addLossGradient',

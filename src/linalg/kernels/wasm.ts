@@ -36,6 +36,11 @@ export function loadWasmKernels(): Kernels {
       for (let k = 0; k < count; k++)
         vector(VectorOperation.combine, n, factors[k], 1, vectors[k], y, null, y);
     },
+    evaluateLoss: (kind, targets, weights, z, slope, n) =>
+      memory.call(() => {
+        const inputs = [memory.address(targets), memory.address(weights), memory.address(z)];
+        return runner.exports.evaluateLoss(kind, ...inputs, memory.address(slope, true), 0, n);
+      }),
     products: wasmProducts(runner),
     ...wasmBlocks(runner),
   };

@@ -1,6 +1,6 @@
-import { requireLength } from '../checks.js';
 import { kernels } from '../kernels/index.js';
 import { Entry, LossKind } from '../kernels/types.js';
+import { checkedTargets } from '../loss.js';
 import type { DenseData, MatrixData, RowLoss, SparseData, Vec } from '../types.js';
 import { offerSpareCore } from '../workspace.js';
 import { BaseMatrix } from './base.js';
@@ -39,9 +39,7 @@ abstract class StoredMatrix<Data extends MatrixData> extends BaseMatrix {
     offerSpareCore(this.nonzeros);
     if (!loss.kernel) return this.addByBlocks(loss, x, z, slope, out, scale);
     const { kind, weights } = loss.kernel;
-    const targets = kind === 'squared' ? loss.kernel.b : loss.kernel.signs;
-    requireLength(targets, this.rows);
-    requireLength(weights, this.rows);
+    const targets = checkedTargets(loss.kernel, this.rows);
     return products.addLossGradient(this.data, LossKind[kind], targets, weights, x, z, slope, out, scale);
   }
 

@@ -46,7 +46,8 @@ static void refuse_arguments(napi_env env) {
 }
 
 static double call_vector(Caller caller, const Argument *a) {
-  VectorCall call = {a[0].size, a[1].size, a[2].number, a[3].number, a[4].array, a[5].array, a[6].array, a[7].array};
+  VectorCall call = {a[0].size,  a[1].size,  a[2].number, a[3].number,
+                     a[4].array, a[5].array, a[6].array,  a[7].array};
   return run_vector(caller.context, &call);
 }
 
@@ -69,6 +70,10 @@ static double call_sweep(Caller caller, const Argument *a) {
     else multi_dot(caller.context, n, batch, vectors, vector, numbers + first);
   }
   return 0;
+}
+
+static double call_loss(Caller caller, const Argument *a) {
+  return evaluate_loss(&(Loss){a[0].size, a[1].array, a[2].array, a[3].array, a[4].array}, 0, a[5].size);
 }
 
 static Rows rows_at(const Argument *a) {
@@ -96,8 +101,10 @@ static Operand operand_at(const Argument *a) {
 }
 
 static double call_block_product(Caller caller, const Argument *a) {
-  BlockProduct product = {a[0].size, a[1].size, a[2].size, a[3].number, operand_at(a + 4), operand_at(a + 10),
-                          a[16].array, (double *)a[17].array + a[18].size, a[19].size, a[20].size};
+  BlockProduct product = {
+      a[0].size,         a[1].size,          a[2].size,   a[3].number,
+      operand_at(a + 4), operand_at(a + 10), a[16].array, (double *)a[17].array + a[18].size,
+      a[19].size,        a[20].size};
   return add_block_product(caller.context, &product), 0;
 }
 
@@ -109,7 +116,9 @@ static double call_cholesky_solve(Caller caller, const Argument *a) {
   return cholesky_solve(a[0].array, a[1].size, a[2].array), 0;
 }
 
-static double call_allow(Caller caller, const Argument *a) { return allow_second_thread(caller.context, a[0].size), 0; }
+static double call_allow(Caller caller, const Argument *a) {
+  return allow_second_thread(caller.context, a[0].size), 0;
+}
 
 static double call_trim(Caller caller, const Argument *a) { return trim_scratch(caller.context), 0; }
 
@@ -117,18 +126,24 @@ static double call_trim(Caller caller, const Argument *a) { return trim_scratch(
 static double advise_buffer(Caller caller, napi_value buffer, void advice(char *, size_t)) {
   void *data;
   size_t bytes;
-  if (napi_get_arraybuffer_info(caller.env, buffer, &data, &bytes) != napi_ok) return refuse_arguments(caller.env), 0;
+  if (napi_get_arraybuffer_info(caller.env, buffer, &data, &bytes) != napi_ok)
+    return refuse_arguments(caller.env), 0;
   advice(data, bytes);
   return -(uintptr_t)data % 64;
 }
 
-static double call_adopt(Caller caller, const Argument *a) { return advise_buffer(caller, a[0].value, prefer_huge_pages); }
+static double call_adopt(Caller caller, const Argument *a) {
+  return advise_buffer(caller, a[0].value, prefer_huge_pages);
+}
 
-static double call_discard(Caller caller, const Argument *a) { return advise_buffer(caller, a[0].value, discard_pages); }
+static double call_discard(Caller caller, const Argument *a) {
+  return advise_buffer(caller, a[0].value, discard_pages);
+}
 
 static const Binding BINDINGS[] = {
     {"vector", "ssddFFFF", call_vector},
     {"sweep", "sssvFF", call_sweep},
+    {"evaluateLoss", "sFFFFs", call_loss},
     {"times", "FIIssssFF", call_times},
     {"addTransposed", "FIIssssFFd", call_transposed},
     {"addLossGradient", "FIIssssFFFFFFd", call_loss_gradient},
@@ -150,10 +165,12 @@ static napi_value dispatch(napi_env env, napi_callback_info info) {
   if (napi_get_instance_data(env, &context) != napi_ok) return NULL;
   const Binding *binding = data;
   for (int k = 0; binding->signature[k]; k++) {
-    if (!read_argument(env, binding->signature[k], values[k], arguments + k)) return refuse_arguments(env), NULL;
+    if (!read_argument(env, binding->signature[k], values[k], arguments + k))
+      return refuse_arguments(env), NULL;
   }
   double number = binding->run((Caller){env, context}, arguments);
-  if (take_failure(context)) napi_throw_range_error(env, NULL, "Out of memory: no room for the kernels' scratch space");
+  if (take_failure(context))
+    napi_throw_range_error(env, NULL, "Out of memory: no room for the kernels' scratch space");
   else napi_create_double(env, number, &result);
   return result;
 }
@@ -166,7 +183,8 @@ napi_value export_kernels(napi_env env, napi_value exports) {
   if (!context || napi_set_instance_data(env, context, finalize, NULL) != napi_ok) return exports;
   for (size_t k = 0; k < sizeof BINDINGS / sizeof *BINDINGS; k++) {
     napi_value function;
-    napi_create_function(env, BINDINGS[k].name, NAPI_AUTO_LENGTH, dispatch, (void *)(BINDINGS + k), &function);
+    napi_create_function(env, BINDINGS[k].name, NAPI_AUTO_LENGTH, dispatch, (void *)(BINDINGS + k),
+                         &function);
     napi_set_named_property(env, exports, BINDINGS[k].name, function);
   }
   return exports;

@@ -96,7 +96,8 @@ void run_parts(Context *context, Size work, Task *task, void *job, Size count) {
 }
 
 void allow_second_thread(Context *context, bool allowed) {
-  if (allowed && !context->started) context->started = !pthread_create(&context->thread, NULL, serve, context);
+  if (allowed && !context->started)
+    context->started = !pthread_create(&context->thread, NULL, serve, context);
   context->allowed = allowed && context->started;
 }
 

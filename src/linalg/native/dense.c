@@ -49,12 +49,13 @@ INLINE void transposed(Entry entry, Rows A, Size stride, const double *u, double
   for (int r = 0; r < count; r++) add_rows(entry, 1, rows + r, factors + r, scale, out, A.cols);
 }
 
-void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double *u, double *out, double scale) {
+void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double *u, double *out,
+                          double scale) {
   FOR_ENTRY(entry, transposed, *A, stride, u, out, scale);
 }
 
-INLINE void add_and_dot(const double *rows, Size n, Size count, const Quad factor[4], const double *x, double *out,
-                        Quad sums[4]) {
+INLINE void add_and_dot(const double *rows, Size n, Size count, const Quad factor[4], const double *x,
+                        double *out, Quad sums[4]) {
   Quad gradient = load_first(out, count), xs = load_first(x, count);
   for (int r = 0; r < 4; r++) {
     sums[r] = mul_add(load_first(rows + (r + 4) * n, count), xs, sums[r]);

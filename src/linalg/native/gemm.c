@@ -56,7 +56,8 @@ INLINE void pack_along_lines(const Side *side, const double *const lines[4], Siz
     transpose(v);
     for (int r = 0; r < 4; r++) store(target + (p + r) * width, weighted(side, p + r, v[r]));
   }
-  for (; p < side->k; p++) store(target + p * width, weighted(side, p, across(lines, side->depth_offsets[p])));
+  for (; p < side->k; p++)
+    store(target + p * width, weighted(side, p, across(lines, side->depth_offsets[p])));
 }
 
 // Copies at most PACKED_LINES lines into panels, each holding `width` lines' entries depth by depth.
@@ -65,7 +66,8 @@ INLINE void pack(const Side *side, Size first, Size count, Size width, double *p
   double *targets[PACKED_LINES / 4];
   Size groups = parts_of(count, 4);
   for (Size i = 0; i < 4 * groups; i++) lines[i] = line_of(side, first + smaller(i, count - 1));
-  for (Size g = 0; g < groups; g++) targets[g] = packed + 4 * g / width * panel_size(width, side->k) + 4 * g % width;
+  for (Size g = 0; g < groups; g++)
+    targets[g] = packed + 4 * g / width * panel_size(width, side->k) + 4 * g % width;
   if (side->operand->depth_stride <= side->operand->line_stride) {
     for (Size g = 0; g < groups; g++) pack_along_lines(side, lines + 4 * g, width, targets[g]);
     return;
@@ -82,8 +84,8 @@ INLINE void pack(const Side *side, Size first, Size count, Size width, double *p
 }
 
 // Adds the tile at (i, j), `quads` registers wide. Entry (r, p) of its rows of A is a[r][p·step].
-INLINE void add_tile(int quads, const BlockProduct *product, Size i, Size j, const double *const a[4], Size step,
-                     const double *b) {
+INLINE void add_tile(int quads, const BlockProduct *product, Size i, Size j, const double *const a[4],
+                     Size step, const double *b) {
   Quad sums[TILE_ROWS][3] = {0};
   double *c = product->c + i * product->c_stride + j;
   for (int r = 0; r < TILE_ROWS; r++) {
@@ -120,17 +122,20 @@ static void multiply_part(void *argument, Size part, int thread) {
   const BlockProduct product = *job->product;
   // The last rows of a triangle are the longest, so they go first.
   Size first = (product.lower ? job->row_blocks - 1 - part : part) * BLOCK_ROWS;
-  Size end = smaller(product.m, first + BLOCK_ROWS), end_col = product.lower ? smaller(product.n, end) : product.n;
+  Size end = smaller(product.m, first + BLOCK_ROWS),
+       end_col = product.lower ? smaller(product.n, end) : product.n;
   bool packs = !job->a.contiguous || product.n > UNPACKED_COLS;
   if (packs) pack(&job->a, first, end - first, TILE_ROWS, job->packed_a[thread]);
   const double *b = job->packed_b;
   for (Size j = 0; j < end_col; j += TILE_COLS, b += panel_size(TILE_COLS, product.k)) {
     for (Size i = product.lower && j > first ? j : first; i < end; i += TILE_ROWS) {
-      const double *a[4], *panel = job->packed_a[thread] + (i - first) / TILE_ROWS * panel_size(TILE_ROWS, product.k);
+      const double *a[4],
+          *panel = job->packed_a[thread] + (i - first) / TILE_ROWS * panel_size(TILE_ROWS, product.k);
       for (int r = 0; r < 4; r++) {
         a[r] = packs ? panel + r : line_of(&job->a, smaller(i + r, end - 1)) + job->a.depth_offsets[0];
       }
-      Size width = (product.lower ? smaller(end_col, i + TILE_ROWS) : end_col) - j, step = packs ? TILE_ROWS : 1;
+      Size width = (product.lower ? smaller(end_col, i + TILE_ROWS) : end_col) - j,
+           step = packs ? TILE_ROWS : 1;
       if (width > 8) add_tile(3, &product, i, j, a, step, b);
       else if (width > 4) add_tile(2, &product, i, j, a, step, b);
       else add_tile(1, &product, i, j, a, step, b);

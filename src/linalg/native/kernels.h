@@ -42,7 +42,8 @@ typedef struct {
 #define MAX_VECTORS 64
 double run_vector(Context *context, const VectorCall *call);
 void multi_dot(Context *context, Size n, Size count, const double **vectors, const double *x, double *out);
-void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors, double *y);
+void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors,
+                double *y);
 
 // loss.c
 typedef struct {
@@ -63,7 +64,8 @@ typedef struct {
 // dense.c and sparse.c: on one thread. Dense rows start `stride` apart.
 void dense_times(const Rows *A, Size stride, Entry entry, const double *x, double *out);
 void dense_times_support(const Rows *A, const int32_t *support, Size count, const double *x, double *out);
-void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double *u, double *out, double scale);
+void dense_add_transposed(const Rows *A, Size stride, Entry entry, const double *u, double *out,
+                          double scale);
 double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x, double *out, double scale);
 void sparse_times(const Rows *A, Entry entry, const double *x, double *out);
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale);

@@ -115,7 +115,8 @@ static void transposed_strip(void *argument, Size part, int thread) {
 
 static bool is_flat(const Rows *A) { return !A->indptr && A->cols > COLUMN_STRIP && !suits_halves(A); }
 
-void add_transposed(Context *context, const Rows *A, Entry entry, const double *u, double *out, double scale) {
+void add_transposed(Context *context, const Rows *A, Entry entry, const double *u, double *out,
+                    double scale) {
   Job job = {*A, entry, u, out, .scale = scale};
   if (is_flat(A)) run_parts(context, entries(A), transposed_strip, &job, parts_of(A->cols, COLUMN_STRIP));
   else add_by_halves(context, transposed_half, &job);

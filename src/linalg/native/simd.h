@@ -8,7 +8,7 @@
 #define INLINE static inline __attribute__((always_inline))
 
 // Compiles `function` once for each kind of entry, so that its inner loop has no branch.
-#define FOR_ENTRY(entry, function, ...)                \
+#define FOR_ENTRY(entry, function, ...)                  \
   (entry == PLAIN      ? function(PLAIN, __VA_ARGS__)    \
    : entry == ABSOLUTE ? function(ABSOLUTE, __VA_ARGS__) \
                        : function(SQUARED, __VA_ARGS__))

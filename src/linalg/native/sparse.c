@@ -24,7 +24,9 @@ INLINE double row_times(Entry entry, bool ahead, const Rows *A, Size p, Size end
 }
 
 // Rows that end before this entry may look ahead.
-INLINE Size look_ahead_limit(const Rows *A) { return A->cols > CACHED_COLUMNS ? A->indptr[A->to] - LOOK_AHEAD : 0; }
+INLINE Size look_ahead_limit(const Rows *A) {
+  return A->cols > CACHED_COLUMNS ? A->indptr[A->to] - LOOK_AHEAD : 0;
+}
 
 INLINE void times(Entry entry, Rows A, const double *x, double *out) {
   Size limit = look_ahead_limit(&A);
@@ -34,7 +36,9 @@ INLINE void times(Entry entry, Rows A, const double *x, double *out) {
   }
 }
 
-void sparse_times(const Rows *A, Entry entry, const double *x, double *out) { FOR_ENTRY(entry, times, *A, x, out); }
+void sparse_times(const Rows *A, Entry entry, const double *x, double *out) {
+  FOR_ENTRY(entry, times, *A, x, out);
+}
 
 INLINE void add_row(Entry entry, bool ahead, const Rows *A, Size p, Size end, double factor, double *out) {
   for (; p < end; p++) {

@@ -23,9 +23,10 @@ INLINE Quad step(VectorOperation operation, const VectorCall *v, Size i, Size co
     return mul_add(v->c ? a * load_first(v->c + i, count) : a, b, total);
   }
   // min and max give their second argument when either is NaN.
-  Quad result = operation == COMBINE    ? v->alpha * a + v->beta * b
-                : operation == MULTIPLY ? a * b
-                                        : (Quad)_mm256_min_pd(load_first(v->c + i, count), _mm256_max_pd(b, a));
+  Quad result = operation == COMBINE ? v->alpha * a + v->beta * b
+                : operation == MULTIPLY
+                    ? a * b
+                    : (Quad)_mm256_min_pd(load_first(v->c + i, count), _mm256_max_pd(b, a));
   return store_first(v->out + i, count, result), total;
 }
 
@@ -106,12 +107,14 @@ static void multi_axpy_part(void *argument, Size part, int thread) {
     const double *rows[MAX_VECTORS];
     Size length = smaller(SWEEP_BLOCK, to - i), k;
     for (k = 0; k < job->count; k++) rows[k] = job->vectors[k] + i;
-    for (k = 0; k + 4 <= job->count; k += 4) add_rows(PLAIN, 4, rows + k, job->input + k, 1, job->output + i, length);
+    for (k = 0; k + 4 <= job->count; k += 4)
+      add_rows(PLAIN, 4, rows + k, job->input + k, 1, job->output + i, length);
     for (; k < job->count; k++) add_rows(PLAIN, 1, rows + k, job->input + k, 1, job->output + i, length);
   }
 }
 
-void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors, double *y) {
+void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors,
+                double *y) {
   SweepJob job = {n, count, halves(n * count), vectors, factors, y};
   run_parts(context, n * count, multi_axpy_part, &job, job.parts);
 }
