@@ -8,6 +8,9 @@ import { DEFAULT_DELTA, DEFAULT_THETA } from './defaults.js';
 import type { Iterate } from './iterate.js';
 import { savedNumber, type Method, type State } from './types.js';
 
+/** The relative error of a projection that is solved for. */
+const SOLVED_ACCURACY = 1e-12;
+
 /** The point whose nearest minimiser A2 finds. */
 export function anchorOf({ anchor, start, dimension }: CompiledProblem): Vec {
   return anchor ?? start ?? vector(dimension);
@@ -21,7 +24,8 @@ export function armijoNearest(iterate: Iterate, parameters: SpectralParameters, 
   const { theta = DEFAULT_THETA, delta = DEFAULT_DELTA } = parameters;
   const { x, gradient, problem } = iterate;
   const rule = betaRule(iterate, parameters, saved);
-  const cuts = new CutProjection(anchorOf(problem), iterate.project, iterate.weights);
+  const accuracy = iterate.projections.solvedCopy && SOLVED_ACCURACY;
+  const cuts = new CutProjection(anchorOf(problem), iterate.project, iterate.weights, accuracy);
   const w = vector(x.length);
   let level = savedNumber(saved, 'level') ?? Infinity;
   return {

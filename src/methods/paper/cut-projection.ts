@@ -4,9 +4,8 @@ import { axpy, combine, norm, weightedDot } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import { MultiplierSearch } from '../multiplier-search.js';
 
-const ROUNDING = 2 * Number.EPSILON;
-/** Where H only touches C, λ runs off; at this multiple of the problem's size, P's argument has too few digits. */
-const MULTIPLIER_LIMIT = 1e10;
+/** Where H only touches C, λ runs off. The search ends before P's error there is this share of the problem's size. */
+const WORST_ERROR = 1e-6;
 
 /**
  * Projects the anchor a onto C ∩ H ∩ W using only P. With unit normals h and w of the two cuts,
@@ -39,6 +38,8 @@ export class CutProjection {
     private readonly anchor: Vec,
     private readonly projectOntoC: Projection,
     private readonly weights: Vec | null,
+    /** P's relative error. */
+    private readonly accuracy = 2 * Number.EPSILON,
   ) {
     [this.u, this.x, this.h, this.w, this.offset] = Array.from({ length: 5 }, () => vector(anchor.length));
   }
@@ -58,7 +59,7 @@ export class CutProjection {
     this.radius = norm(w, weights);
     if (this.radius > 0) combine(1 / this.radius, w, 0, w, w);
     this.hasW = withW && this.radius > 0;
-    this.limit = MULTIPLIER_LIMIT * (norm(x, weights) + this.radius + this.depth);
+    this.limit = (WORST_ERROR / this.accuracy) * (norm(x, weights) + this.radius + this.depth);
     this.toleranceOfW = this.roundingAlong(w);
 
     // u(0, ‖a − x‖) = x, which lies `depth` outside H.
@@ -77,7 +78,7 @@ export class CutProjection {
     const { x, weights } = this;
     let size = this.depth;
     for (let i = 0; i < x.length; i++) size += Math.abs(direction[i] * x[i]) * (weights ? weights[i] : 1);
-    return ROUNDING * size;
+    return this.accuracy * size;
   }
 
   /** Sets u to u(λ, μ) with the best μ for this λ. */
@@ -85,7 +86,7 @@ export class CutProjection {
     const moved = lambda - this.lambda;
     this.lambda = lambda;
     if (this.hasW) {
-      const tolerance = this.toleranceOfW + ROUNDING * this.radius;
+      const tolerance = this.toleranceOfW + this.accuracy * this.radius;
       const mu = this.searchMu.find(this.mu + this.muSlope * moved, tolerance, this.limit);
       if (mu === null) return NaN;
       if (moved !== 0) this.muSlope = (mu - this.mu) / moved;

@@ -35,7 +35,7 @@ export class Iterate {
   constructor(
     readonly problem: CompiledProblem,
     start: Vec,
-    private readonly projections: Projections,
+    readonly projections: Projections,
     private readonly evaluations: Evaluations,
   ) {
     this.x = copyOf(start);
