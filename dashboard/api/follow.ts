@@ -1,8 +1,11 @@
-import type { Result, Solve, TraceEntry } from '../../sdk/index.js';
+import type { components, Result, Solve, TraceEntry } from '../../sdk/index.js';
 import { pause } from '../../sdk/retry.js';
 import { client, dataOf, patiently } from './client.js';
 
 const POLL_MS = 300;
+
+/** The trace route's reply, unless CSV is asked for. */
+type TracePage = components['schemas']['TracePage'];
 
 /** A solve, without its vectors, and its trace so far. */
 export interface Followed {
@@ -20,7 +23,9 @@ export async function* follow(id: string, signal: AbortSignal): AsyncGenerator<F
   const readSolve = () =>
     dataOf(client.api.GET('/v1/solves/{id}', { params: { path, query: { x: false } }, signal }));
   const readTrace = (after?: number) =>
-    dataOf(client.api.GET('/v1/solves/{id}/trace', { params: { path, query: { after } }, signal }));
+    dataOf(
+      client.api.GET('/v1/solves/{id}/trace', { params: { path, query: { after } }, signal }),
+    ) as Promise<TracePage>;
 
   let entries: TraceEntry[] = [];
   for (;;) {
