@@ -46,4 +46,4 @@ result = solve({
     "objective": [{"type": "least-squares", "A": A, "b": b}],
     "constraints": [{"type": "nonnegative"}],
 })
-print(result["outcome"], np.round(result["x"], 3).tolist())
+print(result["outcome"], np.array(result["x"], dtype=float).round(3).tolist())
