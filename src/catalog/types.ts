@@ -34,8 +34,9 @@ export interface Loss {
   /**
    * Present when g needs z >= 0. steep[i] is 1 where the slope is unbounded as zᵢ → 0; `evaluate` returns
    * Infinity below 0 on those rows. The other rows extend smoothly, and the methods constrain them.
+   * `scale` is the size to expect of z on the steep rows.
    */
-  readonly domain?: { steep: Uint8Array };
+  readonly domain?: { steep: Uint8Array; scale?: Vec };
   /** lim g(z + t·direction)/t as t → ∞, possibly Infinity. Without it no ray is called unbounded. */
   recession?(direction: Vec): number;
   /**

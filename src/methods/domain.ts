@@ -1,6 +1,5 @@
 import type { Projection } from '../catalog/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
-import { maxAbs } from '../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../linalg/workspace.js';
 import type { CompiledProblem, Constraint, LossPart } from '../problem/types.js';
 import { findFeasible } from './auto/evidence/infeasible.js';
@@ -44,39 +43,41 @@ function isNonnegativeOn(A: Matrix, lower: Vec): boolean {
  * finite. Returns null, or the message for a domain that misses the constraints.
  */
 export function moveIntoDomain(problem: CompiledProblem, project: Projection, x: Vec): string | null {
-  const limited = problem.objective.losses.filter(({ loss }) => loss.domain);
-  if (limited.length === 0 || isInside(limited, x)) return null;
-  const from = copyOf(x);
-  const candidate = vector(x.length);
-  const evaluator = new ObjectiveEvaluator(problem.objective, x.length, silentObserver().counts);
-  let lowest = Infinity;
-  const accepts = (point: Vec) => {
-    project(point, candidate);
-    const value = isInside(limited, candidate) ? evaluator.value(candidate) : Infinity;
-    if (!(value < lowest)) return false;
-    lowest = value;
-    x.set(candidate);
-    return true;
-  };
-  const isUsed = vector(x.length);
-  for (const { A } of limited) A.addColumnSquares(null, isUsed);
-  for (const move of MOVES) accepts(from.map((value, j) => (isUsed[j] ? Math.max(value, move) : value)));
-  if (lowest < Infinity) return null;
+  if (raiseIntoDomain(problem, project, x)) return null;
+  const limited = limitedLosses(problem);
   let message = null;
   for (const margin of [...MOVES, 0]) {
     const inner = limited.map((part) => steepRows(part, margin));
     const found = findFeasible(x.length, [...problem.constraints, ...inner], silentObserver().counts);
-    if (found.verdict === 'feasible' && accepts(found.x)) return null;
     message = found.verdict === 'infeasible' ? found.message : null;
+    if (found.verdict !== 'feasible') continue;
+    project(found.x, x);
+    if (isInside(limited, x)) break;
   }
-  // What remains is a variable that the constraints pin to 0, which entropy allows.
-  if (!message)
-    project(
-      x.map((value) => value || 1e-12 * (maxAbs(x) || 1)),
-      x,
-    );
   return message;
 }
+
+/** The cheap way in: raises the variables to whichever level suits the losses best. Returns whether x is in. */
+export function raiseIntoDomain(problem: CompiledProblem, project: Projection, x: Vec): boolean {
+  const losses = limitedLosses(problem);
+  if (isInside(losses, x)) return true;
+  return withWorkspace(() => {
+    const [from, candidate, isUsed] = [copyOf(x), vector(x.length), vector(x.length)];
+    for (const { A } of losses) A.addColumnSquares(null, isUsed);
+    const evaluator = new ObjectiveEvaluator({ ...NO_OBJECTIVE, losses }, x.length, silentObserver().counts);
+    let lowest = Infinity;
+    for (const level of MOVES) {
+      from.forEach((value, j) => (candidate[j] = isUsed[j] ? Math.max(value, level) : value));
+      project(candidate, candidate);
+      const value = isInside(losses, candidate) ? evaluator.value(candidate) : Infinity;
+      if (value < lowest) x.set(candidate);
+      lowest = Math.min(lowest, value);
+    }
+    return lowest < Infinity;
+  });
+}
+
+const limitedLosses = ({ objective }: CompiledProblem) => objective.losses.filter(({ loss }) => loss.domain);
 
 function isInside(limited: LossPart[], x: Vec): boolean {
   return withWorkspace(() =>

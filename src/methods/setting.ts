@@ -4,8 +4,10 @@ import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import type { CompiledProblem } from '../problem/types.js';
 import { buildModel, needsMultipliers, type Model } from './auto/model.js';
-import { domainConstraints, moveIntoDomain } from './domain.js';
+import { domainConstraints, raiseIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
+
+const SMALL_START = 1e-6;
 
 /** What every method starts from: the problem with its domain made explicit, and its model. */
 export class Setting {
@@ -29,14 +31,12 @@ export class Setting {
 
   readonly clamp: Projection = (point, out) => clamp(point, this.model.lower, this.model.upper, out);
 
-  /** Where `auto` starts from `point`; its steps keep only the bounds and the domain. A string says why none can. */
-  startFrom(point: Vec | null): Vec | string {
+  /** Where `auto` starts from `point`: within the bounds, and with steep variables off 0. */
+  startFrom(point: Vec | null): Vec {
     const x = this.placed(point);
-    if (!this.model.losses.some(({ loss }) => loss.domain)) return x;
-    const constraints = this.problem.constraints
-      .filter(({ set }) => set.bounds)
-      .map((constraint) => ({ ...constraint, set: { bounds: constraint.set.bounds } }));
-    return moveIntoDomain({ ...this.problem, constraints }, this.clamp, x) ?? x;
+    raiseIntoDomain(this.problem, this.clamp, x);
+    for (const j of this.model.steep) x[j] ||= Math.min(SMALL_START, this.model.upper[j]);
+    return x;
   }
 
   /** A new vector: `point` (null for 0) projected if that is cheap, and within the bounds in any case. */

@@ -63,7 +63,7 @@ function divergenceRows(b: Vec, weights: Vec): Loss {
       }
     },
     infimum: 0,
-    domain: { steep },
+    domain: { steep, scale: b },
     recessionOfRow: (_, direction) => (direction > 0 ? direction : Infinity),
     widen(i, z, _, { lower, upper }) {
       if (steep[i]) return;

@@ -29,7 +29,8 @@ export class Accuracy {
 
   /** Where f(0) gives no scale, the start does. */
   noteStart(value: number): void {
-    if (this.infimum === -Infinity || (this.scale > 0 && this.scale < Infinity)) return;
+    if (this.infimum === -Infinity || this.isScaleFromStart || (this.scale > 0 && this.scale < Infinity))
+      return;
     this.scale = Number.isFinite(value) ? value - this.infimum : 0;
     this.isScaleFromStart = true;
   }

@@ -3,13 +3,17 @@ import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Setting } from '../setting.js';
 import { Accuracy } from './accuracy.js';
 import { assess, infeasibilityOf } from './evidence/assess.js';
+import { findFeasible } from './evidence/infeasible.js';
 import { Minimiser } from './minimise.js';
-import type { Observer, Solution } from './types.js';
+import { steepRows, type Model } from './model.js';
+import { hasBarrier, soften } from './softened.js';
+import { silentObserver, type Observer, type Solution } from './types.js';
 
 /** A start is abandoned at once if its objective is above the default start's by this many times its size. */
 const FAR_ABOVE = 1e4;
 /** Newton steps after which the default start is tried instead. */
 const PATIENCE_WITH_START = 200;
+const MAX_FLOORS = 15;
 
 /**
  * Finds a minimiser from `start`, which lies in the bounds and the domain. Far from the origin steps are
@@ -17,14 +21,36 @@ const PATIENCE_WITH_START = 200;
  */
 export function findMinimiser(setting: Setting, start: Vec, tolerance: number, observer: Observer): Solution {
   const solveFrom = (x: Vec, accuracy = new Accuracy(setting.model, tolerance), patience = Infinity) =>
-    solveApart(x, () => new Minimiser(setting.model, accuracy, observer, patience).solve(x));
+    solveApart(x, () =>
+      minimiseInDomain(setting.model, x, (model) => new Minimiser(model, accuracy, observer, patience)),
+    );
   const usual = setting.startFrom(null);
-  if (typeof usual === 'string') return solveFrom(start);
-  if (usual.every((value, j) => value === start[j]) || isFarWorse(setting, start, usual, observer)) return solveFrom(usual);
+  if (usual.every((value, j) => value === start[j]) || isFarWorse(setting, start, usual, observer))
+    return solveFrom(usual);
   const accuracy = new Accuracy(setting.model, tolerance);
   const first = solveFrom(start, accuracy, PATIENCE_WITH_START);
   if (first.outcome !== 'stalled' && !(first.outcome === 'optimal' && accuracy.leansOnStart)) return first;
   return solveFrom(usual);
+}
+
+/** Solves with barriers softened, lowering their floors until the minimiser is clear of them. */
+function minimiseInDomain(original: Model, start: Vec, minimiserOf: (model: Model) => Minimiser): Solution {
+  const { model, lowerFloors } = soften(original);
+  let solution = minimiserOf(model).solve(start);
+  for (let round = 1; solution.outcome === 'optimal' && lowerFloors(solution.x); round++) {
+    if (round === 2) {
+      const domains = original.losses.filter(hasBarrier).map((part) => steepRows(part, 0));
+      const found = findFeasible(
+        model.dimension,
+        [...model.constraints, ...domains],
+        silentObserver().counts,
+      );
+      if (found.verdict === 'infeasible') return { outcome: 'infeasible', message: found.message };
+    }
+    if (round > MAX_FLOORS) return { ...solution, outcome: 'stalled' };
+    solution = minimiserOf(model).solve(solution.x);
+  }
+  return solution;
 }
 
 function isFarWorse({ model }: Setting, start: Vec, usual: Vec, { counts }: Observer): boolean {

@@ -17,7 +17,6 @@ export function runAuto(setting: Setting, run: Run): Answer {
   const { problem } = setting;
   const { anchor, stop } = problem;
   const start = setting.startFrom(run.hooks.resume?.x ?? problem.start ?? anchor);
-  if (typeof start === 'string') return { outcome: 'infeasible', message: start, x: null };
   const tracker = new Tracker(setting, run, start);
   try {
     const solution = findMinimiser(

@@ -1,16 +1,17 @@
 import type { Vec } from '../../linalg/types.js';
 import { clamp } from '../../linalg/vector.js';
-import { copyOf } from '../../linalg/workspace.js';
+import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Accuracy } from './accuracy.js';
 import { Descent } from './descent/descent.js';
 import type { Point } from './descent/smooth.js';
 import { Walker } from './descent/walker.js';
+import { assess, magnitudeOf } from './evidence/assess.js';
 import { findFeasible, type Feasibility } from './evidence/infeasible.js';
 import { RayWatch } from './evidence/ray-search.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
 import { chooseFirstPenalties } from './lagrangian/first-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
-import { kinkValue, needsMultipliers, steepRows, type Model } from './model.js';
+import { kinkValue, needsMultipliers, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
 import type { Duals, Observer, Solution } from './types.js';
 
@@ -22,6 +23,8 @@ const CONFIRMING_STEPS = 30;
 const PATIENT_NEWTON_STEPS = 150;
 /** The share of the tolerance that counts as 0 when progress towards a minimum of 0 has become slow. */
 const SLOW_ZERO_SHARE = 1e-6;
+/** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */
+const EXACT_ZERO_SHARE = 1e-21;
 
 /** Finds a minimiser of a model, or evidence that there is none. */
 export class Minimiser {
@@ -57,6 +60,7 @@ export class Minimiser {
         return { outcome: 'infeasible', message: feasibility.message };
       return this.byDescent(feasibility.verdict === 'feasible' ? feasibility.x : start, null, Infinity);
     }
+    if (!this.isAboveRounding(found.x)) return this.byDescent(start, null, Infinity);
     const optimal = { outcome: 'optimal', x: found.x, duals: found.duals } as const;
     if (found.quality === 'exact') return optimal;
     const isConverged = found.quality === 'converged';
@@ -73,10 +77,12 @@ export class Minimiser {
     } = needsMultipliers(this.model)
       ? this.withMultipliers(start, duals, newtonSteps)
       : this.withinBounds(start, newtonSteps);
-    if (outcome === 'optimal' || (outcome === 'stalled' && !this.rays.search(x))) return { outcome, x, duals: found };
+    if (outcome === 'optimal' || (outcome === 'stalled' && !this.rays.search(x)))
+      return { outcome, x, duals: found };
     const feasibility = this.checkFeasibility();
     if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
-    if (feasibility.verdict === 'feasible' && this.rays.message) return { outcome: 'unbounded', message: this.rays.message };
+    if (feasibility.verdict === 'feasible' && this.rays.message)
+      return { outcome: 'unbounded', message: this.rays.message };
     return { outcome: 'stalled', x: start, duals: null };
   }
 
@@ -100,7 +106,10 @@ export class Minimiser {
       isEnough(_point, _estimate, isSecondOrder) {
         if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
           stepsToNearZero = Math.min(stepsToNearZero, steps);
-        return steps > 3 * stepsToNearZero + 200 || (!isSecondOrder && accuracy.isNearInfimum(value));
+        return (
+          steps > 3 * stepsToNearZero + 200 ||
+          accuracy.isNearInfimum(value, isSecondOrder ? EXACT_ZERO_SHARE : undefined)
+        );
       },
       onStep(alpha) {
         steps++;
@@ -133,7 +142,8 @@ export class Minimiser {
     });
     const found = dualsOf(lagrangian);
     // At the terms' own lower bound no constraint matters, and what is left of a multiplier is noise.
-    if (accuracy.isNearInfimum(lagrangian.objective(walker.current))) for (const y of found.multipliers) y.fill(0);
+    if (accuracy.isNearInfimum(lagrangian.objective(walker.current)))
+      for (const y of found.multipliers) y.fill(0);
     return {
       outcome,
       x: outcome === 'optimal' ? settled(model, walker.current.x, found) : walker.current.x,
@@ -141,10 +151,17 @@ export class Minimiser {
     };
   }
 
+  /** Far along a ray, errors relative to x's own terms are small whatever the slope. */
+  private isAboveRounding(x: Vec): boolean {
+    return withWorkspace(() => {
+      const at = assess(this.model, x, null, this.observer.counts);
+      return this.accuracy.allowedError(at.objective, at.point, magnitudeOf(at)) >= 0;
+    });
+  }
+
   private checkFeasibility(): Feasibility {
-    const { dimension, constraints, losses } = this.model;
-    const domains = losses.filter(({ A, loss }) => loss.domain && !A.selection).map((part) => steepRows(part, 0));
-    return (this.feasibility ??= findFeasible(dimension, [...constraints, ...domains], this.observer.counts));
+    const { dimension, constraints } = this.model;
+    return (this.feasibility ??= findFeasible(dimension, constraints, this.observer.counts));
   }
 }
 

@@ -45,12 +45,11 @@ export function solvedProjection(
   const model = buildModel(dimension, squaredDistance(target, weights), constraints);
   const observer = silentObserver();
   const lagrangian = new AugmentedLagrangian(model, observer.counts);
-  const accuracy = new Accuracy(model, PROJECTION_TOLERANCE);
   const inverseWeights = filled(dimension, 1).map((one, j) => (weights ? one / weights[j] : one));
   const { walker, penalties } = lagrangian;
   const attempt = (strength: number) => {
     lagrangian.setPenalties(inverseWeights, strength);
-    accuracy.scale = 0;
+    const accuracy = new Accuracy(model, PROJECTION_TOLERANCE);
     return runMultipliers(lagrangian, { accuracy, observer, newtonSteps }) === 'optimal';
   };
   return (point, out) => {

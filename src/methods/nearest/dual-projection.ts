@@ -10,6 +10,8 @@ import { transposedRows, type KeptRows } from './transposed-rows.js';
 
 /** Without Newton's measure of the error, the rows must hold this much better than x is wanted. */
 const RESIDUAL_SHARE = 1e-2;
+/** At this share the residual is rounding, and Newton's method has nothing more to tell. */
+const ROUNDING_SHARE = 1e-5;
 
 export interface ProjectionRequest {
   /** A point of the polyhedron. */
@@ -102,7 +104,8 @@ export function projectThroughDual(set: Model, request: ProjectionRequest): Vec 
     maxNewtonSteps: request.maxNewtonSteps,
     // Newton's decrement on the dual is half the squared step in x.
     allowedError: () => error ** 2 / 2,
-    isEnough: (_, estimate, isSecondOrder) => !isSecondOrder && Math.sqrt(estimate) <= RESIDUAL_SHARE * error,
+    isEnough: (_point, _estimate, isSecondOrder) =>
+      walker.slopeNorm <= (isSecondOrder ? ROUNDING_SHARE : RESIDUAL_SHARE) * error,
     onStep: report,
   });
   if (verdict === 'stalled') return null;

@@ -2,7 +2,7 @@ import type { Vec } from '../../linalg/types.js';
 import { clamp, distance, maxAbs, norm } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, gradientSizeOf, infeasibilityOf, type Assessment } from '../auto/evidence/assess.js';
+import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
 import { provenGap } from '../auto/evidence/gap.js';
 import { Minimiser } from '../auto/minimise.js';
 import { buildModel, type Model } from '../auto/model.js';
@@ -111,10 +111,7 @@ function isMinimiser(x: Vec, at: Assessment, { tolerance, counts }: NearestReque
   if (x === at.point.x) return true;
   const accuracy = new Accuracy(at.model, tolerance);
   const moved = assess(at.model, x, at.duals, counts);
-  const magnitude = gradientSizeOf(moved).reduce(
-    (sum, size, j) => sum + size * Math.max(Math.abs(x[j]), Math.abs(at.point.x[j])),
-    0,
-  );
+  const magnitude = Math.max(magnitudeOf(at), magnitudeOf(moved));
   const relative = accuracy.allowedError(at.objective, moved.point, 0) / 10;
   const isAsLow = moved.objective - at.objective <= Math.max(relative, 1e-12 * magnitude);
   const isZeroToo =

@@ -16,6 +16,9 @@ import type { Setting } from '../setting.js';
 import type { Ending } from '../types.js';
 import { Judge, NoMinimiser, type Reference } from './judge.js';
 
+/** Where A2's cut touches a curved set, rounding ε in the level moves the iterate by about √ε. */
+const TANGENT_ROUNDING = 1e-5;
+
 /**
  * Runs one of the paper's methods under a judge, which lets x be `stepShare` × tolerance from a minimiser.
  */
@@ -53,7 +56,7 @@ export function runJudged(
     const { reference } = judge;
     if (anchor)
       ending.distanceLowerBound =
-        distance(boundsDistance ? ending.x! : projected, anchor, weights) * (1 - 1e-9);
+        distance(boundsDistance ? ending.x! : projected, anchor, weights) * (1 - TANGENT_ROUNDING);
     if (reference) withInterrupt(null, () => addEvidence(ending, setting, reference));
     return { ending, reference };
   } catch (error) {

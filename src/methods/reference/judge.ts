@@ -3,7 +3,7 @@ import type { Vec } from '../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, gradientSizeOf, infeasibilityOf } from '../auto/evidence/assess.js';
+import { assess, infeasibilityOf, magnitudeOf } from '../auto/evidence/assess.js';
 import { provenGap } from '../auto/evidence/gap.js';
 import { findMinimiser } from '../auto/find.js';
 import { FEASIBLE } from '../auto/tracker.js';
@@ -56,7 +56,7 @@ export class Judge {
     /** How far x may be from the reference, relative to its size. */
     private readonly stepTolerance: number,
   ) {
-    this.startSize = maxAbs(start);
+    this.startSize = Math.max(maxAbs(start), anchor ? maxAbs(anchor) : 0);
     this.accuracy = new Accuracy(setting.model, setting.problem.stop.tolerance);
     this.accuracy.noteStart(
       withWorkspace(() => assess(setting.model, start, null, silentObserver().counts).objective),
@@ -90,7 +90,7 @@ export class Judge {
 
   /** A minimiser at 0 has no digits to get right, so x is measured against the start. */
   private isAtOrigin(x: Vec, minimiser: Vec): boolean {
-    return Math.max(maxAbs(x), 1e3 * maxAbs(minimiser)) <= this.stepTolerance * this.startSize;
+    return Math.max(maxAbs(x), 1e9 * maxAbs(minimiser)) <= this.stepTolerance * this.startSize;
   }
 
   private isClose(x: Vec, other: Vec): boolean {
@@ -100,7 +100,8 @@ export class Judge {
 
   /** Without the nearest minimiser x*, Lemma 4.2 gives ‖x − x*‖² <= ‖u − a‖² − ‖x − a‖² for any minimiser u. */
   private isNearest(x: Vec, anchor: Vec): boolean {
-    if (this.reference!.isNearest) return this.isClose(x, this.reference!.x);
+    if (this.reference!.isNearest)
+      return this.isClose(x, this.reference!.x) || this.isAtOrigin(x, this.reference!.x);
     this.seek(x);
     const { weights } = this.setting.problem;
     const room = distance(this.reference!.x, anchor, weights) ** 2 - distance(x, anchor, weights) ** 2;
@@ -118,13 +119,12 @@ export class Judge {
     const at = assess(model, solution.x, solution.duals, observer.counts);
     const request = { weights: problem.weights, tolerance, counts: observer.counts, onStep: checkInterrupt };
     const nearest = anchor && describesSolutions(model) ? nearestMinimiser(at, { ...request, anchor }) : null;
-    const magnitude = gradientSizeOf(at).reduce((sum, size, j) => sum + size * Math.abs(solution.x[j]), 0);
     this.reference = {
       x: (nearest?.x ?? solution.x).slice(),
       duals: solution.duals,
       objective: at.objective,
       gap: provenGap(at),
-      rounding: 16 * Number.EPSILON * (magnitude + Math.abs(at.objective)),
+      rounding: 16 * Number.EPSILON * (magnitudeOf(at) + Math.abs(at.objective)),
       isNearest: nearest !== null,
     };
   }

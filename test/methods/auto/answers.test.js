@@ -18,7 +18,11 @@ describe('auto on raw data', () => {
   });
 
   it('follows a direction that two nearly equal columns hide from the gradient', () => {
-    const A = [[1, 1], [0, 1e-9], [0, 0]];
+    const A = [
+      [1, 1],
+      [0, 1e-9],
+      [0, 0],
+    ];
     const result = run({ objective: [{ type: 'least-squares', A, b: [0, 1, 1] }] });
     expectOptimal(result, [-1e9, 1e9], 1e-4);
     expect(result.objective).toBeCloseTo(0.5, 6);
@@ -40,7 +44,10 @@ describe('auto on raw data', () => {
     const c = [0, 1, 40];
     const total = c.reduce((sum, cost) => sum + Math.exp(-cost), 0);
     const objective = [{ type: 'entropy' }, { type: 'linear', c }];
-    expectOptimal(run({ objective, constraints: [{ type: 'simplex' }] }), c.map((cost) => Math.exp(-cost) / total));
+    expectOptimal(
+      run({ objective, constraints: [{ type: 'simplex' }] }),
+      c.map((cost) => Math.exp(-cost) / total),
+    );
   });
 
   it('is not misled by a start whose objective overflows', () => {
@@ -49,7 +56,8 @@ describe('auto on raw data', () => {
   });
 
   it('says what it chose', () => {
-    const steps = (constraints) => run({ objective: [{ type: 'linear', c: [1, 1] }], constraints }).plan.steps;
+    const steps = (constraints) =>
+      run({ objective: [{ type: 'linear', c: [1, 1] }], constraints }).plan.steps;
     expect(steps([{ type: 'nonnegative' }])).toEqual(['descent']);
     expect(steps([{ type: 'ball', radius: 1 }])).toEqual(['multipliers', 'descent']);
     expect(steps([{ type: 'simplex' }])).toEqual(['interior-point']);
@@ -61,7 +69,11 @@ describe('evidence', () => {
     // At x = (1, 0) the gradient is (−2, 1): the row takes 2, and the lower bound on x₁ takes −3.
     const { multipliers } = run({
       objective: [toward([3, -1])],
-      constraints: [{ type: 'halfspace', a: [1, 1], b: 1 }, { type: 'nonnegative' }, { type: 'ball', radius: 9 }],
+      constraints: [
+        { type: 'halfspace', a: [1, 1], b: 1 },
+        { type: 'nonnegative' },
+        { type: 'ball', radius: 9 },
+      ],
     });
     expectClose(Array.from(multipliers[0].rows), [2]);
     expectClose(Array.from(multipliers[1].bounds), [0, -3]);
@@ -69,7 +81,10 @@ describe('evidence', () => {
   });
 
   it('proves a gap on a bounded set, even far from the minimum', () => {
-    const problem = { objective: [{ type: 'linear', c: [3, 4] }], constraints: [{ type: 'ball', radius: 1 }] };
+    const problem = {
+      objective: [{ type: 'linear', c: [3, 4] }],
+      constraints: [{ type: 'ball', radius: 1 }],
+    };
     const early = run({ ...problem, stop: { maxIterations: 1 } });
     expect(early.outcome).toBe('iteration-limit');
     expect(early.gap).toBeGreaterThanOrEqual(early.objective + 5);
@@ -90,7 +105,16 @@ describe('evidence', () => {
   });
 
   it.each(['auto', 'armijo'])('%s names an unbounded direction', (name) => {
-    const objective = [{ type: 'quadratic', Q: [[1, -1], [-1, 1]], c: [-1, 0] }];
+    const objective = [
+      {
+        type: 'quadratic',
+        Q: [
+          [1, -1],
+          [-1, 1],
+        ],
+        c: [-1, 0],
+      },
+    ];
     const { outcome, message } = run({ objective, constraints: [{ type: 'nonnegative' }], method: { name } });
     expect(outcome).toBe('unbounded');
     expect(message).toMatch(/d\[[01]\] = 1, d\[[01]\] = 1/);
@@ -102,7 +126,17 @@ describe('evidence', () => {
   });
 
   it('does not let a small residual pass for an answer', () => {
-    const objective = [{ type: 'least-squares', A: [[1, 0], [0, 1e-7], [0, 0]], b: [1, 1, 1] }];
+    const objective = [
+      {
+        type: 'least-squares',
+        A: [
+          [1, 0],
+          [0, 1e-7],
+          [0, 0],
+        ],
+        b: [1, 1, 1],
+      },
+    ];
     const result = run({ objective, method: { name: 'armijo', beta: 1 }, stop: { maxIterations: 500 } });
     expect(result.residual).toBeLessThan(1e-6);
     expect(result.outcome).not.toBe('optimal');

@@ -21,6 +21,8 @@ export function expectOptimal(result, x, tolerance) {
 
 /** A fixed matrix with entries in (−1, 1) and no structure. */
 export const scrambled = (rows, cols) =>
-  Array.from({ length: rows }, (_, i) => Array.from({ length: cols }, (_, j) => Math.sin((i * cols + j + 1) ** 2)));
+  Array.from({ length: rows }, (_, i) =>
+    Array.from({ length: cols }, (_, j) => Math.sin((i * cols + j + 1) ** 2)),
+  );
 
 export const times = (A, x) => A.map((row) => row.reduce((sum, a, j) => sum + a * x[j], 0));

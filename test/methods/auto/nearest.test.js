@@ -9,15 +9,71 @@ const column = (rows) => Array(rows).fill([1]);
 describe('the nearest minimiser', () => {
   it.each([
     ['a line', { objective: [row], nearestTo: 0 }, [1, 2]],
-    ['a line, in a weighted space', { objective: [row], nearestTo: 0, space: { weights: [1, 4] } }, [2.5, 1.25]],
-    ['a segment, from outside the set', { objective: [row], constraints: [{ type: 'nonnegative' }], nearestTo: [-9, 0] }, [0, 2.5]],
-    ['inconsistent data', { objective: [{ type: 'least-squares', A: [[1, 1], [1, 1]], b: [0, 4] }], nearestTo: [3, 1] }, [2, 0]],
+    [
+      'a line, in a weighted space',
+      { objective: [row], nearestTo: 0, space: { weights: [1, 4] } },
+      [2.5, 1.25],
+    ],
+    [
+      'a segment, from outside the set',
+      { objective: [row], constraints: [{ type: 'nonnegative' }], nearestTo: [-9, 0] },
+      [0, 2.5],
+    ],
+    [
+      'inconsistent data',
+      {
+        objective: [
+          {
+            type: 'least-squares',
+            A: [
+              [1, 1],
+              [1, 1],
+            ],
+            b: [0, 4],
+          },
+        ],
+        nearestTo: [3, 1],
+      },
+      [2, 0],
+    ],
     ['the medians', { objective: [{ type: 'l1', A: column(4), b: [1, 3, 7, 8] }], nearestTo: -4 }, [3]],
-    ["Huber's flat stretch", { objective: [{ type: 'huber', A: column(2), b: [-6, 6], threshold: 2 }], nearestTo: 9 }, [4]],
-    ['the lasso with twin columns', { objective: [{ type: 'least-squares', A: [[1, 1]], b: [3] }, { type: 'l1' }], nearestTo: [5, 0] }, [2, 0]],
-    ['a facet of an l1 ball', { objective: [{ type: 'linear', c: [-1, 1, 0] }], constraints: [{ type: 'l1-ball', radius: 1 }], nearestTo: [0.2, 0, 5] }, [0.6, -0.4, 0]],
-    ['a ray of a cone', { objective: [{ type: 'linear', c: [1, -1, 0] }], constraints: [{ type: 'second-order-cone' }], nearestTo: [4, 0, 7] }, [2, 2, 0]],
-    ['a face of the semidefinite cone', { objective: [{ type: 'linear', c: [0, 0, 0, 1] }], constraints: [{ type: 'psd', size: 2 }], nearestTo: [3, 1, 1, 2] }, [3, 0, 0, 0]],
+    [
+      "Huber's flat stretch",
+      { objective: [{ type: 'huber', A: column(2), b: [-6, 6], threshold: 2 }], nearestTo: 9 },
+      [4],
+    ],
+    [
+      'the lasso with twin columns',
+      { objective: [{ type: 'least-squares', A: [[1, 1]], b: [3] }, { type: 'l1' }], nearestTo: [5, 0] },
+      [2, 0],
+    ],
+    [
+      'a facet of an l1 ball',
+      {
+        objective: [{ type: 'linear', c: [-1, 1, 0] }],
+        constraints: [{ type: 'l1-ball', radius: 1 }],
+        nearestTo: [0.2, 0, 5],
+      },
+      [0.6, -0.4, 0],
+    ],
+    [
+      'a ray of a cone',
+      {
+        objective: [{ type: 'linear', c: [1, -1, 0] }],
+        constraints: [{ type: 'second-order-cone' }],
+        nearestTo: [4, 0, 7],
+      },
+      [2, 2, 0],
+    ],
+    [
+      'a face of the semidefinite cone',
+      {
+        objective: [{ type: 'linear', c: [0, 0, 0, 1] }],
+        constraints: [{ type: 'psd', size: 2 }],
+        nearestTo: [3, 1, 1, 2],
+      },
+      [3, 0, 0, 0],
+    ],
   ])('of %s', (_, problem, x) => {
     const result = run(problem);
     expectOptimal(result, x);
@@ -28,7 +84,11 @@ describe('the nearest minimiser', () => {
   it('is unchanged where the minimiser is unique', () => {
     const A = scrambled(12, 5);
     const x = [1, -2, 3, 0, 4];
-    expectOptimal(run({ objective: [{ type: 'least-squares', A, b: times(A, x) }], nearestTo: 1e3 }), x, 1e-10);
+    expectOptimal(
+      run({ objective: [{ type: 'least-squares', A, b: times(A, x) }], nearestTo: 1e3 }),
+      x,
+      1e-10,
+    );
   });
 
   it('returns a minimiser, and says so, when a limit falls between the phases', () => {
@@ -48,7 +108,11 @@ describe('the nearest minimiser', () => {
   it('falls back to the paper for a term that does not describe its minimisers', () => {
     const registry = builtInRegistry();
     applyPlugin(registry, { default: plugin });
-    const problem = { objective: [{ ...row, type: 'log-cosh' }], nearestTo: 0, stop: { maxIterations: 2000 } };
+    const problem = {
+      objective: [{ ...row, type: 'log-cosh' }],
+      nearestTo: 0,
+      stop: { maxIterations: 2000 },
+    };
     const result = run(problem, { registry });
     expect(result.plan.steps).toContain('armijo-nearest');
     expect(result.warnings.join()).toMatch(/fell back to armijo-nearest/);

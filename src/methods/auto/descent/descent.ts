@@ -45,7 +45,8 @@ export class Descent {
     this.usesNewton = false;
     this.firstOrder?.restart();
     this.secondOrder?.restart();
-    if (!Number.isFinite(walker.current.value) || !Number.isFinite(maxAbs(walker.cell.slope))) return 'stalled';
+    if (!Number.isFinite(walker.current.value) || !Number.isFinite(maxAbs(walker.cell.slope)))
+      return 'stalled';
     for (;;) {
       if (!this.isFactored && this.canAffordFactor()) this.preconditioner.usesFactor = true;
       this.usesNewton ||= this.isFactored;
@@ -55,7 +56,7 @@ export class Descent {
         this.credit(30 * this.work);
         this.usesNewton = true;
       } else if (verdict) return verdict;
-      if (!(Math.abs(walker.current.value) < 1e300)) return 'stalled';
+      if (!(Math.abs(walker.current.value) < 1e200)) return 'stalled';
       this.credit(this.usesNewton ? 30 * this.stepWork : this.stepWork);
       if (goal.isRunaway?.(walker.current.x, walker.d)) return 'ray';
     }

@@ -8,8 +8,6 @@ import type { Point, Smooth } from './smooth.js';
 export const SUFFICIENT_DECREASE = 1e-4;
 /** Differences of f below this share of its terms are rounding. */
 export const VALUE_NOISE = 1e-14;
-/** How much of the way to the edge of a loss's domain one step may go. */
-const BARRIER_SHARE = 0.8;
 const MAX_TRIALS = 80;
 const MAX_EXTENSION = 1e6;
 
@@ -50,8 +48,7 @@ export class Line implements ArmijoLine {
    * An α <= longest that passes Armijo's test with |φ′(α)| <= flatness·|φ′(0)|, or the best one found;
    * 0 if none passes.
    */
-  minimise(longestInCell: number, flatness: number): number {
-    const longest = Math.min(longestInCell, this.longestInDomain());
+  minimise(longest: number, flatness: number): number {
     let [low, lowSlope, high, highSlope] = [0, this.initialSlope, Infinity, Infinity];
     let alpha = Math.min(1, longest);
     let shrink = 0.1;
@@ -75,19 +72,6 @@ export class Line implements ArmijoLine {
       else [alpha, shrink] = [shrink * high, Math.max(shrink * shrink, 1e-20)];
     }
     return low;
-  }
-
-  /** A step that ran close to a barrier would leave the next ones to creep along it. */
-  private longestInDomain(): number {
-    let longest = Infinity;
-    this.smooth.parts.losses.forEach(({ A, loss: { domain } }, k) => {
-      if (!domain || A.selection) return;
-      const z = this.from.z[k];
-      this.dz[k].forEach((rate, i) => {
-        if (rate < 0 && domain.steep[i]) longest = Math.min(longest, (-BARRIER_SHARE * z[i]) / rate);
-      });
-    });
-    return longest;
   }
 
   /** The slope is summed from changes in slope, so that the terms that cancel at a minimum never meet. */

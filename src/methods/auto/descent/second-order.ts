@@ -80,8 +80,9 @@ export class SecondOrder {
 
   private move(evidence: NewtonEvidence, harmless: number): number {
     const { walker, newton } = this;
-    const isHeldBack = 
-      evidence.leftover > harmless && (evidence.dampedShare > 0.03 || evidence.leftover > 1e-3 * walker.slopeNorm);
+    const isHeldBack =
+      evidence.leftover > harmless &&
+      (evidence.dampedShare > 0.03 || evidence.leftover > 1e-3 * walker.slopeNorm);
     newton.direction(walker.current.x, walker.d);
     const alpha = walker.search(0.01);
     newton.adapt(alpha, isHeldBack);

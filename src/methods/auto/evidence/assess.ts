@@ -58,6 +58,10 @@ export function gradientSizeOf({ model, smooth, point, duals }: Assessment): Vec
   return size;
 }
 
+/** Σⱼ|xⱼ| × the size of what the gradient's entry j sums: rounding in the objective is a share of this. */
+export const magnitudeOf = (at: Assessment): number =>
+  gradientSizeOf(at).reduce((sum, size, j) => sum + size * Math.abs(at.point.x[j]), 0);
+
 /** The largest violation of any constraint: in its own units, and as a share of its own terms. */
 export function infeasibilityOf({ model, point, products }: Assessment): {
   absolute: number;

@@ -1,12 +1,15 @@
 import type { Interval } from '../../../catalog/types.js';
 import type { Vec } from '../../../linalg/types.js';
 import { dot } from '../../../linalg/vector.js';
-import { copyOf, vector } from '../../../linalg/workspace.js';
+import { copyOf } from '../../../linalg/workspace.js';
 import { infimumOf } from '../accuracy.js';
 import type { Model, Rows } from '../model.js';
-import { gradientSizeOf, type Assessment } from './assess.js';
+import { magnitudeOf, type Assessment } from './assess.js';
+import { strongConvexity } from './convexity.js';
 
 const ROUNDING = 16 * Number.EPSILON;
+/** A relative gap this small is not worth improving. */
+const TIGHT = 1e-9;
 /** Rows with more entries than this are not searched for the bounds that they imply. */
 const MAX_ENTRIES_SEARCHED = 2e6;
 
@@ -14,22 +17,28 @@ const MAX_ENTRIES_SEARCHED = 2e6;
 export function provenGap(assessment: Assessment): number | null {
   const { model, objective, point } = assessment;
   const aboveInfimum = objective - infimumOf(model);
-  const byDuality = lagrangianDecrease(assessment, aboveInfimum) + complementarity(assessment);
+  const box = boxAroundMinimisers(model, aboveInfimum);
+  let decrease = lagrangianDecrease(assessment, box, null);
+  if (decrease > TIGHT * Math.abs(objective))
+    decrease = lagrangianDecrease(assessment, box, strongConvexity(model));
+  const byDuality = decrease + complementarity(assessment);
   const gap = Math.max(0, Math.min(aboveInfimum, byDuality));
   if (!(gap < Infinity)) return null;
   let magnitude = point.losses.reduce(
     (sum, value) => sum + Math.abs(value),
     Math.abs(objective) + Math.abs(model.constant),
   );
-  if (gap < 1e-3 * magnitude)
-    gradientSizeOf(assessment).forEach((size, j) => (magnitude += size * Math.abs(point.x[j])));
+  if (gap < 1e-3 * magnitude) magnitude += magnitudeOf(assessment);
   return gap + ROUNDING * magnitude;
 }
 
 /** How far the Lagrangian can fall from x: max of |slope|·t − ½μt² over the room t of each variable. */
-function lagrangianDecrease({ model, cell, point: { x } }: Assessment, aboveInfimum: number): number {
-  const { lower, upper } = boxAroundMinimisers(model, aboveInfimum);
-  const convexity = strongConvexity(model);
+function lagrangianDecrease(
+  { cell, point: { x } }: Assessment,
+  box: Interval,
+  convexity: Vec | null,
+): number {
+  const { lower, upper } = box;
   let decrease = 0;
   for (let j = 0; j < x.length && decrease < Infinity; j++) {
     const slope = Math.abs(cell.slope[j]);
@@ -57,19 +66,6 @@ function complementarity({ model: { rows }, duals, products }: Assessment): numb
     total += dot(y, contact) - dot(y, products[rows.length + k]);
   });
   return total;
-}
-
-/** The curvature that separable quadratic losses, such as a ridge, give each variable. */
-function strongConvexity({ losses, dimension }: Model): Vec | null {
-  const separable = losses.filter(({ A, loss }) => A.selection && loss.isQuadratic && loss.curvature);
-  if (separable.length === 0) return null;
-  const convexity = vector(dimension);
-  for (const { A, loss, weight } of separable) {
-    const curvature = vector(A.rows);
-    loss.curvature!(vector(A.rows), curvature);
-    A.addColumnSquares(curvature, convexity, weight);
-  }
-  return convexity;
 }
 
 /** The bounds, tightened by bounded bodies, by rows, and by how much of f an l1 term can be. */

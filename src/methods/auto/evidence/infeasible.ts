@@ -4,6 +4,7 @@ import { clamp } from '../../../linalg/vector.js';
 import type { Constraint } from '../../../problem/types.js';
 import type { Evaluations } from '../../types.js';
 import { AugmentedLagrangian } from '../lagrangian/augmented.js';
+import { worstOf } from '../lagrangian/multipliers.js';
 import { buildModel, forEachBound, NO_OBJECTIVE, type Model } from '../model.js';
 
 /** Relative violations below the first count as none; only those above the second are called a conflict. */
@@ -28,11 +29,7 @@ export function crossedBounds({ lower, upper, constraints }: Model): string | nu
  * Minimises the squared distances from the constraints, within the bounds. A positive minimum proves that
  * they have no common point: its residuals are Farkas's multipliers, and name the sets in conflict.
  */
-export function findFeasible(
-  dimension: number,
-  constraints: Constraint[],
-  counts: Evaluations,
-): Feasibility {
+export function findFeasible(dimension: number, constraints: Constraint[], counts: Evaluations): Feasibility {
   const model = buildModel(dimension, NO_OBJECTIVE, constraints);
   const crossed = crossedBounds(model);
   if (crossed) return { verdict: 'infeasible', message: crossed };
@@ -44,7 +41,7 @@ export function findFeasible(
   );
   clamp(walker.current.x, model.lower, model.upper, walker.current.x);
   walker.refresh();
-  const worst = () => distances.violations().reduce((most, { relative }) => Math.max(most, relative), 0);
+  const worst = () => worstOf(distances.violations());
   let steps = 0;
   const verdict = distances.descent.run({
     stepTolerance: 1e-6,

@@ -13,6 +13,8 @@ import { imageOf, isRay, rayMessage } from './unbounded.js';
 const GROWTH = 3;
 /** Most problems are solved in fewer steps than this, and never pay for a search. */
 const STEPS_BEFORE_SEARCH = 8;
+/** Growth by this factor in one step is searched at once. */
+const LEAP = 1e4;
 const SEARCH_NEWTON_STEPS = 60;
 /** In a rough direction, a row that cancels to this share of its terms is taken to be exactly 0. */
 const ROUGHLY_CANCELLED = 1e-2;
@@ -34,7 +36,8 @@ export class RayWatch {
     if (!this.isPossible) return false;
     const extent = maxAbs(x);
     const hasGrown = extent > GROWTH * this.seenExtent;
-    const isDue = ++this.steps >= STEPS_BEFORE_SEARCH && extent > GROWTH * this.searchedExtent;
+    const isLeap = this.seenExtent > 0 && extent > LEAP * this.seenExtent;
+    const isDue = (++this.steps >= STEPS_BEFORE_SEARCH || isLeap) && extent > GROWTH * this.searchedExtent;
     if (hasGrown) this.seenExtent = extent;
     if (isDue) this.searchedExtent = extent;
     return (hasGrown && withWorkspace(() => this.accepts(step))) || (isDue && this.search(x));
@@ -59,10 +62,14 @@ export class RayWatch {
 /** Projects x onto the directions that every set allows and along which no term grows faster than linearly. */
 function nearestRecession(model: Model, x: Vec): Vec | null {
   const { dimension, linear, lower, upper } = model;
-  if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined)) return null;
+  if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined))
+    return null;
   const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
   matrices.push(...model.quadratics.map(({ Q }) => Q));
-  const units = new Units(dimension, matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })));
+  const units = new Units(
+    dimension,
+    matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
+  );
   const extent = units.extent(x);
   const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
   const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
@@ -78,9 +85,16 @@ function nearestRecession(model: Model, x: Vec): Vec | null {
   ];
   const constraints = sets.map((set): Constraint => ({ set, indices: null, name: 'a recession cone' }));
   const d = vector(dimension);
-  solvedProjection(constraints, dimension, units.variable.map((unit) => unit ** -2), SEARCH_NEWTON_STEPS)(rough, d);
+  solvedProjection(
+    constraints,
+    dimension,
+    units.variable.map((unit) => unit ** -2),
+    SEARCH_NEWTON_STEPS,
+  )(rough, d);
   const kept = units.extent(d);
-  return kept > 1e-3 ? d.map((value, j) => (Math.abs(value) > 1e-10 * kept * units.variable[j] ? value : 0)) : null;
+  return kept > 1e-3
+    ? d.map((value, j) => (Math.abs(value) > 1e-10 * kept * units.variable[j] ? value : 0))
+    : null;
 }
 
 /** A cheap filter: along a ray, each Q nearly cancels. */
@@ -88,7 +102,10 @@ function looksFlat({ quadratics }: Model, d: Vec, units: Units): boolean {
   return quadratics.every(({ Q }) => {
     const [image, size] = [vector(d.length), vector(d.length)];
     Q.times(d, image);
-    Q.addColumnSquares(units.variable.map((unit) => unit ** 2), size);
+    Q.addColumnSquares(
+      units.variable.map((unit) => unit ** 2),
+      size,
+    );
     return image.every((value, j) => Math.abs(value) <= ROUGHLY_CANCELLED * Math.sqrt(size[j]));
   });
 }
@@ -99,7 +116,15 @@ function lossRecession({ A, loss }: Model['losses'][number], rough: Vec): Convex
   const [canFall, canRise] = [allows(-1), allows(1)];
   if (canFall && canRise) return [];
   if (canFall || canRise) {
-    return [{ rows: { A, lower: filled(A.rows, canFall ? -Infinity : 0), upper: filled(A.rows, canRise ? Infinity : 0) } }];
+    return [
+      {
+        rows: {
+          A,
+          lower: filled(A.rows, canFall ? -Infinity : 0),
+          upper: filled(A.rows, canRise ? Infinity : 0),
+        },
+      },
+    ];
   }
   const moving = imageOf(A, rough, ROUGHLY_CANCELLED);
   const open = (limit: number) => moving.map((value) => (value === 0 ? 0 : limit));

@@ -1,4 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
+import { scale } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Evaluations } from '../../types.js';
 import { Descent } from '../descent/descent.js';
@@ -80,7 +81,6 @@ export class AugmentedLagrangian {
       for (let i = 0; i < sigma.length; i++) sigma[i] = strength / (sigma[i] || typical);
       this.firstSigma[k].set(sigma);
     });
-    this.gauge.peakExtent = 0;
     this.updateFloor();
   }
 
@@ -100,6 +100,11 @@ export class AugmentedLagrangian {
     });
     if (rose) this.updateFloor();
     return rose;
+  }
+
+  soften(factor: number): void {
+    for (const { sigma } of this.penalties) scale(1 / factor, sigma);
+    this.updateFloor();
   }
 
   private updateFloor(): void {

@@ -1,7 +1,9 @@
 import type { Accuracy } from '../accuracy.js';
-import type { Goal } from '../descent/goal.js';
+import type { Goal, Verdict } from '../descent/goal.js';
+import type { Point } from '../descent/smooth.js';
 import type { Duals, Observer } from '../types.js';
 import type { AugmentedLagrangian } from './augmented.js';
+import { settlesAtOrigin } from './origin.js';
 import { ImagePenalty } from './penalty.js';
 import type { Violation } from './violation.js';
 
@@ -10,6 +12,11 @@ const FEASIBILITY = { wanted: 1e-4, accepted: 1e-2 };
 const SMALLEST_VIOLATION = 1e-13;
 const SLOW_ROUNDS_BEFORE_DOUBT = 3;
 const MAX_SLOW_ROUNDS = 25;
+/** A round of more Newton steps than this is crawling along a valley that softer penalties would widen. */
+const FIRST_PATIENCE = 30;
+const SOFTENING = 100;
+/** Once x has shrunk to this share of its largest size, the origin is tried. */
+const COLLAPSE = 1e-6;
 
 export interface MultiplierOptions {
   accuracy: Accuracy;
@@ -28,79 +35,140 @@ export type MultiplierVerdict = 'optimal' | 'stalled' | 'infeasible' | 'ray';
  * multipliers, and stiffen the penalties of constraints that do not improve. Weak duality bounds the error
  * in f by that of the descent plus Σ|y|·violation.
  */
-export function runMultipliers(
+export const runMultipliers = (
   lagrangian: AugmentedLagrangian,
   options: MultiplierOptions,
-): MultiplierVerdict {
-  const { walker, descent } = lagrangian;
-  const { accuracy } = options;
-  const within = (share: number) => Math.max(share * Math.min(accuracy.tolerance, 1e-4), SMALLEST_VIOLATION);
-  const round = { isExact: false, allowed: 0 };
-  const goal = roundGoal(lagrangian, options, round);
-  let previous: Violation[] | null = null;
-  let [slowRounds, least, hasDoubted] = [0, Infinity, false];
-  for (;;) {
-    walker.refresh();
-    if (!previous) accuracy.noteStart(lagrangian.objective(walker.current));
-    const verdict = descent.run(goal);
-    if (verdict === 'ray') return 'ray';
-    const violations = lagrangian.violations();
-    const worst = violations.reduce((most, { relative }) => Math.max(most, relative), 0);
-    const cost = violations.reduce((sum, violation) => sum + violation.cost, 0);
-    const isLowest = (verdict !== 'enough' || accuracy.scale === 0) && accuracy.isNearInfimum(lagrangian.objective(walker.current));
-    const isAccurate = isLowest || (verdict === 'converged' && cost <= round.allowed / 4);
-    if (isAccurate && worst <= within(slowRounds > 1 ? FEASIBILITY.accepted : FEASIBILITY.wanted))
-      return 'optimal';
+): MultiplierVerdict => new Rounds(lagrangian, options).run();
 
-    const total = violations.reduce((sum, { absolute }) => sum + absolute, 0);
-    slowRounds = total < least / 2 ? 0 : slowRounds + 1;
-    least = Math.min(least, total);
-    if (slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && worst > within(FEASIBILITY.accepted) && !hasDoubted) {
-      hasDoubted = true;
-      if (options.isInfeasible?.()) return 'infeasible';
+class Rounds implements Goal {
+  readonly stepTolerance: number;
+  readonly maxNewtonSteps: number;
+  readonly isRunaway: Goal['isRunaway'];
+  /** The error allowed in the objective, as last worked out. */
+  private allowed = 0;
+  private isExact = false;
+  private previous: Violation[] | null = null;
+  private leastViolation = Infinity;
+  private slowRounds = 0;
+  private hasDoubted = false;
+  private largestExtent = 0;
+  private patience = FIRST_PATIENCE;
+  private stepsBeforeRound = 0;
+
+  constructor(
+    private readonly lagrangian: AugmentedLagrangian,
+    private readonly options: MultiplierOptions,
+  ) {
+    this.stepTolerance = options.accuracy.tolerance;
+    this.maxNewtonSteps = lagrangian.descent.newtonSteps + (options.newtonSteps ?? Infinity);
+    this.isRunaway = options.isRunaway;
+  }
+
+  run(): MultiplierVerdict {
+    const { lagrangian } = this;
+    const { walker, descent } = lagrangian;
+    for (;;) {
+      walker.refresh();
+      this.options.accuracy.noteStart(lagrangian.objective(walker.current));
+      this.stepsBeforeRound = descent.newtonSteps;
+      const verdict = descent.run(this);
+      if (verdict === 'ray') return 'ray';
+      const violations = lagrangian.violations();
+      if (this.isOptimal(verdict, violations)) return 'optimal';
+      if (descent.newtonSteps > this.maxNewtonSteps) return 'stalled';
+      if (this.isCrawling) {
+        if (this.doubts()) return 'infeasible';
+        lagrangian.soften(SOFTENING);
+        this.patience *= 1.5;
+        [this.previous, this.leastViolation] = [null, Infinity];
+        continue;
+      }
+      this.noteProgress(violations);
+      const isViolated = worstOf(violations) > this.within(FEASIBILITY.accepted);
+      if (this.slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && isViolated && this.doubts()) return 'infeasible';
+      if (this.slowRounds > MAX_SLOW_ROUNDS) return 'stalled';
+      lagrangian.updateMultipliers();
+      if (this.hasCollapsed() && settlesAtOrigin(lagrangian)) return 'optimal';
+      this.stiffenLagging(violations);
     }
-    const isOutOfSteps = descent.newtonSteps > (options.newtonSteps ?? Infinity);
-    if (isOutOfSteps || slowRounds > MAX_SLOW_ROUNDS || !Number.isFinite(total)) return 'stalled';
+  }
 
-    round.isExact = worst <= within(1) || slowRounds > 2 * SLOW_ROUNDS_BEFORE_DOUBT;
-    const wantedRate = descent.isFactored ? 0.03 : 0.3;
-    const isLagging = ({ relative, absolute, cost: own }: Violation, k: number) =>
-      previous !== null &&
-      absolute > wantedRate * previous[k].absolute &&
-      (relative > within(FEASIBILITY.wanted) || own > round.allowed / (4 * violations.length));
-    const growth = descent.isFactored ? 10 : 4;
-    const factors = violations.map((violation, k) => (isLagging(violation, k) ? growth : 1));
-    lagrangian.updateMultipliers();
+  allowedError(point: Point, magnitude: number): number {
+    this.allowed = this.options.accuracy.allowedError(this.lagrangian.objective(point), point, magnitude);
+    return this.allowed / 4;
+  }
+
+  /** Early rounds need no more accuracy than the multipliers have. */
+  isEnough(point: Point, estimate: number, isSecondOrder: boolean): boolean {
+    if (this.isCrawling) return true;
+    return !this.isExact && estimate < (isSecondOrder ? 1e-3 : 1e-4) * this.lagrangian.dualGain(point);
+  }
+
+  onStep(alpha: number): void {
+    const { lagrangian } = this;
+    const { current, cell } = lagrangian.walker;
+    this.options.observer.onIterate({
+      x: current.x,
+      objective: lagrangian.objective(current),
+      phase: `multipliers, ${lagrangian.descent.phase}`,
+      alpha,
+      residual: (weights) => cell.residual(current.x, weights),
+    });
+  }
+
+  private get isCrawling(): boolean {
+    return this.lagrangian.descent.newtonSteps - this.stepsBeforeRound > this.patience;
+  }
+
+  private within(share: number): number {
+    return Math.max(share * Math.min(this.stepTolerance, 1e-4), SMALLEST_VIOLATION);
+  }
+
+  private isOptimal(verdict: Verdict, violations: Violation[]): boolean {
+    const { accuracy } = this.options;
+    if (!(worstOf(violations) <= this.within(FEASIBILITY[this.slowRounds > 1 ? 'accepted' : 'wanted'])))
+      return false;
+    if (verdict === 'converged' && violations.reduce((sum, { cost }) => sum + cost, 0) <= this.allowed / 4)
+      return true;
+    const objective = this.lagrangian.objective(this.lagrangian.walker.current);
+    return (verdict !== 'enough' || accuracy.scale === 0) && accuracy.isNearInfimum(objective);
+  }
+
+  private noteProgress(violations: Violation[]): void {
+    const total = violations.reduce((sum, { absolute }) => sum + absolute, 0);
+    this.slowRounds = total < this.leastViolation / 2 ? 0 : this.slowRounds + 1;
+    this.leastViolation = Math.min(this.leastViolation, total);
+    this.isExact = worstOf(violations) <= this.within(1) || this.slowRounds > 2 * SLOW_ROUNDS_BEFORE_DOUBT;
+  }
+
+  private doubts(): boolean {
+    if (this.hasDoubted) return false;
+    this.hasDoubted = true;
+    return this.options.isInfeasible?.() ?? false;
+  }
+
+  private hasCollapsed(): boolean {
+    const extent = this.lagrangian.units.extent(this.lagrangian.walker.current.x);
+    this.largestExtent = Math.max(this.largestExtent, extent);
+    return extent < COLLAPSE * this.largestExtent;
+  }
+
+  /** With a factorisation stiffness costs little, so a faster fall is asked for. */
+  private stiffenLagging(violations: Violation[]): void {
+    const { previous, lagrangian } = this;
+    const [wantedRate, growth] = lagrangian.descent.isFactored ? [0.03, 10] : [0.3, 4];
+    const factors = violations.map(({ relative, absolute, cost }, k) => {
+      const matters =
+        relative > this.within(FEASIBILITY.wanted) || cost > this.allowed / (4 * violations.length);
+      return previous && matters && absolute > wantedRate * previous[k].absolute ? growth : 1;
+    });
     lagrangian.stiffen(factors, violations);
-    previous = violations;
+    this.previous = violations;
   }
 }
 
-function roundGoal(
-  lagrangian: AugmentedLagrangian,
-  { accuracy, observer, isRunaway, newtonSteps }: MultiplierOptions,
-  round: { isExact: boolean; allowed: number },
-): Goal {
-  const { walker, descent } = lagrangian;
-  const residual = (weights: Float64Array | null) => walker.cell.residual(walker.current.x, weights);
-  return {
-    stepTolerance: accuracy.tolerance,
-    maxNewtonSteps: newtonSteps,
-    isRunaway,
-    allowedError(point, magnitude) {
-      round.allowed = accuracy.allowedError(lagrangian.objective(point), point, magnitude);
-      return round.allowed / 4;
-    },
-    // Early rounds need no more accuracy than the multipliers have.
-    isEnough: (point, estimate, isSecondOrder) =>
-      !round.isExact && estimate < (isSecondOrder ? 1e-3 : 1e-4) * lagrangian.dualGain(point),
-    onStep(alpha) {
-      const { current } = walker;
-      const phase = `multipliers, ${descent.phase}`;
-      observer.onIterate({ x: current.x, objective: lagrangian.objective(current), phase, alpha, residual });
-    },
-  };
-}
+export const worstOf = (violations: Violation[]): number =>
+  violations.reduce((most, { relative }) => Math.max(most, relative), 0);
 
 /** The multipliers at the current point. They are views, valid until the Lagrangian is used again. */
 export function dualsOf(lagrangian: AugmentedLagrangian): Duals {

@@ -9,8 +9,6 @@ const ROUNDING = 16 * Number.EPSILON;
 /** A row whose own terms vanish is measured against this share of its neighbours'. */
 const NEIGHBOUR_SHARE = 1e-3;
 
-const COLLAPSE = 1e-14;
-
 export interface Violation {
   /** The worst |A·x − s| beyond rounding, over the row's own size; s is where the multiplier acts. */
   relative: number;
@@ -24,7 +22,6 @@ export interface Violation {
 
 /** Measures how far each constraint is from holding, in its own terms. */
 export class ViolationGauge {
-  peakExtent = 0;
   private readonly sizes: Vec[];
 
   constructor(
@@ -36,10 +33,7 @@ export class ViolationGauge {
 
   /** `slopes` are the penalties' slopes at x. */
   measure(x: Vec, slopes: Vec[]): Violation[] {
-    const present = this.units.extent(x);
-    this.peakExtent = Math.max(this.peakExtent, present);
-    // Where the minimiser is 0, all that is left of x is the rounding of earlier rounds.
-    const extent = present < COLLAPSE * this.peakExtent ? this.peakExtent : present;
+    const extent = this.units.extent(x);
     return this.penalties.map((penalty, k) => {
       penalty.A.absTimes(x, this.sizes[k]);
       const measure = isImage(penalty.part) ? measureImage : measureRows;
