@@ -7,6 +7,7 @@ import { factorDense } from './dense-factor.js';
 
 /** How many entries of the stacked rows are copied out at a time. */
 const CHUNK_ENTRIES = 1 << 21;
+const OVERHEAD = 20_000;
 
 /** Cholesky factorisation of diag(e) + A·diag(1/d)·Aᵀ on the rows that are not dropped. It needs d > 0. */
 export class DenseDual implements BackEnd {
@@ -23,7 +24,7 @@ export class DenseDual implements BackEnd {
     if (blocks.quadratics.length > 0) return Infinity;
     const copying = blocks.rows.reduce((total, { A }) => total + A.nonzeros, 0);
     const products = height * freeCount * (SCALAR_COST / 2 + (KERNEL_COST * height) / 2);
-    return choleskyCost(height) + products + (SCALAR_COST / 2) * copying;
+    return OVERHEAD + choleskyCost(height) + products + (SCALAR_COST / 2) * copying;
   }
 
   factor(d: Vec, e: Vec, free: FreeVariables): number {

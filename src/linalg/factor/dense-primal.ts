@@ -1,6 +1,7 @@
 import { choleskySolve } from '../dense.js';
 import { checkInterrupt } from '../interrupt.js';
 import type { DenseData, SparseData, Vec } from '../types.js';
+import { axpy } from '../vector.js';
 import { indexVector, vector } from '../workspace.js';
 import type { BackEnd, Block, CoupledBlocks, FreeVariables } from './block.js';
 import { choleskyCost, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
@@ -116,6 +117,7 @@ function addQuadratic(block: Block, { count, list, place }: FreeVariables, out: 
   const { A, weight } = block;
   if (A.dense && !A.dense.columns) {
     const { values, cols } = A.dense.data;
+    if (count === cols) return axpy(weight, values, out.subarray(0, values.length));
     for (let a = 0; a < count; a++) {
       const row = list[a] * cols;
       for (let b = 0; b <= a; b++) out[a * count + b] += weight * values[row + list[b]];

@@ -1,5 +1,6 @@
 import { addGram, gemm } from '../dense.js';
 import type { DenseData, Vec } from '../types.js';
+import { axpy } from '../vector.js';
 import { indexVector, vector, withWorkspace } from '../workspace.js';
 import { KERNEL_COST, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
 
@@ -14,6 +15,7 @@ export class GramCache {
   private readonly slotOf: Int32Array;
   private readonly weights: Vec;
   private weightsRepeat = true;
+  private calls = 0;
 
   constructor(private readonly data: DenseData) {
     this.columns = indexVector(data.cols);
@@ -34,10 +36,15 @@ export class GramCache {
   /** Adds the entry of columns wanted[a] and wanted[b] at (places[a], places[b]) of out's lower triangle. */
   addTo(out: Vec, size: number, e: Vec, wanted: Int32Array, places: Int32Array): void {
     const changed = this.setWeights(e);
-    if (this.count > 0) this.weightsRepeat = !changed;
+    if (this.calls++ > 0) this.weightsRepeat = !changed;
     if (changed || (this.count + wanted.length) ** 2 > 4 * MAX_FACTOR_ENTRIES) this.forget();
+    const fillsOut = wanted.length === size && isIdentity(places, size);
+    if (fillsOut && !this.weightsRepeat) return addGram(this.data, this.weights, this.unlessAll(wanted), out);
     this.include(wanted);
     const { gram, count, slotOf } = this;
+    if (fillsOut && count === size && wanted.every((column, slot) => slotOf[column] === slot)) {
+      return axpy(1, gram.subarray(0, size * size), out.subarray(0, size * size));
+    }
     for (let a = 0; a < wanted.length; a++) {
       const slot = slotOf[wanted[a]];
       const place = places[a];
@@ -72,8 +79,12 @@ export class GramCache {
     if (this.count === known) return;
     this.widen(known);
     if (known > 0) return this.addRowsFrom(known);
-    const isWhole = this.count === data.cols && columns.every((column, slot) => column === slot);
-    addGram(data, this.weights, isWhole ? null : columns.subarray(0, this.count), this.gram);
+    addGram(data, this.weights, this.unlessAll(columns.subarray(0, this.count)), this.gram);
+  }
+
+  /** The kernel is faster without a list of columns. */
+  private unlessAll(columns: Int32Array): Int32Array | null {
+    return columns.length === this.data.cols && isIdentity(columns, columns.length) ? null : columns;
   }
 
   /** Moves the known rows to the new stride, and zeroes the rest. */
@@ -106,4 +117,9 @@ export class GramCache {
       }
     });
   }
+}
+
+function isIdentity(list: Int32Array, length: number): boolean {
+  for (let k = 0; k < length; k++) if (list[k] !== k) return false;
+  return true;
 }

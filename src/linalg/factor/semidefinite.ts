@@ -51,12 +51,17 @@ function unitDiagonalScales(Q: MatrixData): Vec {
 function surveyRows(Q: MatrixData, scales: Vec) {
   const { rows, cols, values } = Q;
   const indices = Q.format === 'csr' ? Q.indices : null;
-  let [largest, longestSquared, scaledSum, plainShare] = [0, 0, 0, 0];
+  let largest = 0;
+  let longestSquared = 0;
+  let scaledSum = 0;
+  let plainShare = 0;
   for (let i = 0; i < rows; i++) {
     if (i % 256 === 255) checkInterrupt();
     const from = Q.format === 'csr' ? Q.indptr[i] : i * cols;
     const to = Q.format === 'csr' ? Q.indptr[i + 1] : from + cols;
-    let [scaled, plain, squares] = [0, 0, 0];
+    let scaled = 0;
+    let plain = 0;
+    let squares = 0;
     for (let p = from; p < to; p++) {
       const size = Math.abs(values[p]);
       if (size === 0) continue;

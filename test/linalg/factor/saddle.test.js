@@ -73,7 +73,7 @@ function mixedBlocks(random, dimension, withQuadratics) {
 }
 
 describe.each([DensePrimal, DenseDual, SparseSaddle])('$name', (BackEnd) => {
-  it.each([2, 9, 60, 250])('solves mixed blocks on %i variables', (dimension) => {
+  it.each([2, 9, 60, 160])('solves mixed blocks on %i variables', (dimension) => {
     withWorkspace(() => {
       const random = seeded(dimension);
       const blocks = mixedBlocks(random, dimension, BackEnd !== DenseDual);

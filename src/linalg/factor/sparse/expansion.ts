@@ -1,7 +1,10 @@
 import { checkInterrupt } from '../../interrupt.js';
-import { forEachEdge, type LowerPart } from './graph.js';
+import type { LowerPart } from './graph.js';
 
 const CLUSTER_SIZE = 128;
+const LINKS_PER_ROW = 4;
+/** So few nodes may as well fill in completely. */
+const SMALL_CORE = 3000;
 const SAMPLES = 31;
 /** Clusters of a mesh, a band or a tree touch a few dozen others at most. */
 const MANY_NEIGHBOURS = 200;
@@ -12,37 +15,68 @@ const MANY_NEIGHBOURS = 200;
  * hundreds of others, the graph has no small separators.
  */
 export function fillsIn(size: number, parts: readonly LowerPart[]): boolean {
+  if (coreSize(size, parts) <= SMALL_CORE) return false;
   const cluster = growClusters(size, parts);
-  checkInterrupt();
-  const sampleBits = new Int32Array(size);
-  for (let s = 0; s < SAMPLES; s++) sampleBits[cluster[Math.floor(((s + 0.5) * size) / SAMPLES)]] |= 1 << s;
-  const touchedBy = new Int32Array(size);
-  forEachEdge(parts, (i, j) => {
-    const a = cluster[i];
-    const b = cluster[j];
-    if (sampleBits[a] !== 0) touchedBy[b] |= sampleBits[a];
-    if (sampleBits[b] !== 0) touchedBy[a] |= sampleBits[b];
-  });
-  const degrees = new Int32Array(SAMPLES);
-  for (const bits of touchedBy) for (let s = 0; bits >>> s !== 0; s++) degrees[s] += (bits >>> s) & 1;
+  // Samples are numbered from 1. A byte per node keeps the random reads of the second pass in cache.
+  const sampleOf = new Uint8Array(size);
+  for (let s = 1; s <= SAMPLES; s++) sampleOf[cluster[Math.floor(((s - 0.5) * size) / SAMPLES)]] = s;
+  for (let node = 0; node < size; node++) sampleOf[node] = sampleOf[cluster[node]];
+  const touched = Array.from({ length: SAMPLES + 1 }, () => new Set<number>());
+  for (const { data, offset } of parts) {
+    checkInterrupt();
+    const { rows, indptr, indices } = data;
+    for (let r = 0, i = offset; r < rows; r++, i++) {
+      for (let p = indptr[r], end = indptr[r + 1]; p < end; p++) {
+        const j = indices[p];
+        if (sampleOf[i] !== 0) touched[sampleOf[i]].add(cluster[j]);
+        if (sampleOf[j] !== 0) touched[sampleOf[j]].add(cluster[i]);
+      }
+    }
+  }
+  const members = new Int32Array(size);
+  for (let node = 0; node < size; node++) members[cluster[node]]++;
+  const degrees = touched.map(
+    (roots) => [...roots].filter((root) => members[root] > CLUSTER_SIZE / 4).length,
+  );
   return degrees.filter((degree) => degree > MANY_NEIGHBOURS).length > SAMPLES / 2;
 }
 
-/** Union-find with a cap on the size. Returns each node's root. */
+/** What is left once the longer side of a matrix is eliminated. */
+function coreSize(size: number, parts: readonly LowerPart[]): number {
+  const variables = parts[0].data.cols;
+  return parts.some(({ offset }) => offset === 0) ? variables : Math.min(variables, size - variables);
+}
+
+/** Union-find with a cap on the size, over a few entries of each row. Returns each node's root. */
 function growClusters(size: number, parts: readonly LowerPart[]): Int32Array {
   const parent = new Int32Array(size).fill(-1); // A root holds minus its cluster's size.
-  const rootOf = (node: number): number => {
-    while (parent[node] >= 0) node = parent[node];
-    return node;
-  };
-  forEachEdge(parts, (i, j) => {
-    const a = rootOf(i);
-    if (-parent[a] >= CLUSTER_SIZE) return;
-    const b = rootOf(j);
-    if (a === b || -parent[b] >= CLUSTER_SIZE) return;
-    const larger = parent[a] < parent[b] ? a : b;
-    parent[larger] = parent[a] + parent[b];
-    parent[a + b - larger] = larger;
-  });
-  return parent.map((_, node) => rootOf(node));
+  for (const { data, offset } of parts) {
+    const { rows, indptr, indices } = data;
+    for (let r = 0; r < rows; r++) {
+      if (r % 65536 === 0) checkInterrupt();
+      const length = indptr[r + 1] - indptr[r];
+      const stride = Math.ceil(length / Math.max(LINKS_PER_ROW, (LINKS_PER_ROW * data.cols) / rows));
+      for (let k = r % stride; k < length; k += stride) join(parent, offset + r, indices[indptr[r] + k]);
+      // Most rows of a tall matrix find their clusters full, and go along with their first variable.
+      if (offset > 0 && length > 0 && parent[offset + r] === -1) parent[offset + r] = indices[indptr[r]];
+    }
+  }
+  const roots = new Int32Array(size);
+  for (let node = 0; node < size; node++) roots[node] = rootOf(parent, node);
+  return roots;
+}
+
+function rootOf(parent: Int32Array, node: number): number {
+  while (parent[node] >= 0) node = parent[node];
+  return node;
+}
+
+function join(parent: Int32Array, i: number, j: number): void {
+  const a = rootOf(parent, i);
+  if (-parent[a] >= CLUSTER_SIZE) return;
+  const b = rootOf(parent, j);
+  if (a === b || -parent[b] >= CLUSTER_SIZE) return;
+  const larger = parent[a] < parent[b] ? a : b;
+  parent[larger] = parent[a] + parent[b];
+  parent[a + b - larger] = larger;
 }

@@ -15,7 +15,7 @@ export interface Graph {
 }
 
 /** Calls `visit` with the row and column of every nonzero entry below the diagonal. */
-export function forEachEdge(parts: readonly LowerPart[], visit: (i: number, j: number) => void): void {
+function forEachEdge(parts: readonly LowerPart[], visit: (i: number, j: number) => void): void {
   for (const { data, offset } of parts) {
     const { rows, indptr, indices, values } = data;
     for (let r = 0; r < rows; r++) {

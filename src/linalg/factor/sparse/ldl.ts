@@ -3,8 +3,8 @@ import { checkInterrupt } from '../../interrupt.js';
 import type { Vec } from '../../types.js';
 import { indexVector, vector } from '../../workspace.js';
 import type { LowerPart } from './graph.js';
-import { substitute } from './substitute.js';
-import { MAX_PANEL_WIDTH, type Pattern } from './symbolic.js';
+import { backward, forward } from './substitute.js';
+import type { Pattern } from './symbolic.js';
 
 const NONE = -1;
 /** Smaller products are faster in a plain loop than through the dense kernel. */
@@ -62,7 +62,7 @@ export class SparseLdl {
     this.nextWaiting = indexVector(panelCount);
     this.nextRow = indexVector(panelCount);
     this.scaled = vector(widest * widest);
-    this.product = vector(tallest * Math.min(widest, MAX_PANEL_WIDTH));
+    this.product = vector(tallest * widest);
     this.targets = parts.map((part) => targetsOf(part, pattern));
   }
 
@@ -98,7 +98,9 @@ export class SparseLdl {
     const { permuted, pivots } = this;
     const { order } = this.pattern;
     for (let k = 0; k < order.length; k++) permuted[k] = pivots[k] === 0 ? 0 : b[order[k]];
-    substitute(this.pattern, this.values, pivots, permuted);
+    forward(this.pattern, this.values, permuted);
+    for (let k = 0; k < order.length; k++) permuted[k] = pivots[k] === 0 ? 0 : permuted[k] / pivots[k];
+    backward(this.pattern, this.values, permuted);
     for (let k = 0; k < order.length; k++) b[order[k]] = permuted[k];
   }
 
@@ -181,7 +183,8 @@ export class SparseLdl {
     const { values, product, rowAddress } = this;
     const first = firstColumn[target];
     const stride = firstColumn[target + 1] - first;
-    const [height, count] = [end - from, to - from];
+    const height = end - from;
+    const count = to - from;
     const left = { values, offset: at, rowStride: width, colStride: 1 };
     const right = { values: this.scaled, offset: 0, rowStride: 1, colStride: width };
     const corner = rowAddress[rows[from]];

@@ -4,9 +4,9 @@ import { fillsIn } from './expansion.js';
 import { graphOf, type Graph, type LowerPart } from './graph.js';
 import { fillReducingOrder } from './ordering.js';
 
-export const MAX_PANEL_WIDTH = 48;
+const MAX_PANEL_WIDTH = 48;
 /** Patterns with more entries are screened before they are ordered. */
-const LARGE_PATTERN = 300_000;
+const LARGE_PATTERN = 150_000;
 const NONE = -1;
 
 /** The pattern of L, as panels of consecutive columns that share their rows. */
@@ -29,7 +29,7 @@ export interface Pattern {
 
 /** What `analyse` itself takes, roughly. */
 export function analysisCostOf(size: number, entries: number): number {
-  return 20_000 + 700 * size + 250 * entries;
+  return 50_000 + 1200 * size + 400 * entries;
 }
 
 /** Returns null where the factor would have more than `maxEntries`. */
@@ -146,7 +146,7 @@ function layOutPanels(parent: Int32Array, heights: Int32Array): Layout {
 function panelCost(width: number, below: number): number {
   const own = width * (width + below) * (3 + width / 8);
   const updates = (below * below) / 2;
-  return SCALAR_COST * (15 + own + updates * Math.min(width, 2)) + 2 * KERNEL_COST * updates * width;
+  return SCALAR_COST * (50 + 2 * own + updates * Math.min(2 * width, 3)) + 2 * KERNEL_COST * updates * width;
 }
 
 function panelRows(graph: Graph, order: Int32Array, place: Int32Array, parent: Int32Array, layout: Layout) {

@@ -68,7 +68,8 @@ export class Barrier {
   advance(): void {
     const { system, point, wanted, mu } = this;
     const { slack, multiplier } = this.pairs;
-    const accuracy = Math.max(1e-14, 1e-4 * Math.min(point.error, 1e-2));
+    const gapShare = wanted.length > 0 ? (mu * wanted.length) / point.terms : 0;
+    const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * point.error, 1e-2 * gapShare || 0));
     this.setStiffness();
     system.factor();
 
@@ -131,7 +132,9 @@ export class Barrier {
     const { dimension, limitedCount, lower } = this.program;
     const { count, elasticCount, entry, sign, limit } = this.sides;
     const { slack, multiplier } = this.pairs;
-    const [v, y, held] = [point.v.all, point.y.all, this.system.stiffness];
+    const v = point.v.all;
+    const y = point.y.all;
+    const held = this.system.stiffness;
     pull.fill(0);
     for (let s = 0; s < count; s++) {
       offset[s] = sign[s] * (v[entry[s]] - limit[s]) + slack[s] + wanted[s] / multiplier[s];
@@ -150,7 +153,8 @@ export class Barrier {
     const { dimension } = this.program;
     const { count, elasticCount, entry, sign } = this.sides;
     const { slack, multiplier } = this.pairs;
-    const [step, held] = [out.step.all, this.system.stiffness];
+    const step = out.step.all;
+    const held = this.system.stiffness;
     for (let s = 0; s < count; s++) {
       const k = entry[s];
       const moved = k < dimension ? step[k] : held[k] === 0 ? 0 : (step[k] - pull[k]) / held[k];
@@ -164,7 +168,8 @@ export class Barrier {
 
   private muAfter(direction: Direction): number {
     const { slack, multiplier } = this.pairs;
-    const [primal, dual] = [Math.min(1, direction.primalLength), Math.min(1, direction.dualLength)];
+    const primal = Math.min(1, direction.primalLength);
+    const dual = Math.min(1, direction.dualLength);
     let sum = 0;
     for (let p = 0; p < slack.length; p++) {
       sum += (slack[p] + primal * direction.slack[p]) * (multiplier[p] + dual * direction.multiplier[p]);
@@ -180,7 +185,8 @@ export class Barrier {
     if (before > 0.9) return false;
     const primal = Math.min(1, 1.5 * direction.primalLength + 0.2);
     const dual = Math.min(1, 1.5 * direction.dualLength + 0.2);
-    const [low, high] = [target / CENTRAL_RANGE, target * CENTRAL_RANGE];
+    const low = target / CENTRAL_RANGE;
+    const high = target * CENTRAL_RANGE;
     for (let p = 0; p < wanted.length; p++) {
       const product =
         (slack[p] + primal * direction.slack[p]) * (multiplier[p] + dual * direction.multiplier[p]);

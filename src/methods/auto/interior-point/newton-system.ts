@@ -68,7 +68,8 @@ export class NewtonSystem {
   /** Takes the scales from an assessed point. */
   scaleTo({ primalSize, dualSize, primalLevel, dualLevel }: Point): void {
     const { primalScale, dualScale, units } = this;
-    const [primalFloor, dualFloor] = [Math.min(1, primalLevel), Math.min(1, dualLevel)];
+    const primalFloor = Math.min(1, primalLevel);
+    const dualFloor = Math.min(1, dualLevel);
     for (let k = 0; k < primalScale.length; k++) {
       primalScale[k] = primalSize.all[k] + primalFloor * units.primal[k];
       dualScale[k] = dualSize.all[k] + dualFloor * units.dual[k];
@@ -118,7 +119,8 @@ export class NewtonSystem {
   /** Regularisation leaves a residual, and so does the rounding that it is there to limit: balance the two. */
   private retune(step: Vec): void {
     const { residual, added, weights, regularisation } = this;
-    let [bias, rounding] = [0, 0];
+    let bias = 0;
+    let rounding = 0;
     for (let k = 0; k < step.length; k++) {
       const own = weights[k] * added[k] * step[k];
       bias = Math.max(bias, Math.abs(own));
@@ -169,7 +171,8 @@ export class NewtonSystem {
     }
     program.addCurvature(step.variables, out.variables.fill(0));
     program.addRowCombination(step, out.variables);
-    const [from, to] = [step.all, out.all];
+    const from = step.all;
+    const to = out.all;
     for (let k = 0; k < to.length; k++) to[k] = weights[k] * (to[k] + diagonal[k] * from[k]);
   }
 }

@@ -26,6 +26,8 @@ export class Point {
   /** The mean sizes of v and of y, in natural units. */
   primalLevel = 1;
   dualLevel = 1;
+  /** Σ|terms| of the Lagrangian: a relative residual r can move the gap by r·terms. */
+  terms = 0;
   primalError = Infinity;
   dualError = Infinity;
   gap = Infinity;
@@ -75,7 +77,8 @@ export class Point {
   assess(fitsBoundMultipliers: boolean): void {
     const { lower, upper } = this.program;
     const { gradient } = this;
-    const [x, y] = [this.v.variables, this.y.variables];
+    const x = this.v.variables;
+    const y = this.y.variables;
     const smooth = this.evaluate();
     for (let j = 0; j < x.length; j++) {
       const isHeld = fitsBoundMultipliers && x[j] === (gradient[j] > 0 ? lower[j] : upper[j]);
@@ -89,7 +92,8 @@ export class Point {
   private measureSizes(): void {
     const { program, units, v, y, primalSize, dualSize } = this;
     const { qp, dimension, limitedCount, matrices, squareWeights, squareTargets } = program;
-    const [sizes, dualSizes] = [primalSize.all, dualSize.all];
+    const sizes = primalSize.all;
+    const dualSizes = dualSize.all;
     matrices.forEach((A, block) => A.absTimes(v.variables, primalSize.blocks[block]));
     for (let j = 0; j < dimension; j++) {
       sizes[j] = Math.abs(v.all[j]);
@@ -102,7 +106,8 @@ export class Point {
     for (const { Q, weight } of qp.quadratics)
       Q.addAbsTransposeTimes(v.variables, dualSize.variables, weight);
     matrices.forEach((A, block) => A.addAbsTransposeTimes(dualSize.blocks[block], dualSize.variables));
-    let [primalSum, dualSum] = [0, 0];
+    let primalSum = 0;
+    let dualSum = 0;
     for (let j = 0; j < dimension; j++) {
       primalSum += sizes[j] / units.primal[j];
       dualSum += dualSizes[j] / units.dual[j];
@@ -115,10 +120,18 @@ export class Point {
   private measureErrors(smooth: number): void {
     const { units, gradient } = this;
     const { dimension, limitedCount, lower, upper, price } = this.program;
-    const [v, y, sizes, dualSizes] = [this.v.all, this.y.all, this.primalSize.all, this.dualSize.all];
+    const v = this.v.all;
+    const y = this.y.all;
+    const sizes = this.primalSize.all;
+    const dualSizes = this.dualSize.all;
     const primalFloor = FLOOR * Math.min(1, this.primalLevel);
     const dualFloor = FLOOR * Math.min(1, this.dualLevel);
-    let [primalError, dualError, slackness, drift, terms, objective] = [0, 0, 0, 0, 0, smooth];
+    let primalError = 0;
+    let dualError = 0;
+    let slackness = 0;
+    let drift = 0;
+    let terms = 0;
+    let objective = smooth;
     for (let k = 0; k < limitedCount; k++) {
       const nearest = Math.max(lower[k], Math.min(upper[k], v[k]));
       const excess = Math.abs(v[k] - nearest);
@@ -140,6 +153,7 @@ export class Point {
       drift += residual * v[j];
       terms += dualSizes[j] * sizes[j];
     }
+    this.terms = terms;
     terms = Math.min(terms, MOST_TERMS * dimension * units.objective);
     const least = LEAST_LEVEL * terms + FLOOR * primalFloor * dualFloor * units.objective;
     this.primalError = primalError;

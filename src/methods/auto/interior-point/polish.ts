@@ -68,7 +68,8 @@ export class Polish {
     const y = this.barrier.point.y.all;
     place.fill(INSIDE);
     for (let s = 0; s < sides.count; s++) {
-      const [k, sign] = [sides.entry[s], sides.sign[s]];
+      const k = sides.entry[s];
+      const sign = sides.sign[s];
       if (s < sides.elasticCount && !isTight(sides.count + s)) place[k] = sign * BEYOND;
       else if (isTight(s) && (place[k] === INSIDE || (place[k] === -ON && y[k] > 0))) place[k] = sign * ON;
     }
@@ -96,7 +97,9 @@ export class Polish {
   /** Moves the loose variables and the multipliers of held rows, from the iterate, until nothing improves. */ private solveEquations(): number {
     const { point, place, system } = this;
     const { dimension, price } = this.program;
-    const [v, y, step] = [point.v.all, point.y.all, this.step.all];
+    const v = point.v.all;
+    const y = point.y.all;
+    const step = this.step.all;
     point.copy(this.barrier.point);
     for (let k = 0; k < place.length; k++) {
       if (Math.abs(place[k]) === ON) v[k] = this.limitOf(k);
@@ -136,8 +139,10 @@ export class Polish {
     const { place, nextPlace, crossing } = this;
     const { lower, upper, price } = this.program;
     const { primalScale, dualScale } = this.system;
-    const [v, y] = [this.point.v.all, this.point.y.all];
-    const [fromV, fromY] = [this.barrier.point.v.all, this.barrier.point.y.all];
+    const v = this.point.v.all;
+    const y = this.point.y.all;
+    const fromV = this.barrier.point.v.all;
+    const fromY = this.barrier.point.y.all;
     let wrong = 0;
     const check = (
       k: number,
@@ -182,7 +187,8 @@ export class Polish {
   private enforceSigns(): void {
     const { place } = this;
     const { dimension, lower, upper, price } = this.program;
-    const [v, y] = [this.point.v.all, this.point.y.all];
+    const v = this.point.v.all;
+    const y = this.point.y.all;
     for (let j = 0; j < dimension; j++) {
       v[j] = Math.max(lower[j], Math.min(upper[j], v[j]));
       y[j] = 0;

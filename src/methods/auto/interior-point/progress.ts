@@ -11,7 +11,7 @@ const EXTRA_ITERATIONS = 4;
 /** Growth of x or y over its start: beyond the first it has run away; the second counts only with a stall. */
 const GROWTH = { runaway: 1e15, suspect: 1e5 };
 
-const CRAMPED = { length: 0.3, iterations: 4 };
+const CRAMPED = { length: 0.3, iterations: 4, growth: 3 };
 const MAX_RESTARTS = 4;
 const RESTART_DEPTH = 1e3;
 
@@ -23,8 +23,8 @@ export class Progress {
   private extra = 0;
   private cramped = 0;
   private restarts = 0;
-  /** The dual level over the primal one, before the steps became short. */
-  private balance = 1;
+  /** The primal and dual levels before the steps became short. */
+  private roomyLevels = [1, 1];
   private lastMu = Infinity;
   private bestError = Infinity;
   /** The share of the residuals that the steps since the last progress should have left. */
@@ -65,15 +65,19 @@ export class Progress {
       Math.min(direction.primalLength, direction.dualLength) < CRAMPED.length && mu > 0.8 * this.lastMu;
     this.lastMu = mu;
     this.cramped = isCramped ? this.cramped + 1 : 0;
-    if (!isCramped) this.balance = point.dualLevel / point.primalLevel;
+    if (!isCramped) this.roomyLevels = [point.primalLevel, point.dualLevel];
+    const primalGrowth = point.primalLevel / this.roomyLevels[0];
+    const dualGrowth = point.dualLevel / this.roomyLevels[1];
+    if (Math.max(primalGrowth, dualGrowth) < CRAMPED.growth) return null;
     if (this.cramped < CRAMPED.iterations || this.bestError < NEAR || this.restarts === MAX_RESTARTS)
       return null;
     this.restarts++;
     this.cramped = this.idle = 0;
     this.remaining = 1;
     this.bestError = this.lastMu = Infinity;
-    const isDualGrowing = point.dualLevel / point.primalLevel > this.balance;
-    return isDualGrowing ? { primal: 1, dual: RESTART_DEPTH } : { primal: RESTART_DEPTH, dual: 1 };
+    return dualGrowth > primalGrowth
+      ? { primal: 1, dual: RESTART_DEPTH }
+      : { primal: RESTART_DEPTH, dual: 1 };
   }
 
   /** Relative errors can stay near 1 for long, so far from a solution long steps count as progress too. */

@@ -61,7 +61,8 @@ export function shiftInside(
 ): void {
   const { slack, multiplier } = pairs;
   const { count, elasticCount, entry, sign, limit } = sides;
-  const [v, y] = [point.v.all, point.y.all];
+  const v = point.v.all;
+  const y = point.y.all;
   // A level near zero means that the estimate vanished, and then the data's own units are the better guess.
   let primalShift = point.primalLevel > 1e-8 ? point.primalLevel : 1;
   let dualShift = point.dualLevel > 1e-8 ? point.dualLevel : 1;

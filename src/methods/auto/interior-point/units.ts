@@ -62,16 +62,20 @@ export function furthestLimit({ limitedCount, lower, upper }: Program, { primal 
 function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
   const seen = indexVector(limitedCount);
   let row = dimension;
+  let columnsShort = dimension;
   for (const { A } of qp.rows) {
-    const { indptr, indices, values } = A.toSparse();
+    const data = A.dense && !A.dense.columns ? A.dense.data : A.toSparse();
+    const sparse = data.format === 'csr' ? data : null;
     for (let i = 0; i < A.rows; i++, row++) {
       if (lower[row] === -Infinity && upper[row] === Infinity) continue;
-      for (let p = indptr[i]; p < indptr[i + 1]; p++) {
-        const j = indices[p];
-        if (values[p] === 0 || (seen[row] >= SAMPLE && seen[j] >= SAMPLE)) continue;
+      const from = sparse ? sparse.indptr[i] : i * dimension;
+      const to = sparse ? sparse.indptr[i + 1] : from + dimension;
+      for (let p = from; p < to && (seen[row] < SAMPLE || columnsShort > 0); p++) {
+        const j = sparse ? sparse.indices[p] : p - from;
+        if (data.values[p] === 0 || (seen[row] >= SAMPLE && seen[j] >= SAMPLE)) continue;
         seen[row]++;
-        seen[j]++;
-        fit.observe(values[p], j, row, 1, 1);
+        if (++seen[j] === SAMPLE) columnsShort--;
+        fit.observe(data.values[p], j, row, 1, 1);
       }
     }
   }
