@@ -5,6 +5,7 @@ import { readSettings, type Role, type Settings } from './settings.js';
 
 /** Orchestrators commonly kill ten seconds after SIGTERM. */
 const EXIT_WITHIN_MS = 9000;
+const LOG_FLUSH_MS = 50;
 
 function greeting(url: string, { access }: Settings): string {
   const key = access.apiKeys.length > 0 ? ` -H "Authorization: Bearer $KEY"` : '';
@@ -19,7 +20,9 @@ Nearpoint is ready at ${url} (dashboard), with the API explorer at ${url}/docs. 
 /** Runs a role until a signal. Logs go to stdout as JSON lines, and words for people to stderr. */
 export async function runService(role: Role): Promise<void> {
   const settings = readSettings(process.env, role);
-  const log = pino({ level: settings.logLevel });
+  // A write for each line would cost as much as a small solve. What is buffered is written at exit.
+  const output = pino.destination({ sync: false, minLength: 16_000, periodicFlush: LOG_FLUSH_MS });
+  const log = pino({ level: settings.logLevel }, output);
   const starting = startService(role, settings, log);
 
   let isStopping = false;

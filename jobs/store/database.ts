@@ -59,6 +59,7 @@ export class Database {
   }
 
   send<T>(command: (redis: Redis) => Promise<T>): Promise<T> {
+    this.gatherWrites();
     return command(this.redis).catch(RETHROW);
   }
 
@@ -76,10 +77,19 @@ export class Database {
     this.redis.disconnect();
   }
 
+  /** Commands of one turn of the event loop leave in one write: system calls are most of their cost. */
+  private gatherWrites(): void {
+    const { stream } = this.redis;
+    if (!stream || stream.writableCorked) return;
+    stream.cork();
+    setImmediate(() => stream.uncork());
+  }
+
   private evaluate<T>({ name, lua }: Script, command: string, input: object, values: Argument[]): Promise<T> {
     const commands = this.redis as unknown as ScriptCommands;
     if (!commands[name]) this.redis.defineCommand(name, { lua, numberOfKeys: 0 });
     const rest = values.map((value) => (typeof value === 'string' ? value : asBuffer(value)));
+    this.gatherWrites();
     return commands[command]!(this.prefix, JSON.stringify(input), ...rest).catch(RETHROW) as Promise<T>;
   }
 }

@@ -48,25 +48,26 @@ export class Attempt {
     );
   }
 
-  async run(): Promise<void> {
+  /** Resolves as soon as the thread is free. By then `stored`, which records the ending, is under way. */
+  async run(): Promise<{ stored: Promise<void> }> {
     const { store } = this.context;
+    const { id, problem, about } = this.claim;
     Atomics.store(this.thread.flag, 0, 0);
-    const stopListening = store.notices.listen('cancel', this.claim.id, () => this.heed('cancel'));
+    const stopListening = store.notices.listen('cancel', id, () => this.heed('cancel'));
     const heartbeat = setInterval(() => this.beat(), store.attempts.leaseMs / 20);
-    try {
-      await this.solve().then(
-        (solved) => this.deliver(solved),
-        (error) => this.recover(error),
-      );
-    } catch (error) {
-      // The lease runs out, and the solve is queued again.
-      this.log('error', `solve could not be stored: ${messageOf(error)}`);
-    } finally {
-      clearInterval(heartbeat);
-      stopListening();
-      const { problem, about } = this.claim;
-      if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
-    }
+    const record = await this.solve().then(
+      (solved) => () => this.deliver(solved),
+      (error) => () => this.recover(error),
+    );
+    if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
+    const stored = record()
+      // The lease then runs out, and the solve is queued again.
+      .catch((error) => this.log('error', `solve could not be stored: ${messageOf(error)}`))
+      .finally(() => {
+        clearInterval(heartbeat);
+        stopListening();
+      });
+    return { stored };
   }
 
   /** Stops the solve, for another worker to continue from its checkpoint. */

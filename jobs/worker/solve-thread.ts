@@ -63,7 +63,10 @@ function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveH
 }
 
 // The first solve of a thread compiles the kernels, which no user's `seconds` should include.
-const warmUp = { objective: [{ type: 'least-squares', A: [[1, 2]], b: [1] }], constraints: [{ type: 'nonnegative' }] };
+const warmUp = {
+  objective: [{ type: 'least-squares', A: [[1, 2]], b: [1] }],
+  constraints: [{ type: 'nonnegative' }],
+};
 solve(parseProblem(warmUp).problem);
 
 serveTasks((task: SolveTask, parent): Solved => {

@@ -13,7 +13,7 @@ export interface TurnOptions {
 
 const RETRY_MS = 500;
 
-/** Takes turns from BullMQ, up to `concurrency` at once. `take` tells whether it found a solve. */
+/** Takes turns from BullMQ, up to `concurrency` at once. `take` tells whether more solves may be waiting. */
 export class Turns {
   private readonly connection;
   private readonly worker: Worker;

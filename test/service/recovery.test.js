@@ -59,7 +59,10 @@ describe('a solve that misbehaves', () => {
   });
 
   test('by proving nonconvex only in the solve fails at once, with the pointer', async () => {
-    const error = { code: 'invalid-problem', errors: [{ pointer: '/objective/0/kind', message: 'is not convex' }] };
+    const error = {
+      code: 'invalid-problem',
+      errors: [{ pointer: '/objective/0/kind', message: 'is not convex' }],
+    };
     expect(await api.solve(trouble('nonconvex'))).toMatchObject({ status: 'failed', attempts: 1, error });
   });
 });

@@ -22,9 +22,11 @@ local solve = loadSolve(first)
 if not solve then
   -- Evicted, or removed by hand: it must not block those behind it.
   leaveStatus({ id = first, tenant = tenant, status = 'queued' })
+  offerTurn()
   return nil
 end
 setStatus(solve, 'running')
+offerTurn()
 call('HSET', solve.key, 'token', input.token)
 call('ZADD', P .. 'leases', now + input.leaseMs, solve.id)
 local f = call('HMGET', solve.key, 'createdAt', 'checkpointIteration', 'requestId', 'about',

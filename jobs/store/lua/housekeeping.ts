@@ -24,7 +24,7 @@ for _, member in ipairs(expired) do
 end
 
 -- A worker may die between taking a turn and claiming a solve with it.
-for _ = 1, STEP do if not offerTurn() then break end end
+while offerTurn() do end
 
 if input.worker then call('ZADD', P .. 'workers', now + input.leaseMs, input.worker) end
 call('ZREMRANGEBYSCORE', P .. 'workers', '-inf', now)

@@ -72,18 +72,20 @@ end
 `;
 
 /**
- * A BullMQ job is a turn: the right to run one solve. Which solve is decided when the turn is taken, so
- * fairness and priority follow the state at that moment. A spare turn does no harm.
+ * A BullMQ job is a turn: it sends one thread to claim solves. Which solves is decided only then, so
+ * fairness and priority follow the state at that moment. While solves wait, turns wait too: each submission
+ * and each claim offers one. A spare turn does no harm.
  */
 export const QUEUE = /* lua */ `
 local TURNS = P .. '${QUEUE_NAME}:'
+local MOST_TURNS = 8
 local RANKS = { high = 0, normal = 1, low = 2 }
 
 local function queuedCount() return tonumber(call('GET', P .. 'queued') or 0) end
 
 -- What Queue.add writes, done here so that storing and queueing are one step.
 local function offerTurn()
-  if call('LLEN', TURNS .. 'wait') >= queuedCount() then return false end
+  if call('LLEN', TURNS .. 'wait') >= math.min(queuedCount(), MOST_TURNS) then return false end
   local job = string.format('%d', call('INCR', TURNS .. 'id'))
   call('HSET', TURNS .. job, 'name', 'turn', 'data', '{}', 'opts', '{"attempts":0}',
     'timestamp', now, 'delay', 0, 'priority', 0)
