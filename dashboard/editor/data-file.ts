@@ -11,7 +11,9 @@ const LISTED_COLUMNS = 30;
 
 function references(dataset: Dataset): HTMLElement {
   const { id, columns, cols } = dataset;
-  const column = columns?.at(-1) ?? cols - 1;
+  const key = (column: number) => columns?.[column] ?? column;
+  const target = dataset.format === 'libsvm' ? 0 : cols - 1;
+  const exclude = [...new Set([...dataset.nonNumeric.map(({ column }) => column), target])].map(key);
   const snippet = (value: object) =>
     el('code', { className: 'snippet' }, layOut(value, ' ').replace(/\n */g, ' '));
   const names =
@@ -21,9 +23,9 @@ function references(dataset: Dataset): HTMLElement {
     datasetSummary(dataset),
     names && hint(`Columns: ${names}`),
     hint('As a matrix:'),
-    snippet({ format: 'dataset', id }),
+    snippet({ format: 'dataset', id, ...(columns && cols > 1 && { exclude }) }),
     hint('As a vector:'),
-    snippet({ format: 'dataset', id, column }),
+    snippet({ format: 'dataset', id, column: key(target) }),
   );
 }
 

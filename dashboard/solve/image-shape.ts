@@ -2,6 +2,9 @@
 
 const SMALLEST_SIDE = 8;
 const MOST_ELONGATION = 8;
+/** Ratios of roughness. */
+const NEAR_TIE = 1.1;
+const CLEAR_LEAD = 0.7;
 const SAMPLES = 20_000;
 /** Multiples of it, modulo 1, cover an interval evenly and fall in step with no width. */
 const GOLDEN_RATIO = (1 + Math.sqrt(5)) / 2;
@@ -26,15 +29,24 @@ function fullWidths(n: number): number[] {
   return widths;
 }
 
+/** Under noise, a multiple of the true width is about as smooth, so a near tie goes to the divisor. */
+function smoothestWidth(x: number[], widths: number[]): number | undefined {
+  const scored = widths.map((width) => ({ width, below: roughness(x, width) }));
+  const [best] = scored.toSorted((a, b) => a.below - b.below);
+  const tied = scored.filter(
+    ({ width, below }) => best.width % width === 0 && below <= NEAR_TIE * best.below,
+  );
+  return tied.sort((a, b) => a.width - b.width).at(0)?.width;
+}
+
 /** `isLikely` says that x looks like an image of that width, and not like a curve or noise. */
 export function guessWidth(x: number[]): { width: number; isLikely: boolean } {
   const widths = fullWidths(x.length);
-  const smoothest = widths
-    .filter((width) => Math.min(width, x.length / width) >= SMALLEST_SIDE)
-    .map((width) => ({ width, below: roughness(x, width) }))
-    .sort((a, b) => a.below - b.below)
-    .at(0);
-  if (smoothest && smoothest.below < 0.7 * roughness(x, Math.round(0.75 * smoothest.width)))
-    return { width: smoothest.width, isLikely: true };
+  const width = smoothestWidth(
+    x,
+    widths.filter((side) => Math.min(side, x.length / side) >= SMALLEST_SIDE),
+  );
+  if (width && roughness(x, width) < CLEAR_LEAD * roughness(x, Math.round(0.75 * width)))
+    return { width, isLikely: true };
   return { width: widths[0] ?? Math.ceil(Math.sqrt(x.length)), isLikely: false };
 }

@@ -35,6 +35,10 @@ test('plots a negative objective on a log scale, down to 0', async () => {
   const page = await openSolved(halving());
   expect(await plot(page, 0).getAttribute('aria-label')).toMatch(/still to go.* from 0\.5 to 0\.$/);
   await inkOf(plot(page, 0)).toBeGreaterThan(100);
+  await plot(page, 0)
+    .locator('.u-over')
+    .hover({ position: { x: 1, y: 50 } });
+  await textOf(plot(page, 0).locator('.u-legend')).toMatch(/Iteration\s*0\s*Value\s*0\.5/);
   await page.getByLabel('First plot').selectOption('objective');
   expect(await plot(page, 0).getAttribute('aria-label')).toMatch(/from 0 to -0\.5\.$/);
   for (const axis of ['logIterations', 'seconds']) {
