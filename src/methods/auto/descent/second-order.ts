@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { norm } from '../../../linalg/vector.js';
+import { maxAbs, norm, scale } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import { kinkValue } from '../model.js';
 import type { Goal, Verdict } from './goal.js';
@@ -11,6 +11,8 @@ import type { Walker } from './walker.js';
 const ROUNDING = 16 * Number.EPSILON;
 /** A slope that Newton's model cannot explain must be harmless over this many times ‖x‖. */
 const LEFTOVER_REACH = 1e8;
+/** Where there may be a ray, x grows gradually, so that it is recognised before rounding takes over. */
+const MAX_GROWTH = 1e3;
 const MAX_IDLE_STEPS = 12;
 
 /** Projected Newton steps. Their decrement measures the error in f whatever the units and conditioning. */
@@ -61,7 +63,7 @@ export class SecondOrder {
     );
     const decrement = evidence.decrement + hidden;
     if (goal.isEnough(walker.current, decrement, true)) return 'enough';
-    const isSmall = decrement <= allowed;
+    const isSmall = decrement <= allowed && !(goal.isRunaway && this.isUnbalanced(magnitude));
     const isSettled = evidence.relativeStep <= goal.stepTolerance || decrement <= 1e-12 * allowed;
     const isExplained = evidence.leftover <= harmless;
     // A step can free a variable or a row, so the evidence has to hold before and after one.
@@ -69,7 +71,7 @@ export class SecondOrder {
     if (this.passes >= 2) return 'converged';
 
     const isIdle = this.isIdle(decrement);
-    const alpha = isIdle ? 0 : this.move(evidence, harmless);
+    const alpha = isIdle ? 0 : this.move(evidence, harmless, goal);
     if (alpha > 0) {
       goal.onStep(alpha);
       return null;
@@ -78,13 +80,15 @@ export class SecondOrder {
     return isSmall && (isExplained || isAtRounding) ? 'converged' : 'stalled';
   }
 
-  private move(evidence: NewtonEvidence, harmless: number): number {
+  private move(evidence: NewtonEvidence, harmless: number, goal: Goal): number {
     const { walker, newton } = this;
     const isHeldBack =
       evidence.leftover > harmless &&
       (evidence.dampedShare > 0.03 || evidence.leftover > 1e-3 * walker.slopeNorm);
     newton.direction(walker.current.x, walker.d);
-    const alpha = walker.search(0.01);
+    const reach = goal.isRunaway ? (MAX_GROWTH * maxAbs(walker.current.x)) / maxAbs(walker.d) || Infinity : Infinity;
+    if (reach < 1) scale(reach, walker.d);
+    const alpha = walker.search(0.01, undefined, Math.max(reach, 1));
     newton.adapt(alpha, isHeldBack);
     return alpha > 0 ? alpha : walker.gradientStep();
   }
@@ -100,6 +104,13 @@ export class SecondOrder {
       gradientSize[j] *= cell.free[j];
     }
     return { noise: ROUNDING * norm(gradientSize, metric.inverse), magnitude };
+  }
+
+  /** Far along a curved ray the decrement is small beside f, but the slope is as large as its terms. */
+  private isUnbalanced(magnitude: number): boolean {
+    const { cell, current } = this.walker;
+    const size = current.losses.reduce((sum, value) => sum + Math.abs(value), magnitude);
+    return cell.slope.reduce((sum, slope, j) => sum + Math.abs(slope * current.x[j]), 0) > 1e-3 * size;
   }
 
   private isSlopeRounding(): boolean {

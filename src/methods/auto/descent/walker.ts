@@ -94,11 +94,11 @@ export class Walker {
   }
 
   /** Searches along the feasible direction d and steps there. Returns α, or 0 if nothing is lower. */
-  search(flatness: number, end?: Point): number {
+  search(flatness: number, end?: Point, longest = Infinity): number {
     const along = dot(this.cell.slope, this.d);
     if (!(along < 0)) return 0;
     this.line.aim(this.current, this.d, along, end);
-    return this.stepTo(this.line.minimise(this.longestStep(), flatness));
+    return this.stepTo(this.line.minimise(Math.min(this.longestStep(), longest), flatness));
   }
 
   /** The safeguard, the paper's step in the metric: w = P(x − ∇f), then Armijo's search from x to w. */

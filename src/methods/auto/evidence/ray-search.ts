@@ -4,17 +4,18 @@ import { dot, maxAbs } from '../../../linalg/vector.js';
 import { filled, vector, withWorkspace } from '../../../linalg/workspace.js';
 import type { Constraint } from '../../../problem/types.js';
 import { infimumOf } from '../accuracy.js';
+import type { Goal } from '../descent/goal.js';
 import { Units } from '../lagrangian/units.js';
 import type { Model } from '../model.js';
 import { solvedProjection } from '../projection.js';
-import { imageOf, isRay, rayMessage } from './unbounded.js';
+import { isRay, rayMessage } from './unbounded.js';
 
 /** Iterates are looked at each time they have grown by this factor. */
 const GROWTH = 3;
 /** Most problems are solved in fewer steps than this, and never pay for a search. */
 const STEPS_BEFORE_SEARCH = 8;
 /** Growth by this factor in one step is searched at once. */
-const LEAP = 1e4;
+const LEAP = 300;
 const SEARCH_NEWTON_STEPS = 60;
 /** In a rough direction, a row that cancels to this share of its terms is taken to be exactly 0. */
 const ROUGHLY_CANCELLED = 1e-2;
@@ -32,8 +33,12 @@ export class RayWatch {
     this.isPossible = isOpen && infimumOf(model) === -Infinity;
   }
 
-  readonly isRunaway = (x: Vec, step: Vec): boolean => {
-    if (!this.isPossible) return false;
+  /** Absent where the terms or the bounds rule out a ray. */
+  get isRunaway(): Goal['isRunaway'] {
+    return this.isPossible ? this.watch : undefined;
+  }
+
+  private readonly watch = (x: Vec, step: Vec): boolean => {
     const extent = maxAbs(x);
     const hasGrown = extent > GROWTH * this.seenExtent;
     const isLeap = this.seenExtent > 0 && extent > LEAP * this.seenExtent;
@@ -47,8 +52,7 @@ export class RayWatch {
   search(x: Vec): boolean {
     if (!this.isPossible) return false;
     return withWorkspace(() => {
-      const d = nearestRecession(this.model, x);
-      return d !== null && this.accepts(d);
+      return nearestRecession(this.model, x).some((d) => this.accepts(d));
     });
   }
 
@@ -59,11 +63,14 @@ export class RayWatch {
   }
 }
 
-/** Projects x onto the directions that every set allows and along which no term grows faster than linearly. */
-function nearestRecession(model: Model, x: Vec): Vec | null {
+/**
+ * Projects x onto the directions that every set allows and along which no term grows faster than linearly.
+ * The candidates differ in which tiny entries they drop.
+ */
+function nearestRecession(model: Model, x: Vec): Vec[] {
   const { dimension, linear, lower, upper } = model;
   if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined))
-    return null;
+    return [];
   const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
   matrices.push(...model.quadratics.map(({ Q }) => Q));
   const units = new Units(
@@ -73,7 +80,7 @@ function nearestRecession(model: Model, x: Vec): Vec | null {
   const extent = units.extent(x);
   const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
   const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
-  if (!(units.extent(rough) > 1e-3) || !looksFlat(model, rough, units)) return null;
+  if (!(units.extent(rough) > 1e-3) || !looksFlat(model, rough, units)) return [];
   const sets: ConvexSet[] = [
     { bounds: { lower: lower.map(receded), upper: upper.map(receded) } },
     ...model.quadratics.map(({ Q }) => ({ rows: zeroRows(Q) })),
@@ -81,7 +88,7 @@ function nearestRecession(model: Model, x: Vec): Vec | null {
       price ? [] : [{ rows: { A, lower: limits.lower.map(receded), upper: limits.upper.map(receded) } }],
     ),
     ...model.images.map((image) => (image.body.isCone ? { image } : { rows: zeroRows(image.A) })),
-    ...model.losses.flatMap((part) => lossRecession(part, rough)),
+    ...model.losses.map(lossRecession),
   ];
   const constraints = sets.map((set): Constraint => ({ set, indices: null, name: 'a recession cone' }));
   const d = vector(dimension);
@@ -92,9 +99,8 @@ function nearestRecession(model: Model, x: Vec): Vec | null {
     SEARCH_NEWTON_STEPS,
   )(rough, d);
   const kept = units.extent(d);
-  return kept > 1e-3
-    ? d.map((value, j) => (Math.abs(value) > 1e-10 * kept * units.variable[j] ? value : 0))
-    : null;
+  const without = (noise: number) => d.map((value, j) => (Math.abs(value) > noise * kept * units.variable[j] ? value : 0));
+  return kept > 1e-3 ? [1e-13, 1e-10, 1e-7].map(without) : [];
 }
 
 /** A cheap filter: along a ray, each Q nearly cancels. */
@@ -110,26 +116,16 @@ function looksFlat({ quadratics }: Model, d: Vec, units: Units): boolean {
   });
 }
 
-/** Keeps the rows of a loss that have clearly run off in a direction that it allows, and holds the others. */
-function lossRecession({ A, loss }: Model['losses'][number], rough: Vec): ConvexSet[] {
-  const allows = (sign: number) => (loss.recession?.(filled(A.rows, sign)) ?? Infinity) < Infinity;
-  const [canFall, canRise] = [allows(-1), allows(1)];
-  if (canFall && canRise) return [];
-  if (canFall || canRise) {
-    return [
-      {
-        rows: {
-          A,
-          lower: filled(A.rows, canFall ? -Infinity : 0),
-          upper: filled(A.rows, canRise ? Infinity : 0),
-        },
-      },
-    ];
-  }
-  const moving = imageOf(A, rough, ROUGHLY_CANCELLED);
-  const open = (limit: number) => moving.map((value) => (value === 0 ? 0 : limit));
-  const mayMove = (loss.recession?.(moving) ?? Infinity) < Infinity;
-  return [{ rows: mayMove ? { A, lower: open(-Infinity), upper: open(Infinity) } : zeroRows(A) }];
+/** The rows of a loss may run off on the sides where its slope levels out. */
+function lossRecession({ A, loss }: Model['losses'][number]): ConvexSet {
+  const limit = (sign: number) => {
+    if (!loss.rowwise) return filled(A.rows, (loss.recession?.(filled(A.rows, 1)) ?? Infinity) < Infinity ? sign * Infinity : 0);
+    const [far, farther] = [vector(A.rows), vector(A.rows)];
+    loss.evaluate(filled(A.rows, sign * 1e60), far);
+    loss.evaluate(filled(A.rows, sign * 2e60), farther);
+    return far.map((slope, i) => (slope === farther[i] && Math.abs(slope) < 1e50 ? sign * Infinity : 0));
+  };
+  return { rows: { A, lower: limit(-1), upper: limit(1) } };
 }
 
 const receded = (limit: number) => (Number.isFinite(limit) ? 0 : limit);

@@ -30,12 +30,12 @@ export function isRay(model: Model, d: Vec): boolean {
   return slope < -SLOPE_MARGIN * size && model.images.every((image) => recedes(image, imageOf(image.A, d)));
 }
 
-/** A·d, with entries that cancel to this share of their terms set to 0. */
-export function imageOf(A: Matrix, d: Vec, cancelled = CANCELLED): Vec {
+/** A·d, with entries that cancel to rounding set to 0. */
+function imageOf(A: Matrix, d: Vec): Vec {
   const [dz, size] = [vector(A.rows), vector(A.rows)];
   A.times(d, dz);
   A.absTimes(d, size);
-  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= cancelled * size[i] ? 0 : entry));
+  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= CANCELLED * size[i] ? 0 : entry));
   return dz;
 }
 

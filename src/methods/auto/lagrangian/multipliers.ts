@@ -14,6 +14,7 @@ const SLOW_ROUNDS_BEFORE_DOUBT = 3;
 const MAX_SLOW_ROUNDS = 25;
 /** A round of more Newton steps than this is crawling along a valley that softer penalties would widen. */
 const FIRST_PATIENCE = 30;
+const LAST_PATIENCE = 5000;
 const SOFTENING = 100;
 /** Once x has shrunk to this share of its largest size, the origin is tried. */
 const COLLAPSE = 1e-6;
@@ -76,15 +77,16 @@ class Rounds implements Goal {
       const violations = lagrangian.violations();
       if (this.isOptimal(verdict, violations)) return 'optimal';
       if (descent.newtonSteps > this.maxNewtonSteps) return 'stalled';
-      if (this.isCrawling) {
-        if (this.doubts()) return 'infeasible';
+      const isViolated = worstOf(violations) > this.within(FEASIBILITY.accepted);
+      if (this.isCrawling || (verdict === 'stalled' && !isViolated && this.slowRounds > 0)) {
+        if (isViolated && this.doubts()) return 'infeasible';
+        if (this.patience > LAST_PATIENCE) return 'stalled';
         lagrangian.soften(SOFTENING);
         this.patience *= 1.5;
         [this.previous, this.leastViolation] = [null, Infinity];
         continue;
       }
       this.noteProgress(violations);
-      const isViolated = worstOf(violations) > this.within(FEASIBILITY.accepted);
       if (this.slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && isViolated && this.doubts()) return 'infeasible';
       if (this.slowRounds > MAX_SLOW_ROUNDS) return 'stalled';
       lagrangian.updateMultipliers();

@@ -1,7 +1,8 @@
+import type { Vec } from '../../../linalg/types.js';
 import { maxAbs } from '../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../linalg/workspace.js';
 import type { AugmentedLagrangian } from './augmented.js';
-import { isImage, type Penalty } from './penalty.js';
+import { isImage, type ImagePenalty, type Penalty } from './penalty.js';
 
 /** The share of the gradient's terms that may be left unbalanced at the origin. */
 const IMBALANCE = 1e-10;
@@ -19,7 +20,7 @@ export function settlesAtOrigin({ model, walker, penalties, units }: AugmentedLa
     const slopes = walker.current.slope.slice(model.losses.length);
     const size = vector(x.length);
     walker.smooth.gradientSize(walker.current, size);
-    const inUnits = (v: Float64Array) => maxAbs(v.map((entry, j) => entry * units.variable[j]));
+    const inUnits = (v: Vec) => maxAbs(v.map((entry, j) => entry * units.variable[j]));
     const isBalanced = inUnits(walker.cell.slope) <= IMBALANCE * inUnits(size);
     if (isBalanced && penalties.every((penalty, k) => isNormalAtOrigin(penalty, slopes[k]))) return true;
     walker.current.x.set(x);
@@ -28,11 +29,12 @@ export function settlesAtOrigin({ model, walker, penalties, units }: AugmentedLa
 }
 
 /** A penalty's slope is normal to the set at the point that it holds, which has to be 0. */
-function isNormalAtOrigin({ part }: Penalty, slope: Float64Array): boolean {
+function isNormalAtOrigin(penalty: Penalty, slope: Vec): boolean {
+  const { part } = penalty;
   if (isImage(part)) {
-    const nearest = vector(slope.length);
-    part.body.project(nearest, nearest);
-    return maxAbs(nearest) === 0 && (part.body.isCone === true || maxAbs(slope) === 0);
+    const { enclosure, isCone } = part.body;
+    const width = enclosure ? enclosure.upper[0] - enclosure.lower[0] : 0;
+    return isCone === true || maxAbs((penalty as ImagePenalty).contact) <= IMBALANCE * width || maxAbs(slope) + maxAbs(penalty.y) === 0;
   }
   const { lower, upper, price } = part;
   return slope.every((y, i) => {

@@ -2,11 +2,13 @@ import type { Vec } from '../../../linalg/types.js';
 import { maxAbs, sum } from '../../../linalg/vector.js';
 import { filled, vector } from '../../../linalg/workspace.js';
 import type { Image, Rows } from '../model.js';
+import { balanceLogarithms } from './log-balance.js';
 import { isImage } from './penalty.js';
 
 type Part = Rows | Image;
 
-const BALANCING_PASSES = 4;
+/** A spread of squared norms beyond this calls for the slower, exact balancing. */
+const UNEVEN = 1e4;
 
 /** Units for variables and rows in which the constraint matrices have rows and columns of even size. */
 export class Units {
@@ -21,19 +23,32 @@ export class Units {
     this.variable = filled(dimension, 1);
     this.row = parts.map(({ A }) => vector(A.rows));
     const squares = this.variable;
-    const columnSums = vector(dimension);
-    for (let pass = 0; pass < BALANCING_PASSES; pass++) {
-      columnSums.fill(0);
-      parts.forEach((part, k) => {
-        const row = rowSquares(part, squares, this.row[k]);
-        for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
-        part.A.addColumnSquares(row, columnSums);
-      });
-      const [total, used] = columnSums.reduce(([t, u], s, j) => [t + s * squares[j], u + +(s > 0)], [0, 0]);
-      for (let j = 0; j < dimension; j++) if (columnSums[j] > 0) squares[j] = total / used / columnSums[j];
+    if (this.balanceNorms(squares) > UNEVEN) {
+      balanceLogarithms(parts, squares);
+      this.balanceNorms(squares);
     }
     parts.forEach((part, k) => takeRoots(rowSquares(part, squares, this.row[k])));
     takeRoots(squares);
+  }
+
+  /** One pass of Sinkhorn's iteration on the squares. Returns how uneven the rows or columns were. */
+  private balanceNorms(squares: Vec): number {
+    const columnSums = new Float64Array(squares.length);
+    this.parts.forEach((part, k) => {
+      const row = rowSquares(part, squares, this.row[k]);
+      for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
+      part.A.addColumnSquares(row, columnSums);
+    });
+    let [total, used, least, most] = [0, 0, Infinity, 0];
+    columnSums.forEach((columnSum, j) => {
+      if (!(columnSum > 0)) return;
+      total += columnSum * squares[j];
+      used++;
+      least = Math.min(least, columnSum);
+      most = Math.max(most, columnSum);
+    });
+    for (let j = 0; j < squares.length; j++) if (columnSums[j] > 0) squares[j] = total / used / columnSums[j];
+    return this.row.reduce((widest, row) => Math.max(widest, spreadOf(row)), most / least);
   }
 
   /** The largest entry of x, in units. */
@@ -62,6 +77,8 @@ export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   part.A.rowSquares(weights, out);
   return isImage(part) ? out.fill(sum(out) / out.length) : out;
 }
+
+const spreadOf = (v: Vec) => maxAbs(v) / v.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
 
 function takeRoots(v: Vec): void {
   for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);
