@@ -1,14 +1,14 @@
 // A primal-dual interior-point method for linear and convex quadratic programs.
 import { saddleSolver } from '../../../linalg/factor/saddle.js';
 import type { Vec } from '../../../linalg/types.js';
-import { clamp } from '../../../linalg/vector.js';
+import { clamp, maxAbs } from '../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../linalg/workspace.js';
 import { FarLimits } from './far-limits.js';
 import type { Point } from './point.js';
 import { Program, saddleBlocksOf, type QuadraticProgram } from './program.js';
-import { NEAR } from './progress.js';
+import { FAR, NEAR } from './progress.js';
 import { search } from './search.js';
-import { unitsOf } from './units.js';
+import { unitsOf, type UnitChoices } from './units.js';
 
 export type { QuadraticProgram };
 
@@ -34,15 +34,21 @@ export interface InteriorPointResult {
   polished: boolean;
 }
 
+interface Reading extends UnitChoices {
+  setsFarLimitsAside: boolean;
+}
+
 /**
  * Limits of 1 beside 1e15 may be real limits beside stand-ins for infinity, or rounding noise beside real
- * limits. The readings are tried in turn, for as long as limits that were set aside may matter.
+ * limits. These readings are tried in turn, for as long as limits that were set aside may matter.
  */
-const READINGS = [
+const LIMIT_READINGS = [
   { trustsLargest: false, setsFarLimitsAside: true },
   { trustsLargest: true, setsFarLimitsAside: true },
   { trustsLargest: true, setsFarLimitsAside: false },
 ];
+/** Divergence is believed at once only where the variables' units lie within this factor. */
+const PLAIN_SPREAD = 1e3;
 
 /** Of one iteration, in the units of `SaddleSolver.cost`. */
 export function interiorPointCost(qp: QuadraticProgram): number {
@@ -54,37 +60,51 @@ export function interiorPointCost(qp: QuadraticProgram): number {
 }
 
 export function interiorPoint(qp: QuadraticProgram, options: InteriorPointOptions): InteriorPointResult {
+  const first = solveScaled('geometric', qp, options);
+  if (first.isFinal) return first.result;
+  const second = solveScaled('equilibrated', qp, options);
+  return second.error < Math.min(first.error, FAR) ? second.result : first.result;
+}
+
+function solveScaled(scaling: UnitChoices['scaling'], qp: QuadraticProgram, options: InteriorPointOptions) {
   const out = { x: vector(qp.dimension), rowMultipliers: qp.rows.map(({ A }) => vector(A.rows)) };
-  for (let reading = 0; ; reading++) {
-    const result = withWorkspace(() => solveUnder(READINGS[reading], new Program(qp), options, out));
-    if (result) return result;
+  for (let k = 0; ; k++) {
+    const attempt = withWorkspace(() => solveUnder({ scaling, ...LIMIT_READINGS[k] }, qp, options, out));
+    if (attempt) return attempt;
   }
 }
 
-/** Returns null if the reading may be what kept it from converging. */
+/** Returns null if limits that it set aside may be what kept it from converging. */
 function solveUnder(
-  reading: (typeof READINGS)[number],
-  program: Program,
+  reading: Reading,
+  qp: QuadraticProgram,
   { tolerance, onIterate }: InteriorPointOptions,
   { x, rowMultipliers }: Pick<InteriorPointResult, 'x' | 'rowMultipliers'>,
-): InteriorPointResult | null {
+): { result: InteriorPointResult; error: number; isFinal: boolean } | null {
+  const program = new Program(qp);
   const publish = (point: Point): void => {
-    clamp(point.v.variables, program.qp.bounds.lower, program.qp.bounds.upper, x);
+    clamp(point.v.variables, qp.bounds.lower, qp.bounds.upper, x);
     if (program.hasObjective) rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
   };
   const report = (iterate: Point): void => {
     publish(iterate);
     onIterate(x, rowMultipliers);
   };
-  const units = unitsOf(program, reading.trustsLargest);
+  const units = unitsOf(program, reading);
   const farLimits = new FarLimits();
   if (reading.setsFarLimitsAside) farLimits.removeFrom(program, units);
   const found = search({ program, units, farLimits, tolerance, report });
   if (!found) return null;
   const { point, polished, diverged } = found;
-  const status = point.error <= tolerance ? 'converged' : diverged ? 'diverged' : 'stalled';
-  if (farLimits.count > 0 && point.error > Math.max(tolerance, NEAR)) return null;
+  const { primalError, dualError, gap, error } = point;
+  const isClose = error <= Math.max(tolerance, NEAR);
+  if (farLimits.count > 0 && !isClose) return null;
   publish(point);
-  const { primalError, dualError, gap } = point;
-  return { status, x, rowMultipliers, primalError, dualError, gap, polished };
+  const status = error <= tolerance ? 'converged' : diverged ? 'diverged' : 'stalled';
+  const isFinal = isClose || (diverged && spreadOf(units.primal.subarray(0, qp.dimension)) < PLAIN_SPREAD);
+  return { result: { status, x, rowMultipliers, primalError, dualError, gap, polished }, error, isFinal };
+}
+
+function spreadOf(sizes: Vec): number {
+  return maxAbs(sizes) / sizes.reduce((least, size) => Math.min(least, size));
 }

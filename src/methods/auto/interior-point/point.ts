@@ -10,6 +10,8 @@ const FLOOR = 1e-3;
 const LEAST_LEVEL = 1e-9;
 /** Larger terms, in natural units, excuse no more rounding: the point may be running away along a ray. */
 const MOST_TERMS = 1e10;
+/** The multiplier of |a·x − b| is the difference of two terms as large as its price, and so is its rounding. */
+const KINK_SHARE = 1e-5;
 const ROUNDING = 4 * Number.EPSILON;
 
 /** A primal-dual point, and how far it is from optimal. */
@@ -91,7 +93,7 @@ export class Point {
 
   private measureSizes(): void {
     const { program, units, v, y, primalSize, dualSize } = this;
-    const { qp, dimension, limitedCount, matrices, squareWeights, squareTargets } = program;
+    const { qp, dimension, limitedCount, matrices, price, squareWeights, squareTargets } = program;
     const sizes = primalSize.all;
     const dualSizes = dualSize.all;
     matrices.forEach((A, block) => A.absTimes(v.variables, primalSize.blocks[block]));
@@ -99,7 +101,9 @@ export class Point {
       sizes[j] = Math.abs(v.all[j]);
       dualSizes[j] = Math.abs(qp.linear[j]);
     }
-    for (let k = dimension; k < limitedCount; k++) dualSizes[k] = Math.abs(y.all[k]);
+    for (let k = dimension; k < limitedCount; k++) {
+      dualSizes[k] = Math.abs(y.all[k]) + (program.isKink(k) ? KINK_SHARE * price[k] : 0);
+    }
     for (let i = 0, k = limitedCount; i < squareWeights.length; i++, k++) {
       dualSizes[k] = squareWeights[i] * (sizes[k] += Math.abs(squareTargets[i]));
     }

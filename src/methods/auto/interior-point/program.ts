@@ -74,6 +74,11 @@ export class Program {
     return this.lower[k] === this.upper[k] && this.price[k] === Infinity;
   }
 
+  /** A row that stands for price·|a·x − b|. */
+  isKink(k: number): boolean {
+    return this.price[k] < Infinity && this.lower[k] === this.upper[k];
+  }
+
   stacked(): Stacked {
     const all = vector(this.size);
     let offset = this.dimension;

@@ -5,7 +5,7 @@ const MAX_ITERATIONS = 300;
 /** Iterations allowed without progress: far from a solution, and near one. */
 const PATIENCE = { far: 25, near: 6 };
 export const NEAR = 1e-6;
-const FAR = 1e-3;
+export const FAR = 1e-3;
 /** Iterations allowed past the tolerance, for the sake of the polish. */
 const EXTRA_ITERATIONS = 4;
 /** Growth of x or y over its start: beyond the first it has run away; the second counts only with a stall. */

@@ -73,6 +73,7 @@ export function shiftInside(
     if (s >= elasticCount) primalShift = Math.max(primalShift, -1.5 * slack[s]);
     dualShift = Math.max(dualShift, Math.abs(multiplier[s]));
   }
+  dualShift = Math.max(dualShift, meanKinkPrice(program, units) / 2);
   primalShift *= depth.primal;
   dualShift *= depth.dual;
   const product = primalShift * dualShift * units.objective;
@@ -86,4 +87,16 @@ export function shiftInside(
     multiplier[count + s] = program.price[k] - multiplier[s];
     slack[count + s] = violation + (primalShift * units.primal[k] * multiplier[s]) / multiplier[count + s];
   }
+}
+
+/** In natural units. The multipliers of absolute values are of the size of their prices. */
+function meanKinkPrice(program: Program, units: Units): number {
+  let total = 0;
+  let count = 0;
+  for (let k = program.dimension; k < program.limitedCount; k++) {
+    if (!program.isKink(k)) continue;
+    total += program.price[k] / units.dual[k];
+    count++;
+  }
+  return total / Math.max(1, count);
 }

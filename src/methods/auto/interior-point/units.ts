@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { indexVector, vector, withWorkspace } from '../../../linalg/workspace.js';
+import { filled, indexVector, vector, withWorkspace } from '../../../linalg/workspace.js';
 import { HUGE } from './far-limits.js';
 import { LogFit } from './log-fit.js';
 import type { Program } from './program.js';
@@ -19,20 +19,31 @@ export interface Units {
 /** A row or column is sampled until it has this many entries. */
 const SAMPLE = 10;
 /** How much each kind of datum counts beside a matrix entry. A limit that 0 satisfies may be far off. */
-const TRUST = { cost: 0.2, limit: 0.2, looseLimit: 0.02 };
+const TRUST = { cost: 0.2, limit: 0.2, looseLimit: 0.02, given: 10 };
+const EQUILIBRATION_PASSES = 3;
+const MAX_STRETCH = 10;
 
-/**
- * Curtis and Reid's geometric scaling, with costs and limits: it follows any change of units. Limits count as
- * noise beside far larger ones that keep 0 out or, with `trustsLargest`, beside any far larger ones.
- */
-export function unitsOf(program: Program, trustsLargest: boolean): Units {
+export interface UnitChoices {
+  /**
+   * Curtis and Reid's geometric scaling follows any change of units, but is misled by many tiny entries.
+   * Ruiz's equilibration ignores those, and starts from the units as given.
+   */
+  scaling: 'geometric' | 'equilibrated';
+  /** Limits count as noise beside far larger ones that keep 0 out or, with this, beside any far larger ones. */
+  trustsLargest: boolean;
+}
+
+/** Fits a logarithm to each entry and to the objective, from the matrices, the limits and the costs. */
+export function unitsOf(program: Program, { scaling, trustsLargest }: UnitChoices): Units {
   const { limitedCount } = program;
   const primal = vector(limitedCount);
   const dual = vector(limitedCount);
   const objective = withWorkspace(() => {
     const entries = program.qp.rows.reduce((total, { A }) => total + A.nonzeros, 0);
-    const fit = new LogFit(limitedCount + 1, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
-    observeRows(program, fit);
+    const fit = new LogFit(limitedCount + 2, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
+    if (scaling === 'geometric') observeRows(program, fit);
+    else
+      equilibrate(program).forEach((unit, k) => fit.observe(1 / unit, k, limitedCount + 1, 1, TRUST.given));
     fit.observeGroup(-1, () => {
       observeLimits(program, fit, true);
       if (trustsLargest) observeLimits(program, fit, false);
@@ -46,6 +57,26 @@ export function unitsOf(program: Program, trustsLargest: boolean): Units {
   });
   for (let k = 0; k < limitedCount; k++) dual[k] = objective / primal[k];
   return { primal, dual, objective };
+}
+
+/** Units, up to a common factor, in which rows and columns have 2-norms nearer to each other. */
+function equilibrate(program: Program): Vec {
+  const { qp, dimension, limitedCount } = program;
+  const units = filled(limitedCount, 1);
+  const squares = vector(dimension);
+  for (let pass = 0; pass < EQUILIBRATION_PASSES; pass++) {
+    sizeRowsByTheirTerms(program, units);
+    squares.fill(0);
+    let row = dimension;
+    for (const { A } of qp.rows) {
+      const weights = units.subarray(row, (row += A.rows)).map((unit) => unit ** -2);
+      A.addColumnSquares(weights, squares);
+    }
+    for (let j = 0; j < dimension; j++) {
+      if (squares[j] > 0) units[j] *= Math.min(MAX_STRETCH, (squares[j] * units[j] ** 2) ** -0.25);
+    }
+  }
+  return units;
 }
 
 /** The largest finite limit, in natural units. */
