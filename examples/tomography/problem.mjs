@@ -11,6 +11,7 @@ export function followUpScan(size) {
   const problem = {
     objective: [{ type: 'least-squares', A, b: times(A, truth) }],
     constraints: [{ type: 'nonnegative' }],
+    stop: { timeLimitSeconds: 600 },
   };
   return { problem, prior, truth };
 }
