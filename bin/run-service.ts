@@ -6,6 +6,8 @@ import { readSettings, type Role, type Settings } from './settings.js';
 /** Orchestrators commonly kill ten seconds after SIGTERM. */
 const EXIT_WITHIN_MS = 9000;
 const LOG_FLUSH_MS = 50;
+/** If nothing reads the log, lines past this many bytes are dropped. */
+const MOST_LOG_BACKLOG = 2 ** 25;
 
 function greeting(url: string, { access }: Settings): string {
   const key = access.apiKeys.length > 0 ? ` -H "Authorization: Bearer $KEY"` : '';
@@ -21,7 +23,12 @@ Nearpoint is ready at ${url} (dashboard), with the API explorer at ${url}/docs. 
 export async function runService(role: Role): Promise<void> {
   const settings = readSettings(process.env, role);
   // A write for each line would cost as much as a small solve. What is buffered is written at exit.
-  const output = pino.destination({ sync: false, minLength: 16_000, periodicFlush: LOG_FLUSH_MS });
+  const output = pino.destination({
+    sync: false,
+    minLength: 16_000,
+    maxLength: MOST_LOG_BACKLOG,
+    periodicFlush: LOG_FLUSH_MS,
+  });
   const log = pino({ level: settings.logLevel }, output);
   const starting = startService(role, settings, log);
 
