@@ -17,6 +17,7 @@ interface Direction extends Pairs {
 
 /** Gondzio's correctors pull products into this range around their target. */
 const CENTRAL_RANGE = 10;
+const MAX_RESIDUAL_KEPT = 0.4;
 
 /** Follows the central path, slack·multiplier = μ → 0, by Mehrotra's predictor and corrector. */
 export class Barrier {
@@ -34,6 +35,11 @@ export class Barrier {
   /** Δy = (the entry's stiffness)·Δv + pull, for each entry. */
   private readonly pull: Vec;
   private readonly correctors: number;
+  /**
+   * The share of the residuals that a step removes. If they fell faster than μ, x and y would drift far along
+   * any unbounded optimal face.
+   */
+  private repair = 1;
 
   constructor(
     private readonly program: Program,
@@ -74,9 +80,11 @@ export class Barrier {
     system.factor();
 
     for (let p = 0; p < wanted.length; p++) wanted[p] = -slack[p] * multiplier[p];
+    this.repair = 1;
     const predictor = this.findDirection(this.trial, Infinity);
     const reached = this.muAfter(predictor);
     const target = mu * Math.max(1e-6, Math.min(1, reached / mu) ** 3) || 0;
+    this.repair = 1 - Math.min(MAX_RESIDUAL_KEPT, target / mu || 0);
     for (let p = 0; p < wanted.length; p++)
       wanted[p] += target - predictor.slack[p] * predictor.multiplier[p];
     this.findDirection(this.direction, accuracy);
@@ -128,7 +136,7 @@ export class Barrier {
   }
 
   private writeRightHandSide(right: Vec): void {
-    const { wanted, offset, stiffness, pull, point } = this;
+    const { wanted, offset, stiffness, pull, point, repair } = this;
     const { dimension, limitedCount, lower } = this.program;
     const { count, elasticCount, entry, sign, limit } = this.sides;
     const { slack, multiplier } = this.pairs;
@@ -137,13 +145,14 @@ export class Barrier {
     const held = this.system.stiffness;
     pull.fill(0);
     for (let s = 0; s < count; s++) {
-      offset[s] = sign[s] * (v[entry[s]] - limit[s]) + slack[s] + wanted[s] / multiplier[s];
-      if (s < elasticCount) offset[s] -= slack[count + s] + wanted[count + s] / multiplier[count + s];
+      offset[s] = repair * (sign[s] * (v[entry[s]] - limit[s]) + slack[s]) + wanted[s] / multiplier[s];
+      if (s < elasticCount)
+        offset[s] -= repair * slack[count + s] + wanted[count + s] / multiplier[count + s];
       pull[entry[s]] += sign[s] * stiffness[s] * offset[s];
     }
-    for (let j = 0; j < dimension; j++) right[j] = -point.gradient[j] - y[j] - pull[j];
+    for (let j = 0; j < dimension; j++) right[j] = -repair * (point.gradient[j] + y[j]) - pull[j];
     for (let k = dimension; k < limitedCount; k++) {
-      right[k] = held[k] === Infinity ? lower[k] - v[k] : held[k] === 0 ? 0 : -pull[k] / held[k];
+      right[k] = held[k] === Infinity ? repair * (lower[k] - v[k]) : held[k] === 0 ? 0 : -pull[k] / held[k];
     }
     right.fill(0, limitedCount);
   }

@@ -13,7 +13,7 @@ const GROWTH = { runaway: 1e15, suspect: 1e5 };
 
 const CRAMPED = { length: 0.3, iterations: 4, growth: 3 };
 const MAX_RESTARTS = 4;
-const RESTART_DEPTH = 1e3;
+const RESTART_DEPTH = 100;
 
 /** Decides when following the central path any further is pointless. */
 export class Progress {
