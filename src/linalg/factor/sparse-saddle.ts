@@ -1,4 +1,4 @@
-import type { Vec } from '../types.js';
+import type { Matrix, Vec } from '../types.js';
 import { scale } from '../vector.js';
 import { vector } from '../workspace.js';
 import type { BackEnd, CoupledBlocks, FreeVariables } from './block.js';
@@ -6,6 +6,9 @@ import { KERNEL_COST } from './costs.js';
 import type { LowerPart } from './sparse/graph.js';
 import { SparseLdl } from './sparse/ldl.js';
 import { analyse, analysisCostOf, type Pattern } from './sparse/symbolic.js';
+
+/** The last analysis of each list of matrices, under its first: a cost is often asked before the solve. */
+const analyses = new WeakMap<Matrix, { size: number; matrices: Matrix[]; pattern: Pattern | null }>();
 
 /** Sparse L·D·Lᵀ of the whole quasi-definite matrix. Its nodes are the variables, then the coupled rows. */
 export class SparseSaddle implements BackEnd {
@@ -89,6 +92,19 @@ export class SparseSaddle implements BackEnd {
       parts.push({ data: sparse, offset, weight: 1 });
       offset += sparse.rows;
     }
-    return (this.analysis = { parts, pattern: analyse(this.size, parts) });
+    const matrices = [...this.blocks.quadratics, ...this.blocks.rows].map(({ A }) => A);
+    const known = this.knownAnalysis(matrices) ?? {
+      size: this.size,
+      matrices,
+      pattern: analyse(this.size, parts),
+    };
+    if (matrices.length > 0) analyses.set(matrices[0], known);
+    return (this.analysis = { parts, pattern: known.pattern });
+  }
+
+  private knownAnalysis(matrices: Matrix[]) {
+    const known = analyses.get(matrices[0]);
+    const isSame = known?.size === this.size && known.matrices.length === matrices.length;
+    return isSame && matrices.every((A, k) => A === known.matrices[k]) ? known : null;
   }
 }
