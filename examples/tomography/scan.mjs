@@ -1,7 +1,7 @@
 // A parallel-beam scan of the square [−1, 1]², cut into size × size pixels, row-major from the top left.
 import { sparseMatrix, vectorOf } from '../shared/arrays.mjs';
 
-/** A section through a head. Each ellipse adds its density to what lies under it. */
+/** A section through a head, after Shepp and Logan's. Each ellipse adds its density to what lies under it. */
 export const ANATOMY = [
   { x: 0, y: 0, width: 0.72, height: 0.9, tilt: 0, density: 1 },
   { x: 0, y: -0.01, width: 0.66, height: 0.83, tilt: 0, density: -0.65 },
