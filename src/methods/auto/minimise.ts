@@ -9,14 +9,12 @@ import { assess, magnitudeOf } from './evidence/assess.js';
 import { findFeasible, type Feasibility } from './evidence/infeasible.js';
 import { RayWatch } from './evidence/ray-search.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
-import { chooseFirstPenalties } from './lagrangian/first-penalties.js';
+import { choosePenalties, STRENGTH } from './lagrangian/choose-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
 import { kinkValue, needsMultipliers, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
 import type { Duals, Observer, Solution } from './types.js';
 
-/** Penalty strengths: gentle from a cold start, stiff when the multipliers are nearly known. */
-const STRENGTH = { cold: 10, warm: 1e4 };
 /** Steps allowed for confirming an interior-point solution that already meets its own test. */
 const CONFIRMING_STEPS = 30;
 /** Newton steps after which a quadratic program is handed to the interior-point method. */
@@ -126,7 +124,7 @@ export class Minimiser {
     const { model, accuracy, observer } = this;
     const lagrangian = new AugmentedLagrangian(model, observer.counts);
     const { walker } = lagrangian;
-    chooseFirstPenalties(lagrangian, start, duals ? STRENGTH.warm : STRENGTH.cold);
+    choosePenalties(lagrangian, start, duals ? STRENGTH.warm : STRENGTH.cold);
     walker.current.x.set(start);
     if (duals) {
       duals.multipliers.forEach((y, k) => lagrangian.penalties[k].y.set(y));

@@ -12,6 +12,7 @@ import { transposedRows, type KeptRows } from './transposed-rows.js';
 const RESIDUAL_SHARE = 1e-2;
 /** At this share the residual is rounding, and Newton's method has nothing more to tell. */
 const ROUNDING_SHARE = 1e-5;
+const ROUGH_SHARE = 0.1;
 
 export interface ProjectionRequest {
   /** A point of the polyhedron. */
@@ -20,6 +21,8 @@ export interface ProjectionRequest {
   weights: Vec | null;
   /** The error allowed in x, in the space's norm. */
   error: number;
+  /** The rows are known only to about that error. */
+  isRough: boolean;
   counts: Evaluations;
   maxNewtonSteps: number;
   /** Hears of each step: how far the rows are from holding, and a lower bound on the distance. */
@@ -105,7 +108,8 @@ export function projectThroughDual(set: Model, request: ProjectionRequest): Vec 
     // Newton's decrement on the dual is half the squared step in x.
     allowedError: () => error ** 2 / 2,
     isEnough: (_point, _estimate, isSecondOrder) =>
-      walker.slopeNorm <= (isSecondOrder ? ROUNDING_SHARE : RESIDUAL_SHARE) * error,
+      walker.slopeNorm <=
+      (request.isRough ? ROUGH_SHARE : isSecondOrder ? ROUNDING_SHARE : RESIDUAL_SHARE) * error,
     onStep: report,
   });
   if (verdict === 'stalled') return null;

@@ -2,7 +2,7 @@ import type { Vec } from '../../linalg/types.js';
 import { clamp, distance, maxAbs, norm } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
+import { assess, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
 import { provenGap } from '../auto/evidence/gap.js';
 import { Minimiser } from '../auto/minimise.js';
 import { buildModel, type Model } from '../auto/model.js';
@@ -77,6 +77,8 @@ function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec;
     clamp(anchor, set.lower, set.upper, x);
     return exactly(x);
   }
+  // A face of a curved set has inexact coefficients, and meeting it exactly would magnify their error.
+  const isRough = at.model.images.length > 0;
   let lowerBound = 0;
   const onStep = (residual: number, bound: number) =>
     request.onStep(residual, (lowerBound = Math.max(lowerBound, bound)));
@@ -90,13 +92,14 @@ function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec;
       anchor,
       weights,
       error,
+      isRough,
       counts,
       maxNewtonSteps: DUAL_NEWTON_STEPS,
       onStep,
     });
     if (x) return { x: unchangedIfClose(x), lowerBound };
   }
-  const solution = new Minimiser(set, new Accuracy(set, tolerance / 100), {
+  const solution = new Minimiser(set, new Accuracy(set, tolerance / (isRough ? 3 : 100)), {
     counts,
     onIterate: ({ residual }) => onStep(residual(weights), 0),
   }).solve(inside);
@@ -106,9 +109,11 @@ function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec;
   return { x: unchangedIfClose(solution.x), lowerBound: Math.max(lowerBound, Math.sqrt(Math.max(0, bound))) };
 }
 
-/** Checks the projection against the original problem. */
+/** A face that was missed lets the objective rise. */
 function isMinimiser(x: Vec, at: Assessment, { tolerance, counts }: NearestRequest): boolean {
-  if (x === at.point.x) return true;
+  const hasNoSlope =
+    maxAbs(at.point.gradient) === 0 && !at.model.kinks && !at.duals?.multipliers.some(maxAbs);
+  if (x === at.point.x || (hasNoSlope && at.model.rows.every(({ price }) => !price))) return true;
   const accuracy = new Accuracy(at.model, tolerance);
   const moved = assess(at.model, x, at.duals, counts);
   const magnitude = Math.max(magnitudeOf(at), magnitudeOf(moved));
@@ -116,8 +121,5 @@ function isMinimiser(x: Vec, at: Assessment, { tolerance, counts }: NearestReque
   const isAsLow = moved.objective - at.objective <= Math.max(relative, 1e-12 * magnitude);
   const isZeroToo =
     accuracy.isNearInfimum(at.objective, 1e-6) && accuracy.isNearInfimum(moved.objective, 1e-3);
-  const [before, after] = [infeasibilityOf(at), infeasibilityOf(moved)];
-  const isFeasible =
-    after.relative <= tolerance / 10 || after.absolute <= before.absolute + 1e-10 * maxAbs(x);
-  return isFeasible && (isAsLow || isZeroToo);
+  return isAsLow || isZeroToo;
 }

@@ -41,8 +41,8 @@ export function runJudged(
     const feasibility = findFeasible(dimension, constraints, silentObserver().counts);
     if (feasibility.verdict === 'infeasible') return noPoint('infeasible', feasibility.message);
   }
-  const project =
-    setting.directProjection ?? feasibleSet(constraints, dimension, weights, solvedProjection).project;
+  const solved = () => feasibleSet(constraints, dimension, weights, solvedProjection).project;
+  const project = setting.directProjection ?? solved();
   project(start, start);
   run.evaluations.projection++;
   const projected = start.slice();
@@ -52,7 +52,12 @@ export function runJudged(
   const boundsDistance = anchor && projected.every((value, j) => value === start[j]);
   const judge = new Judge(setting, start, anchor, stepShare * problem.stop.tolerance);
   try {
-    const ending = runPaperMethod(problem, run, { project, start, judge: judge.accepts });
+    const ending = runPaperMethod(problem, run, {
+      project,
+      start,
+      judge: judge.accepts,
+      solvedCopy: setting.directProjection ? undefined : solved(),
+    });
     const { reference } = judge;
     if (anchor)
       ending.distanceLowerBound =

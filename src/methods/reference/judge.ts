@@ -3,7 +3,7 @@ import type { Vec } from '../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, infeasibilityOf, magnitudeOf } from '../auto/evidence/assess.js';
+import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
 import { provenGap } from '../auto/evidence/gap.js';
 import { findMinimiser } from '../auto/find.js';
 import { FEASIBLE } from '../auto/tracker.js';
@@ -79,13 +79,30 @@ export class Judge {
       if (!(excess <= Math.max(relative, nearZero))) return false;
       if (this.anchor) return this.isNearest(x, this.anchor);
       if (this.isClose(x, reference.x) || this.isAtOrigin(x, reference.x)) return true;
-      return excess <= Math.max(CLOSE_SHARE * relative, nearZero) && this.staysPut(x);
+      if (!(excess <= Math.max(CLOSE_SHARE * relative, nearZero))) return false;
+      return maxAbs(reference.x) === 0 || this.isClose(x, this.minimiserBeside(x));
     });
 
-  /** Whether a search from x itself ends beside it, as it does where there are many minimisers. */
-  private staysPut(x: Vec): boolean {
-    this.seek(x);
-    return this.isClose(x, this.reference!.x);
+  /** Where there are many minimisers, x has only to be near one of them. */
+  private minimiserBeside(x: Vec): Vec {
+    const { x: found, duals } = this.reference!;
+    const nearest = this.nearest(assess(this.setting.model, found, duals, silentObserver().counts), x);
+    if (!nearest) this.seek(x);
+    return nearest ?? this.reference!.x;
+  }
+
+  private nearest(at: Assessment, anchor: Vec): Vec | null {
+    if (!describesSolutions(at.model)) return null;
+    const { weights } = this.setting.problem;
+    const { counts } = silentObserver();
+    return (
+      nearestMinimiser(at, { anchor, weights, tolerance: this.tolerance, counts, onStep: checkInterrupt })
+        ?.x ?? null
+    );
+  }
+
+  private get tolerance(): number {
+    return Math.max(Math.min(this.setting.problem.stop.tolerance, 1e-6), 1e-9);
   }
 
   /** A minimiser at 0 has no digits to get right, so x is measured against the start. */
@@ -110,17 +127,14 @@ export class Judge {
 
   private seek(from: Vec): void {
     const { setting, anchor } = this;
-    const { model, problem } = setting;
     const observer = silentObserver();
-    const tolerance = Math.max(Math.min(problem.stop.tolerance, 1e-6), 1e-9);
-    const solution = findMinimiser(setting, from, tolerance * FIRST_PHASE_SHARE, observer);
+    const solution = findMinimiser(setting, from, this.tolerance * FIRST_PHASE_SHARE, observer);
     if ('message' in solution) throw new NoMinimiser(solution.outcome, solution.message);
     if (solution.outcome === 'stalled') return void this.failures++;
-    const at = assess(model, solution.x, solution.duals, observer.counts);
-    const request = { weights: problem.weights, tolerance, counts: observer.counts, onStep: checkInterrupt };
-    const nearest = anchor && describesSolutions(model) ? nearestMinimiser(at, { ...request, anchor }) : null;
+    const at = assess(setting.model, solution.x, solution.duals, observer.counts);
+    const nearest = anchor && this.nearest(at, anchor);
     this.reference = {
-      x: (nearest?.x ?? solution.x).slice(),
+      x: (nearest ?? solution.x).slice(),
       duals: solution.duals,
       objective: at.objective,
       gap: provenGap(at),

@@ -94,8 +94,11 @@ export class Newton {
     this.damping = Math.max(this.damping, this.roundingDamping);
   }
 
-  reset(): void {
+  /** Returns to the usual damping, and says whether that is less. */
+  reset(): boolean {
+    const before = this.damping;
     this.damping = Math.max(USUAL_DAMPING, this.roundingDamping);
+    return this.damping < before;
   }
 
   /**

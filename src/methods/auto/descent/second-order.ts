@@ -76,6 +76,9 @@ export class SecondOrder {
       goal.onStep(alpha);
       return null;
     }
+    // Heavy damping shrinks the decrement, so the last word goes to a lightly damped one.
+    if (isSmall && newton.reset() && !(newton.examine(walker.current.x, harmless).decrement <= allowed))
+      return 'stalled';
     const isAtRounding = slopeNorm <= 100 * (noise + ROUNDING * size);
     return isSmall && (isExplained || isAtRounding) ? 'converged' : 'stalled';
   }
@@ -86,7 +89,9 @@ export class SecondOrder {
       evidence.leftover > harmless &&
       (evidence.dampedShare > 0.03 || evidence.leftover > 1e-3 * walker.slopeNorm);
     newton.direction(walker.current.x, walker.d);
-    const reach = goal.isRunaway ? (MAX_GROWTH * maxAbs(walker.current.x)) / maxAbs(walker.d) || Infinity : Infinity;
+    const reach = goal.isRunaway
+      ? (MAX_GROWTH * maxAbs(walker.current.x)) / maxAbs(walker.d) || Infinity
+      : Infinity;
     if (reach < 1) scale(reach, walker.d);
     const alpha = walker.search(0.01, undefined, Math.max(reach, 1));
     newton.adapt(alpha, isHeldBack);

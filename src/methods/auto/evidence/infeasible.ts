@@ -44,8 +44,8 @@ export function findFeasible(dimension: number, constraints: Constraint[], count
   const worst = () => worstOf(distances.violations());
   let steps = 0;
   const verdict = distances.descent.run({
-    stepTolerance: 1e-6,
-    allowedError: ({ value }) => 1e-8 * value,
+    stepTolerance: Infinity,
+    allowedError: ({ value }) => 1e-5 * value,
     isEnough: () => steps > MAX_STEPS || worst() <= VIOLATION.none,
     onStep() {
       steps++;
@@ -53,10 +53,17 @@ export function findFeasible(dimension: number, constraints: Constraint[], count
     },
   });
   if (worst() <= VIOLATION.conflict) return { verdict: 'feasible', x: walker.current.x };
-  if (verdict !== 'converged') return { verdict: 'unknown' };
+  if (verdict !== 'converged' && !isStationary(distances)) return { verdict: 'unknown' };
   const share = worst().toPrecision(2);
   const detail = `The point that comes closest misses by ${share} of a constraint's own size.`;
   return { verdict: 'infeasible', message: `${conflict(culpritsAt(distances))} ${detail}` };
+}
+
+/** By convexity, a common point would have to lie a million times farther out than x. */
+function isStationary({ walker: { cell, current }, units }: AugmentedLagrangian): boolean {
+  const extent = Math.max(units.extent(current.x), units.limitExtent());
+  const slope = cell.slope.reduce((sum, entry, j) => sum + Math.abs(entry) * units.variable[j], 0);
+  return extent > 0 && 1e6 * extent * slope <= current.value;
 }
 
 /** The constraints that pull on the closest point, and the bounds that hold it against them. */

@@ -77,6 +77,7 @@ function nearestRecession(model: Model, x: Vec): Vec[] {
     dimension,
     matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
   );
+  units.isUsed.fill(1);
   const extent = units.extent(x);
   const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
   const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
@@ -99,7 +100,8 @@ function nearestRecession(model: Model, x: Vec): Vec[] {
     SEARCH_NEWTON_STEPS,
   )(rough, d);
   const kept = units.extent(d);
-  const without = (noise: number) => d.map((value, j) => (Math.abs(value) > noise * kept * units.variable[j] ? value : 0));
+  const without = (noise: number) =>
+    d.map((value, j) => (Math.abs(value) > noise * kept * units.variable[j] ? value : 0));
   return kept > 1e-3 ? [1e-13, 1e-10, 1e-7].map(without) : [];
 }
 
@@ -119,7 +121,11 @@ function looksFlat({ quadratics }: Model, d: Vec, units: Units): boolean {
 /** The rows of a loss may run off on the sides where its slope levels out. */
 function lossRecession({ A, loss }: Model['losses'][number]): ConvexSet {
   const limit = (sign: number) => {
-    if (!loss.rowwise) return filled(A.rows, (loss.recession?.(filled(A.rows, 1)) ?? Infinity) < Infinity ? sign * Infinity : 0);
+    if (!loss.rowwise)
+      return filled(
+        A.rows,
+        (loss.recession?.(filled(A.rows, 1)) ?? Infinity) < Infinity ? sign * Infinity : 0,
+      );
     const [far, farther] = [vector(A.rows), vector(A.rows)];
     loss.evaluate(filled(A.rows, sign * 1e60), far);
     loss.evaluate(filled(A.rows, sign * 2e60), farther);

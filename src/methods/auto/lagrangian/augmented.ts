@@ -74,12 +74,14 @@ export class AugmentedLagrangian {
   }
 
   /** Sets each σ so that its penalty curves `strength` times as much as a diagonal Hessian of this inverse. */
-  setPenalties(inverseCurvature: Vec, strength: number): void {
+  setPenalties(inverseCurvature: Vec, strength: number, mayRaise = true): void {
     this.penalties.forEach(({ part, sigma }, k) => {
-      rowSquares(part, inverseCurvature, sigma);
-      const typical = sigma.find((squares) => squares > 0) ?? 1;
-      for (let i = 0; i < sigma.length; i++) sigma[i] = strength / (sigma[i] || typical);
-      this.firstSigma[k].set(sigma);
+      const natural = rowSquares(part, inverseCurvature, this.firstSigma[k]);
+      const typical = natural.find((squares) => squares > 0) ?? 1;
+      for (let i = 0; i < sigma.length; i++) {
+        natural[i] = strength / (natural[i] || typical);
+        sigma[i] = mayRaise ? natural[i] : Math.min(sigma[i], natural[i]);
+      }
     });
     this.updateFloor();
   }

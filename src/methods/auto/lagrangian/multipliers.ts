@@ -3,6 +3,7 @@ import type { Goal, Verdict } from '../descent/goal.js';
 import type { Point } from '../descent/smooth.js';
 import type { Duals, Observer } from '../types.js';
 import type { AugmentedLagrangian } from './augmented.js';
+import { choosePenalties } from './choose-penalties.js';
 import { settlesAtOrigin } from './origin.js';
 import { ImagePenalty } from './penalty.js';
 import type { Violation } from './violation.js';
@@ -15,6 +16,7 @@ const MAX_SLOW_ROUNDS = 25;
 /** A round of more Newton steps than this is crawling along a valley that softer penalties would widen. */
 const FIRST_PATIENCE = 30;
 const LAST_PATIENCE = 5000;
+const RETUNED_STRENGTH = 100;
 const SOFTENING = 100;
 /** Once x has shrunk to this share of its largest size, the origin is tried. */
 const COLLAPSE = 1e-6;
@@ -82,6 +84,7 @@ class Rounds implements Goal {
         if (isViolated && this.doubts()) return 'infeasible';
         if (this.patience > LAST_PATIENCE) return 'stalled';
         lagrangian.soften(SOFTENING);
+        this.retune();
         this.patience *= 1.5;
         [this.previous, this.leastViolation] = [null, Infinity];
         continue;
@@ -91,6 +94,7 @@ class Rounds implements Goal {
       if (this.slowRounds > MAX_SLOW_ROUNDS) return 'stalled';
       lagrangian.updateMultipliers();
       if (this.hasCollapsed() && settlesAtOrigin(lagrangian)) return 'optimal';
+      if (!this.previous && this.isCurved) this.retune();
       this.stiffenLagging(violations);
     }
   }
@@ -116,6 +120,15 @@ class Rounds implements Goal {
       alpha,
       residual: (weights) => cell.residual(current.x, weights),
     });
+  }
+
+  private get isCurved(): boolean {
+    return this.lagrangian.model.losses.some(({ loss }) => !loss.isQuadratic);
+  }
+
+  /** The curvature at the start can be far above that near the minimiser. */
+  private retune(): void {
+    choosePenalties(this.lagrangian, this.lagrangian.walker.current.x, RETUNED_STRENGTH, false);
   }
 
   private get isCrawling(): boolean {

@@ -34,7 +34,11 @@ function isNormalAtOrigin(penalty: Penalty, slope: Vec): boolean {
   if (isImage(part)) {
     const { enclosure, isCone } = part.body;
     const width = enclosure ? enclosure.upper[0] - enclosure.lower[0] : 0;
-    return isCone === true || maxAbs((penalty as ImagePenalty).contact) <= IMBALANCE * width || maxAbs(slope) + maxAbs(penalty.y) === 0;
+    return (
+      isCone === true ||
+      maxAbs((penalty as ImagePenalty).contact) <= IMBALANCE * width ||
+      maxAbs(slope) + maxAbs(penalty.y) === 0
+    );
   }
   const { lower, upper, price } = part;
   return slope.every((y, i) => {

@@ -13,6 +13,8 @@ const UNEVEN = 1e4;
 /** Units for variables and rows in which the constraint matrices have rows and columns of even size. */
 export class Units {
   readonly variable: Vec;
+  /** 0 for a variable that no matrix uses, whose unit is arbitrary. */
+  readonly isUsed: Uint8Array;
   /** Per part; 0 for an empty row. */
   readonly row: Vec[];
 
@@ -21,6 +23,7 @@ export class Units {
     private readonly parts: Part[],
   ) {
     this.variable = filled(dimension, 1);
+    this.isUsed = new Uint8Array(dimension);
     this.row = parts.map(({ A }) => vector(A.rows));
     const squares = this.variable;
     if (this.balanceNorms(squares) > UNEVEN) {
@@ -44,6 +47,7 @@ export class Units {
       if (!(columnSum > 0)) return;
       total += columnSum * squares[j];
       used++;
+      this.isUsed[j] = 1;
       least = Math.min(least, columnSum);
       most = Math.max(most, columnSum);
     });
@@ -51,10 +55,11 @@ export class Units {
     return this.row.reduce((widest, row) => Math.max(widest, spreadOf(row)), most / least);
   }
 
-  /** The largest entry of x, in units. */
+  /** The largest entry of x, in units, among the variables that have one. */
   extent(x: Vec): number {
     let largest = 0;
-    for (let j = 0; j < x.length; j++) largest = Math.max(largest, Math.abs(x[j]) / this.variable[j]);
+    for (let j = 0; j < x.length; j++)
+      largest = Math.max(largest, (this.isUsed[j] * Math.abs(x[j])) / this.variable[j]);
     return largest;
   }
 
@@ -78,7 +83,8 @@ export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   return isImage(part) ? out.fill(sum(out) / out.length) : out;
 }
 
-const spreadOf = (v: Vec) => maxAbs(v) / v.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
+const spreadOf = (v: Vec) =>
+  maxAbs(v) / v.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
 
 function takeRoots(v: Vec): void {
   for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);

@@ -1,15 +1,24 @@
 import type { Vec } from '../../../linalg/types.js';
+import { maxAbs } from '../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../linalg/workspace.js';
 import { Hessian } from '../descent/hessian.js';
 import { Point, Smooth } from '../descent/smooth.js';
 import type { AugmentedLagrangian } from './augmented.js';
 import { isImage } from './penalty.js';
 
+/** Penalty strengths: gentle from a cold start, stiff when the multipliers are nearly known. */
+export const STRENGTH = { cold: 10, warm: 1e4 };
+
 /**
  * Chooses σ from the objective's curvature at x, `strength` times over. Where the objective is flat, its
  * slope over the size of x stands in for curvature.
  */
-export function chooseFirstPenalties(lagrangian: AugmentedLagrangian, x: Vec, strength: number): void {
+export function choosePenalties(
+  lagrangian: AugmentedLagrangian,
+  x: Vec,
+  strength: number,
+  mayRaise = true,
+): void {
   const { model, units, walker } = lagrangian;
   withWorkspace(() => {
     const smooth = new Smooth(model, walker.smooth.counts);
@@ -23,9 +32,11 @@ export function chooseFirstPenalties(lagrangian: AugmentedLagrangian, x: Vec, st
     for (const { A, price } of model.rows) if (price) A.addAbsTransposeTimes(price, slope);
     let [steepest, mostCurved] = [0, 0];
     units.variable.forEach((unit, j) => {
+      if (!units.isUsed[j]) return;
       steepest = Math.max(steepest, (slope[j] + (model.kinks?.above[j] ?? 0)) * unit);
       mostCurved = Math.max(mostCurved, hessian.diagonal[j] * unit ** 2);
     });
+    if (steepest + mostCurved === 0) [steepest, mostCurved] = [maxAbs(slope), maxAbs(hessian.diagonal)];
     const extent = Math.max(units.extent(x), violationExtent(lagrangian, x)) || units.limitExtent();
     const flat = (extent > 0 ? steepest / extent : 0) || mostCurved || steepest || 1;
     const inverse = hessian.diagonal;
@@ -33,7 +44,7 @@ export function chooseFirstPenalties(lagrangian: AugmentedLagrangian, x: Vec, st
       const isCurved = inverse[j] * unit ** 2 > 1e-12 * flat;
       inverse[j] = isCurved ? 1 / inverse[j] : unit ** 2 / flat;
     });
-    lagrangian.setPenalties(inverse, strength);
+    lagrangian.setPenalties(inverse, strength, mayRaise);
   });
 }
 
