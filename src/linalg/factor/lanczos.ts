@@ -5,6 +5,7 @@ import { axpy, dot, multiply, norm, scale } from '../vector.js';
 import { vector } from '../workspace.js';
 
 const [MIN_STEPS, MAX_STEPS] = [8, 300];
+const NEGLIGIBLE_WORK = 1e6;
 
 /**
  * Searches a Krylov space for v with vᵀ(SQS + shift·I)v < 0, where S = diag(scales). There is one exactly
@@ -16,6 +17,9 @@ export function hasNegativeCurvature(
   shift: number,
   allowance: number,
 ): boolean {
+  // The shortest search finds little, and a dense matrix is factorised anyway once there is more time.
+  const leastWork = MIN_STEPS * data.values.length;
+  if (data.format === 'dense' && leastWork > Math.max(allowance, NEGLIGIBLE_WORK)) return false;
   const Q = matrixFrom(data);
   const stepCost = (data.format === 'dense' ? 1 : 4) * Q.nonzeros + 10 * Q.rows;
   const steps = Math.max(MIN_STEPS, Math.min(MAX_STEPS, allowance / stepCost));

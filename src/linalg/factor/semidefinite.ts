@@ -1,6 +1,7 @@
 import { cholesky } from '../dense.js';
 import { checkInterrupt } from '../interrupt.js';
 import type { MatrixData, SparseData, Vec } from '../types.js';
+import { dot, maxAbs, multiply, scale } from '../vector.js';
 import { vector, withWorkspace } from '../workspace.js';
 import { choleskyCost, KERNEL_COST, MAX_FACTOR_ENTRIES } from './costs.js';
 import { hasNegativeCurvature } from './lanczos.js';
@@ -22,7 +23,8 @@ const ROUNDING = 5e-9;
 export function checkSemidefinite(Q: MatrixData, budget: number): Verdict {
   return withWorkspace(() => {
     const scales = unitDiagonalScales(Q);
-    const { isDominant, largest, longestRow } = surveyRows(Q, scales);
+    const { isDominant, largest, longestSquared } = new Survey(Q, scales);
+    const longestRow = Math.sqrt(longestSquared);
     if (!(largest <= 1 + ROUNDING * Math.min(longestRow, Q.rows))) return 'no';
     if (isDominant) return 'yes';
     const shift = ROUNDING * longestRow;
@@ -44,21 +46,39 @@ function unitDiagonalScales(Q: MatrixData): Vec {
   return scales;
 }
 
-/**
- * One pass over the scaled matrix, whose entries exceed 1 only where a 2×2 minor is negative. Diagonal
- * dominance is tried both scaled and as given. The scales of empty rows become 0.
- */
-function surveyRows(Q: MatrixData, scales: Vec) {
-  const { rows, cols, values } = Q;
-  const indices = Q.format === 'csr' ? Q.indices : null;
-  let largest = 0;
-  let longestSquared = 0;
-  let scaledSum = 0;
-  let plainShare = 0;
-  for (let i = 0; i < rows; i++) {
-    if (i % 256 === 255) checkInterrupt();
+/** Maxima over the rows of the scaled matrix, whose entries exceed 1 only where a 2×2 minor is negative. */
+class Survey {
+  largest = 0;
+  longestSquared = 0;
+  private scaledSum = 0;
+  private plainShare = 0;
+
+  /** One pass. The scales of empty rows become 0. */
+  constructor(
+    private readonly Q: MatrixData,
+    private readonly scales: Vec,
+  ) {
+    const scratch = Q.format === 'dense' && scales.every(Number.isFinite) ? vector(Q.cols) : null;
+    for (let i = 0; i < Q.rows; i++) {
+      if (i % 256 === 255) checkInterrupt();
+      if (scratch && !this.isDominant) this.addRowWithoutSums(i, scratch);
+      else this.addRow(i);
+    }
+    for (let i = 0; i < Q.rows; i++) if (scales[i] === Infinity) scales[i] = 0;
+  }
+
+  /** Diagonal dominance is tried both scaled and as given. */
+  get isDominant(): boolean {
+    return Math.min(this.scaledSum, this.plainShare) <= 2 + ROUNDING;
+  }
+
+  private addRow(i: number): void {
+    const { Q, scales } = this;
+    const { cols, values } = Q;
+    const indices = Q.format === 'csr' ? Q.indices : null;
     const from = Q.format === 'csr' ? Q.indptr[i] : i * cols;
     const to = Q.format === 'csr' ? Q.indptr[i + 1] : from + cols;
+    let largest = 0;
     let scaled = 0;
     let plain = 0;
     let squares = 0;
@@ -71,13 +91,20 @@ function surveyRows(Q: MatrixData, scales: Vec) {
       squares += entry * entry;
       plain += size;
     }
-    longestSquared = Math.max(longestSquared, squares);
-    scaledSum = Math.max(scaledSum, scaled);
-    if (plain > 0) plainShare = Math.max(plainShare, plain * scales[i] * scales[i]);
+    this.largest = Math.max(this.largest, largest);
+    this.longestSquared = Math.max(this.longestSquared, squares);
+    this.scaledSum = Math.max(this.scaledSum, scaled);
+    if (plain > 0) this.plainShare = Math.max(this.plainShare, plain * scales[i] * scales[i]);
   }
-  for (let i = 0; i < rows; i++) if (scales[i] === Infinity) scales[i] = 0;
-  const isDominant = Math.min(scaledSum, plainShare) <= 2 + ROUNDING;
-  return { isDominant, largest, longestRow: Math.sqrt(longestSquared) };
+
+  /** Once dominance is ruled out, the kernels can do the rest of a dense row. */
+  private addRowWithoutSums(i: number, row: Vec): void {
+    const { Q, scales } = this;
+    multiply(Q.values.subarray(i * Q.cols, (i + 1) * Q.cols), scales, row);
+    scale(scales[i], row);
+    this.largest = Math.max(this.largest, maxAbs(row));
+    this.longestSquared = Math.max(this.longestSquared, dot(row, row));
+  }
 }
 
 /** Q + shift·diag(Q) has a Cholesky factor exactly when Q passes. */
@@ -97,7 +124,7 @@ function bySparseFactor(Q: SparseData, scales: Vec, shift: number, allowance: nu
   const parts = [{ data: Q, offset: 0, weight: 1 }];
   const pattern = analyse(Q.rows, parts, Math.min(MAX_FACTOR_ENTRIES, allowance / 20));
   if (!pattern || pattern.cost > allowance) return 'unknown';
-  const diagonal = scales.map((scale) => (1 + shift) / scale / scale);
+  const diagonal = scales.map((factor) => (1 + shift) / factor / factor);
   return new SparseLdl(pattern, parts, Q.rows).factor(diagonal) === 0 ? 'yes' : 'no';
 }
 
@@ -105,12 +132,13 @@ function shiftedLowerTriangle(Q: MatrixData, scales: Vec, shift: number): Vec {
   const { rows: n, values } = Q;
   const lower = vector(n * n);
   for (let i = 0; i < n; i++) {
-    const scale = scales[i];
     if (Q.format === 'dense') {
-      for (let j = 0; j < i; j++) lower[i * n + j] = values[i * n + j] * scale * scales[j];
+      const row = lower.subarray(i * n, i * n + i);
+      multiply(values.subarray(i * n, i * n + i), scales, row);
+      scale(scales[i], row);
     } else {
       for (let p = Q.indptr[i]; p < Q.indptr[i + 1]; p++) {
-        lower[i * n + Q.indices[p]] = values[p] * scale * scales[Q.indices[p]];
+        lower[i * n + Q.indices[p]] = values[p] * scales[i] * scales[Q.indices[p]];
       }
     }
     lower[i * n + i] = 1 + shift;
