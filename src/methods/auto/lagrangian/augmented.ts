@@ -6,12 +6,12 @@ import { Descent } from '../descent/descent.js';
 import type { Point } from '../descent/smooth.js';
 import { Walker } from '../descent/walker.js';
 import { kinkValue, type Model } from '../model.js';
-import { isImage, penaltiesOf, priceOf, type Penalty } from './penalty.js';
+import { penaltiesOf, priceOf, type Penalty } from './penalty.js';
 import { rowSquares, Units } from './units.js';
 import { ViolationGauge, type Violation } from './violation.js';
 
 /** Beyond this multiple of its natural size, a penalty's rounding would swamp the multipliers. */
-const MAX_STIFFNESS = 1e9;
+const MAX_STIFFNESS = 1e10;
 /** The share of a penalty's curvature that the metric keeps while its constraint is slack. */
 const SLACK_SHARE = 1e-4;
 
@@ -22,7 +22,7 @@ export class AugmentedLagrangian {
   readonly descent: Descent;
   readonly units: Units;
   private readonly gauge: ViolationGauge;
-  private readonly firstSigma: Vec[];
+  private readonly naturalSigma: Vec[];
   private readonly floor: Vec;
 
   constructor(
@@ -34,8 +34,8 @@ export class AugmentedLagrangian {
     this.walker = new Walker({ ...model, losses }, counts);
     this.descent = new Descent(this.walker);
     this.units = new Units(model.dimension, [...model.rows, ...model.images]);
-    this.gauge = new ViolationGauge(this.penalties, this.units);
-    this.firstSigma = this.penalties.map(({ A }) => vector(A.rows));
+    this.naturalSigma = this.penalties.map(({ A }) => vector(A.rows));
+    this.gauge = new ViolationGauge(this.penalties, this.units, this.naturalSigma);
     this.walker.metric.floor = this.floor = vector(model.dimension);
   }
 
@@ -56,7 +56,9 @@ export class AugmentedLagrangian {
   }
 
   violations(): Violation[] {
-    return this.gauge.measure(this.walker.current.x, this.slopes());
+    const { x, losses, polynomial } = this.walker.current;
+    const energy = losses.reduce((sum, value) => sum + Math.abs(value), Math.abs(polynomial));
+    return this.gauge.measure(x, this.slopes(), energy);
   }
 
   /** Σ (slope − y)²/σ: about twice what the next multiplier step gains. */
@@ -76,7 +78,7 @@ export class AugmentedLagrangian {
   /** Sets each σ so that its penalty curves `strength` times as much as a diagonal Hessian of this inverse. */
   setPenalties(inverseCurvature: Vec, strength: number, mayRaise = true): void {
     this.penalties.forEach(({ part, sigma }, k) => {
-      const natural = rowSquares(part, inverseCurvature, this.firstSigma[k]);
+      const natural = rowSquares(part, inverseCurvature, this.naturalSigma[k]);
       const typical = natural.find((squares) => squares > 0) ?? 1;
       for (let i = 0; i < sigma.length; i++) {
         natural[i] = strength / (natural[i] || typical);
@@ -86,22 +88,13 @@ export class AugmentedLagrangian {
     this.updateFloor();
   }
 
-  /** Multiplies each penalty's σ by its factor, up to the cap. Returns whether any rose. */
-  stiffen(factors: number[], violations: Violation[]): boolean {
-    let rose = false;
-    this.penalties.forEach(({ sigma, part }, k) => {
-      if (factors[k] <= 1) return;
-      const unit = this.units.row[k];
-      for (let i = 0; i < sigma.length; i++) {
-        const natural = violations[k].stiffness / unit[isImage(part) ? 0 : i] ** 2;
-        const cap = MAX_STIFFNESS * Math.max(this.firstSigma[k][i], natural < Infinity ? natural : 0);
-        if (sigma[i] * factors[k] > cap) continue;
-        sigma[i] *= factors[k];
-        rose = true;
-      }
-    });
-    if (rose) this.updateFloor();
-    return rose;
+  /** Multiplies each penalty's σ by its factor, up to the cap. */
+  stiffen(factors: number[]): void {
+    if (factors.every((factor) => factor === 1)) return;
+    this.penalties.forEach(({ sigma }, k) =>
+      this.naturalSigma[k].forEach((natural, i) => (sigma[i] = Math.min(sigma[i] * factors[k], MAX_STIFFNESS * natural))),
+    );
+    this.updateFloor();
   }
 
   soften(factor: number): void {

@@ -177,7 +177,7 @@ class Rounds implements Goal {
         relative > this.within(FEASIBILITY.wanted) || cost > this.allowed / (4 * violations.length);
       return previous && matters && absolute > wantedRate * previous[k].absolute ? growth : 1;
     });
-    lagrangian.stiffen(factors, violations);
+    lagrangian.stiffen(factors);
     this.previous = violations;
   }
 }
