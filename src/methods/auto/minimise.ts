@@ -1,7 +1,7 @@
 import type { Vec } from '../../linalg/types.js';
 import { clamp } from '../../linalg/vector.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
-import type { Accuracy } from './accuracy.js';
+import { Accuracy } from './accuracy.js';
 import { Descent } from './descent/descent.js';
 import type { Point } from './descent/smooth.js';
 import { Walker } from './descent/walker.js';
@@ -13,6 +13,7 @@ import { choosePenalties, STRENGTH } from './lagrangian/choose-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
 import { kinkValue, needsMultipliers, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
+import { solveByWorkingSet, suitsWorkingSet } from './working-set.js';
 import type { Duals, Observer, Solution } from './types.js';
 
 /** Steps allowed for confirming an interior-point solution that already meets its own test. */
@@ -41,10 +42,19 @@ export class Minimiser {
 
   /** `start` lies within the bounds and in the objective's domain. */
   solve(start: Vec): Solution {
+    if (prefersInteriorPoint(this.model) || !suitsWorkingSet(this.model)) return this.inFull(start, null);
+    const { accuracy, patience } = this;
+    const solution = solveByWorkingSet(this.model, start, this.observer, (part, x, duals, observer, tolerance) =>
+      new Minimiser(part, tolerance ? new Accuracy(part, tolerance) : accuracy, observer, patience).inFull(x, duals),
+    );
+    return solution.outcome === 'stalled' ? this.inFull(solution.x, null) : solution;
+  }
+
+  private inFull(start: Vec, duals: Duals | null): Solution {
     const { model } = this;
     if (prefersInteriorPoint(model)) return this.byInteriorPoint(start);
     const patience = canUseInteriorPoint(model) ? PATIENT_NEWTON_STEPS : Infinity;
-    const solution = this.byDescent(start, null, patience);
+    const solution = this.byDescent(start, duals, patience);
     return solution.outcome === 'stalled' && patience < Infinity
       ? this.byInteriorPoint(solution.x)
       : solution;
@@ -100,7 +110,7 @@ export class Minimiser {
       stepTolerance: accuracy.tolerance,
       maxNewtonSteps: newtonSteps,
       isRunaway: this.rays.isRunaway,
-      allowedError: (point, magnitude) => accuracy.allowedError(value, point, magnitude) / 4,
+      allowedError: (point, magnitude) => accuracy.allowedError(value, point, magnitude) / (magnitude > 0 ? 4 : 1),
       isEnough(_point, _estimate, isSecondOrder) {
         if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
           stepsToNearZero = Math.min(stepsToNearZero, steps);

@@ -9,10 +9,13 @@ import type { Walker } from './walker.js';
 const NEGLIGIBLE_WORK = 1e6;
 /** The vector operations of a first-order step, per variable. */
 const STEP_WORK_PER_VARIABLE = 100;
+/** What finishing by Newton's method takes: about this many factorisations, and passes over the data. */
+const FACTORISATIONS = 3;
+const NEWTON_PASSES = 20;
 
 /**
  * Minimises a smooth function plus bounds and kinks. It begins with quasi-Newton steps and turns to
- * Newton's once those have cost as much as a factorisation would, so a wrong guess costs little.
+ * Newton's where that is cheap, or promises to cost less than the steps that are still to go.
  */
 export class Descent {
   private readonly preconditioner: Preconditioner;
@@ -73,7 +76,10 @@ export class Descent {
 
   private canAffordFactor(): boolean {
     const { solver } = this.preconditioner;
-    const { freeCount } = this.walker.cell;
-    return solver.analysisCost <= this.work / 2 && solver.cost(freeCount) < this.work;
+    const { work, stepWork } = this;
+    const toGo = (this.firstOrder?.stepsToGo ?? 0) * stepWork;
+    // A forecast counts for at most a few times the work that it is based on.
+    const budget = Math.max(NEGLIGIBLE_WORK, work / 8, Math.min((toGo - NEWTON_PASSES * stepWork) / FACTORISATIONS, 2 * work));
+    return solver.analysisCost <= Math.min(budget, work) / 2 && solver.cost(this.walker.cell.freeCount) < budget;
   }
 }

@@ -1,15 +1,16 @@
 import { dot } from '../../../linalg/vector.js';
 import type { Goal, Verdict } from './goal.js';
 import { SUFFICIENT_DECREASE, VALUE_NOISE } from './line.js';
+import { slopeShortfall } from './slope-test.js';
 import { QuasiNewton } from './quasi-newton.js';
 import type { Walker } from './walker.js';
-
-/** How much farther than ‖x‖ a minimiser is assumed able to lie, along variables that nothing limits. */
-const UNLIMITED_REACH = 100;
 
 /** Projected quasi-Newton steps: one pass over the data each, and no factorisation. */
 export class FirstOrder {
   private readonly memory: QuasiNewton;
+  /** The smallest slope so far, after each step. */
+  private readonly history: number[] = [];
+  private shortfall = Infinity;
   private steps = 0;
   private nextMetricUpdate = 0;
   private smallestSlope = Infinity;
@@ -19,11 +20,12 @@ export class FirstOrder {
   constructor(private readonly walker: Walker) {
     const { dimension } = walker.problem;
     const affordable = Math.round(walker.smooth.passCost / (20 * dimension));
-    this.memory = new QuasiNewton(dimension, Math.min(Math.max(affordable, 4), 20));
+    this.memory = new QuasiNewton(walker.metric, Math.min(Math.max(affordable, 4), 20));
   }
 
   restart(): void {
-    this.memory.forget();
+    this.memory.restart();
+    this.history.length = 0;
     this.steps = this.nextMetricUpdate = this.idleSteps = 0;
     this.smallestSlope = this.lowestValue = Infinity;
   }
@@ -34,9 +36,8 @@ export class FirstOrder {
     this.updateMetric();
     const { slopeNorm, size } = walker;
     if (goal.isEnough(walker.current, slopeNorm ** 2, false)) return 'enough';
-    if (slopeNorm <= goal.stepTolerance * size || slopeNorm === 0) {
-      if (this.possibleDecrease(size) <= goal.allowedError(walker.current, 0)) return 'converged';
-    }
+    this.shortfall = slopeShortfall(walker, goal, slopeNorm, size);
+    if (this.shortfall <= 1) return 'converged';
     if (slopeNorm <= 1e-14 * size || this.isIdle(slopeNorm)) return 'stalled';
     let alpha = this.quasiNewtonStep();
     if (alpha === 0) {
@@ -44,10 +45,19 @@ export class FirstOrder {
       alpha = walker.gradientStep();
     }
     if (alpha === 0) return 'stalled';
-    memory.learn(walker.trial, walker.current, walker.cell, walker.metric.inverse);
+    memory.learn(walker.trial, walker.current, walker.cell);
     this.steps++;
     goal.onStep(alpha);
     return null;
+  }
+
+  /** The steps still needed if the slope goes on falling as it has in the later half of those so far. */
+  get stepsToGo(): number {
+    const { history } = this;
+    const span = history.length >> 1;
+    if (span < 3) return 0;
+    const rate = Math.log(history[history.length - 1 - span] / history[history.length - 1]) / span;
+    return Math.log(Math.min(this.shortfall, 1e12)) / rate;
   }
 
   private updateMetric(): void {
@@ -66,29 +76,19 @@ export class FirstOrder {
     this.idleSteps = isLower || slopeNorm < this.smallestSlope ? 0 : this.idleSteps + 1;
     this.lowestValue = Math.min(this.lowestValue, value);
     this.smallestSlope = Math.min(this.smallestSlope, slopeNorm);
+    this.history.push(this.smallestSlope);
     return this.idleSteps > 200;
-  }
-
-  /** By convexity f(x) − f(x*) <= ⟨slope, x − x*⟩, which this bounds for x* within reach. */
-  private possibleDecrease(size: number): number {
-    const { cell, metric, problem } = this.walker;
-    let squares = 0;
-    for (let j = 0; j < cell.slope.length; j++) {
-      const isUnlimited = cell.lower[j] === -Infinity && cell.upper[j] === Infinity;
-      squares += (cell.slope[j] * (isUnlimited ? UNLIMITED_REACH : 1)) ** 2 * metric.inverse[j];
-    }
-    return Math.sqrt(squares) * size + (problem.steep.length > 0 ? this.walker.hiddenDecrease() : 0);
   }
 
   private quasiNewtonStep(): number {
     const { walker, memory } = this;
-    const { cell, metric, d, smooth, current, trial } = walker;
+    const { cell, d, smooth, current, trial } = walker;
     let along = 0;
     // Clipping can turn a quasi-Newton direction uphill; a shorter one clips less.
     for (let length = 1; !(along < 0); length /= 8) {
       if (length < 1e-2) return 0;
-      memory.direction(cell.slope, metric.inverse, d);
-      along = walker.project(length);
+      memory.direction(current.x, cell, length, d);
+      along = walker.project(1);
     }
     smooth.evaluate(trial);
     const curvature = dot(trial.gradient, d) - dot(current.gradient, d);

@@ -1,5 +1,4 @@
-import type { Vec } from '../../../linalg/types.js';
-import { multiply } from '../../../linalg/vector.js';
+import type { RowLoss, Vec } from '../../../linalg/types.js';
 import { vector } from '../../../linalg/workspace.js';
 import { secondOrderOf, type SecondOrder } from './differences.js';
 import type { Point, Smooth } from './smooth.js';
@@ -9,9 +8,7 @@ export class Hessian {
   readonly diagonal: Vec;
   /** Per loss, the diagonal that stands for ∇²g in factorisations. */
   readonly curvatures: Vec[];
-  private readonly secondOrder: SecondOrder[];
-  private readonly images: Vec[];
-  private readonly curved: (Vec | null)[];
+  private readonly parts: { secondOrder: SecondOrder; squares: RowLoss; image: Vec; curved: Vec }[];
   private constantDiagonal: Vec;
   private hasConstantPart = false;
 
@@ -20,20 +17,24 @@ export class Hessian {
     this.diagonal = vector(dimension);
     this.constantDiagonal = smooth.isQuadratic ? this.diagonal : vector(dimension);
     this.curvatures = losses.map(({ A }) => vector(A.rows));
-    this.images = losses.map(({ A }) => vector(A.rows));
-    this.secondOrder = losses.map(({ A, loss }) => secondOrderOf(loss, A.rows));
-    this.curved = losses.map(({ A }, k) => (this.secondOrder[k].hessianTimes ? vector(A.rows) : null));
+    this.parts = losses.map(({ A, loss }, k) => ({
+      secondOrder: secondOrderOf(loss, A.rows),
+      squares: weightedSquares(this.curvatures[k]),
+      image: vector(A.rows),
+      curved: vector(A.rows),
+    }));
   }
 
-  update(point: Point): void {
+  /** The diagonal takes a pass over the data, and may be left as it was. */
+  update(point: Point, withDiagonal = true): void {
     if (!this.hasConstantPart) {
       for (const { Q, weight } of this.smooth.parts.quadratics) Q.addDiagonal(this.constantDiagonal, weight);
       this.addLosses(point, true, this.constantDiagonal);
       this.hasConstantPart = true;
     }
     if (this.smooth.isQuadratic) return;
-    this.diagonal.set(this.constantDiagonal);
-    this.addLosses(point, false, this.diagonal);
+    if (withDiagonal) this.diagonal.set(this.constantDiagonal);
+    this.addLosses(point, false, withDiagonal ? this.diagonal : null);
   }
 
   /** out = H·v */
@@ -43,20 +44,34 @@ export class Hessian {
     this.smooth.addQuadraticTimes(v, out);
     for (let k = 0; k < losses.length; k++) {
       const { A, weight } = losses[k];
-      const image = this.images[k];
-      const curved = this.curved[k];
-      A.times(v, image);
-      if (curved) this.secondOrder[k].hessianTimes!(image, curved);
-      else multiply(this.curvatures[k], image, image);
-      A.addTransposeTimes(curved ?? image, out, weight);
+      const { image, curved, squares, secondOrder } = this.parts[k];
+      if (secondOrder.hessianTimes) {
+        A.times(v, image);
+        secondOrder.hessianTimes(image, curved);
+        A.addTransposeTimes(curved, out, weight);
+      } else {
+        A.addLossGradient(squares, v, image, curved, out, weight);
+      }
     }
   }
 
-  private addLosses(point: Point, quadratic: boolean, out: Vec): void {
+  private addLosses(point: Point, quadratic: boolean, out: Vec | null): void {
     this.smooth.parts.losses.forEach(({ A, loss, weight }, k) => {
       if (Boolean(loss.isQuadratic) !== quadratic) return;
-      this.secondOrder[k].curvature(point.z[k], this.curvatures[k]);
-      A.addColumnSquares(this.curvatures[k], out, weight);
+      this.parts[k].secondOrder.curvature(point.z[k], this.curvatures[k]);
+      if (out) A.addColumnSquares(this.curvatures[k], out, weight);
     });
   }
+}
+
+/** ½Σ wᵢzᵢ², whose gradient through A is AᵀWA·v in one pass. */
+function weightedSquares(weights: Vec): RowLoss {
+  return {
+    kernel: { kind: 'squared', b: null, weights },
+    evaluateRows(z, slope, from, to) {
+      let twice = 0;
+      for (let i = from; i < to; i++) twice += z[i] * (slope[i] = weights[i] * z[i]);
+      return twice / 2;
+    },
+  };
 }

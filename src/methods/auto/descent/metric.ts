@@ -18,9 +18,9 @@ export class Metric {
   }
 
   /** With `slope`, a nearly flat variable is weighted so that its step is about the size of x. */
-  update(point: Point, slope: Vec | null): void {
+  update(point: Point, slope: Vec | null, withDiagonal = true): void {
     const { weights, inverse, floor, hessian } = this;
-    hessian.update(point);
+    hessian.update(point, withDiagonal);
     const reach = slope ? maxAbs(point.x) || 1 : 1;
     let hasFlat = false;
     for (let j = 0; j < weights.length; j++) {

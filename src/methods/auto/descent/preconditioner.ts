@@ -7,6 +7,8 @@ import type { Hessian } from './hessian.js';
 const SMALLEST_SHIFT = 1e-12;
 /** A factor is kept while no row's curvature has changed by more than this ratio. */
 const STALE_RATIO = 1.5;
+/** The entries from which a dense matrix's Gram matrix is worth keeping. */
+const LARGE_GRAM = 3e5;
 
 /** Approximates (H + damping·metric)⁻¹ on the free variables: by a factor, or else by the diagonal. */
 export class Preconditioner {
@@ -15,6 +17,9 @@ export class Preconditioner {
   private readonly shift: Vec;
   private readonly inverseCurvature: Vec;
   private readonly free: Uint8Array;
+  /** For each loss, the count of applications until which its curvature is kept. */
+  private readonly keptUntil: number[];
+  private applications = 0;
   private factoredDamping = NaN;
   private smallestShift = SMALLEST_SHIFT;
 
@@ -24,21 +29,23 @@ export class Preconditioner {
   ) {
     const { dimension, quadratics, losses } = hessian.smooth.parts;
     this.solver = saddleSolver({ dimension, quadratics, rows: losses.map(({ A }) => A) });
+    this.keptUntil = losses.map(() => 0);
     this.shift = vector(dimension);
     this.inverseCurvature = vector(losses.reduce((rows, { A }) => rows + A.rows, 0));
     this.free = new Uint8Array(dimension);
   }
 
+  /** Whether the factor stands for older curvature, so that it needs more iterations. */
+  get isFrozen(): boolean {
+    return this.keptUntil.some((count) => count > this.applications);
+  }
+
   prepare(free: Uint8Array, wantedDamping: number): void {
     const damping = Math.max(wantedDamping, this.smallestShift);
-    if (this.usesFactor && this.isCurrent(free, damping)) return;
+    if (this.usesFactor && !this.updateCurvature() && this.isCurrent(free, damping)) return;
     this.free.set(free);
     this.factoredDamping = damping;
     if (!this.usesFactor) return;
-    this.everyRow((row, inverse) => {
-      this.inverseCurvature[row] = inverse;
-      return true;
-    });
     for (let j = 0; j < free.length; j++) this.shift[j] = damping * this.metric[j];
     const lostPivots = this.solver.factor(this.shift, this.inverseCurvature, free);
     if (lostPivots > 0 && damping < 1e-7) {
@@ -50,6 +57,7 @@ export class Preconditioner {
   apply(v: Vec, out: Vec): void {
     const { free, metric } = this;
     if (this.usesFactor) {
+      this.applications++;
       out.set(v);
       this.solver.solve(out, null);
     } else {
@@ -58,19 +66,34 @@ export class Preconditioner {
   }
 
   private isCurrent(free: Uint8Array, damping: number): boolean {
-    const isClose = (a: number, b: number) => a <= STALE_RATIO * b && b <= STALE_RATIO * a;
-    return (
-      damping === this.factoredDamping &&
-      free.every((isFree, j) => isFree === this.free[j]) &&
-      this.metric.every((m, j) => damping * m < 1e3 * this.shift[j] && 1e3 * damping * m > this.shift[j]) &&
-      this.everyRow((row, inverse) => isClose(inverse, this.inverseCurvature[row]))
-    );
+    const { metric, shift } = this;
+    if (damping !== this.factoredDamping) return false;
+    for (let j = 0; j < free.length; j++) {
+      if (free[j] !== this.free[j] || !isWithin(1e3, damping * metric[j], shift[j])) return false;
+    }
+    return true;
   }
 
-  private everyRow(holds: (row: number, inverseCurvature: number) => boolean): boolean {
-    let row = 0;
-    return this.hessian.smooth.parts.losses.every(({ weight }, k) =>
-      this.hessian.curvatures[k].every((curvature) => holds(row++, 1 / (weight * curvature))),
-    );
+  /**
+   * Takes over each loss's curvature that has changed, and says whether any has. A large dense Gram matrix
+   * is kept until the iterations since it was formed have cost as much as forming it again.
+   */
+  private updateCurvature(): boolean {
+    let [offset, hasChanged] = [0, false];
+    this.hessian.smooth.parts.losses.forEach(({ A, loss, weight }, k) => {
+      const curvature = this.hessian.curvatures[k];
+      const known = this.inverseCurvature.subarray(offset, (offset += A.rows));
+      if (this.applications < this.keptUntil[k]) return;
+      let i = 0;
+      while (i < A.rows && isWithin(STALE_RATIO, 1 / (weight * curvature[i]), known[i])) i++;
+      if (i === A.rows) return;
+      for (i = 0; i < A.rows; i++) known[i] = 1 / (weight * curvature[i]);
+      hasChanged = true;
+      const isLargeGram = A.dense && A.nonzeros > LARGE_GRAM && !loss.isQuadratic && !curvature.includes(0);
+      this.keptUntil[k] = this.applications + (isLargeGram ? 10 + A.cols / 10 : 0);
+    });
+    return hasChanged;
   }
 }
+
+const isWithin = (ratio: number, a: number, b: number) => a <= ratio * b && b <= ratio * a;

@@ -1,8 +1,10 @@
 import type { Vec } from '../../../linalg/types.js';
-import { axpy, combine, dot, multiply, scale, weightedDot } from '../../../linalg/vector.js';
+import { axpy, combine, dot, norm } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Cell } from './cell.js';
+import type { Metric } from './metric.js';
 import type { Point } from './smooth.js';
+import { Spike } from './spike.js';
 
 interface Pair {
   s: Vec;
@@ -18,7 +20,12 @@ export class QuasiNewton {
   private count = 0;
   private gamma = 1;
 
-  constructor(dimension: number, memory: number) {
+  private readonly spike: Spike;
+  private isFirstStep = true;
+
+  constructor(metric: Metric, memory: number) {
+    const dimension = metric.weights.length;
+    this.spike = new Spike(metric);
     const pair = () => ({ s: vector(dimension), y: vector(dimension), sy: 0, coefficient: 0 });
     this.pairs = Array.from({ length: memory }, pair);
   }
@@ -27,43 +34,52 @@ export class QuasiNewton {
     return this.count === 0;
   }
 
+  restart(): void {
+    this.forget();
+    this.spike.forget();
+    this.isFirstStep = true;
+  }
+
   forget(): void {
     this.count = 0;
     this.gamma = 1;
   }
 
   /** Learns from the step `from` → `to`; `cell` is that of `to`. */
-  learn(from: Point, to: Point, cell: Cell, inverseMetric: Vec): void {
+  learn(from: Point, to: Point, cell: Cell): void {
     if (this.count === this.pairs.length) this.drop(0);
     for (let k = this.count - 1; k >= 0; k--) if (!restrict(this.pairs[k], cell)) this.drop(k);
     const pair = this.pairs[this.count];
     const { s, y } = pair;
     const { free } = cell;
+    const mayBeSpike = this.isFirstStep;
+    this.isFirstStep = false;
+    if (mayBeSpike && this.spike.detect(from, to, s, y)) return;
     combine(1, to.x, -1, from.x, s);
     const [before, after] = [from.gradient, to.gradient];
     for (let j = 0; j < y.length; j++) y[j] = (after[j] - before[j]) * free[j];
     for (let i = 0; i < cell.newlyHeldCount; i++) s[cell.newlyHeld[i]] = 0;
     pair.sy = dot(s, y);
-    const gamma = pair.sy / weightedDot(y, y, inverseMetric);
-    if (!(gamma > 1e-8 * this.gamma && gamma < Infinity)) return;
-    this.gamma = gamma;
+    if (!(pair.sy > 1e-10 * norm(s, this.spike.metric.weights) * norm(y, this.spike.metric.inverse))) return;
+    const gamma = this.spike.fit(s, y, pair.sy, cell);
+    if (gamma > 0 && gamma < Infinity) this.gamma = gamma;
     this.count++;
   }
 
-  /** d = −B⁻¹·slope by the two-loop recursion, from B₀⁻¹ = γ·inverseMetric. */
-  direction(slope: Vec, inverseMetric: Vec, d: Vec): void {
-    combine(-1, slope, 0, slope, d);
+  /** d = −length·B⁻¹·slope by the two-loop recursion, ready to be clipped to the cell. */
+  direction(x: Vec, cell: Cell, length: number, d: Vec): void {
+    combine(-length, cell.slope, 0, cell.slope, d);
     for (let k = this.count - 1; k >= 0; k--) {
       const pair = this.pairs[k];
       pair.coefficient = dot(pair.s, d) / pair.sy;
       axpy(-pair.coefficient, pair.y, d);
     }
-    multiply(inverseMetric, d, d);
-    scale(this.gamma, d);
+    this.spike.solve(d, this.gamma, cell);
     for (let k = 0; k < this.count; k++) {
       const { s, y, sy, coefficient } = this.pairs[k];
       axpy(coefficient - dot(y, d) / sy, s, d);
     }
+    this.spike.shiftForClipping(x, d, cell);
   }
 
   private drop(k: number): void {

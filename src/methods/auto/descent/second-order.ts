@@ -6,6 +6,7 @@ import type { Goal, Verdict } from './goal.js';
 import { VALUE_NOISE } from './line.js';
 import { Newton, type NewtonEvidence } from './newton.js';
 import type { Preconditioner } from './preconditioner.js';
+import { slopeShortfall } from './slope-test.js';
 import type { Walker } from './walker.js';
 
 const ROUNDING = 16 * Number.EPSILON;
@@ -19,6 +20,8 @@ const MAX_IDLE_STEPS = 12;
 export class SecondOrder {
   private readonly newton: Newton;
   private readonly gradientSize: Vec;
+  private rounding = { noise: 0, magnitude: 0 };
+  private isGoingWell = false;
   private passes = 0;
   private idleSteps = 0;
   private lowestValue = Infinity;
@@ -35,6 +38,7 @@ export class SecondOrder {
 
   restart(): void {
     this.newton.reset();
+    this.isGoingWell = false;
     this.passes = this.idleSteps = 0;
     this.lowestValue = this.smallestDecrement = Infinity;
   }
@@ -42,9 +46,14 @@ export class SecondOrder {
   /** Takes one step, unless there is a verdict. */
   step(goal: Goal): Verdict | null {
     const { walker, newton } = this;
-    walker.metric.update(walker.current, walker.cell.slope);
+    const { isCostly } = walker.smooth;
+    // On a costly problem, sizes that only scale the tests are kept while the steps go well.
+    const mayKeepSizes = isCostly && this.isGoingWell && walker.problem.steep.length === 0;
+    walker.metric.update(walker.current, walker.cell.slope, !mayKeepSizes);
     const { slopeNorm, size } = walker;
-    const { noise, magnitude } = this.measureRounding();
+    if (mayKeepSizes && slopeShortfall(walker, goal, slopeNorm, size) <= 1) return 'converged';
+    if (!mayKeepSizes || this.passes > 0) this.rounding = this.measureRounding();
+    const { noise, magnitude } = this.rounding;
     const allowed = goal.allowedError(walker.current, magnitude);
     const hidden = walker.hiddenDecrease();
     if (this.isSlopeRounding() && hidden <= Math.max(allowed, 0))
@@ -55,8 +64,8 @@ export class SecondOrder {
       (allowed || 0) / (LEFTOVER_REACH * size || Infinity),
       newton.roundingDamping * size,
     );
-    const isNear = this.passes > 0 || this.smallestDecrement <= 1e3 * allowed;
-    const forcing = this.preconditioner.usesFactor ? 1e-4 : 1e-2;
+    const isNear = this.passes > 0 || (!mayKeepSizes && this.smallestDecrement <= 1e3 * allowed);
+    const forcing = this.preconditioner.usesFactor && !this.preconditioner.isFrozen ? 1e-4 : 1e-2;
     const evidence = newton.examine(
       walker.current.x,
       Math.max(harmless / 2, isNear ? 0 : forcing * slopeNorm),
@@ -72,6 +81,7 @@ export class SecondOrder {
 
     const isIdle = this.isIdle(decrement);
     const alpha = isIdle ? 0 : this.move(evidence, harmless, goal);
+    this.isGoingWell = alpha > 0.5 && alpha < 2 && evidence.dampedShare < 1e-3;
     if (alpha > 0) {
       goal.onStep(alpha);
       return null;
@@ -93,7 +103,7 @@ export class SecondOrder {
       ? (MAX_GROWTH * maxAbs(walker.current.x)) / maxAbs(walker.d) || Infinity
       : Infinity;
     if (reach < 1) scale(reach, walker.d);
-    const alpha = walker.search(0.01, undefined, Math.max(reach, 1));
+    const alpha = walker.smooth.isCostly && this.isGoingWell ? walker.tryWholeStep(Math.max(reach, 1)) : walker.search(0.01, undefined, Math.max(reach, 1));
     newton.adapt(alpha, isHeldBack);
     return alpha > 0 ? alpha : walker.gradientStep();
   }

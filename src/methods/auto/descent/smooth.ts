@@ -33,6 +33,8 @@ export class Smooth {
   readonly isQuadratic: boolean;
   /** The work of one evaluation, in dense matrix entries. */
   readonly passCost: number;
+  /** Passes over the data outweigh all else, so they are worth saving. */
+  readonly isCostly: boolean;
   private readonly product: Vec;
 
   constructor(
@@ -42,6 +44,7 @@ export class Smooth {
     const matrices = [...parts.losses.map(({ A }) => A), ...parts.quadratics.map(({ Q }) => Q)];
     this.isQuadratic = parts.losses.every(({ loss }) => loss.isQuadratic);
     this.passCost = matrices.reduce((sum, A) => sum + A.nonzeros * (A.dense ? 1.5 : 8) + 20 * A.rows, 0);
+    this.isCostly = this.passCost > 1e5;
     this.product = vector(parts.quadratics.length > 0 ? parts.dimension : 0);
   }
 

@@ -101,6 +101,18 @@ export class Walker {
     return this.stepTo(this.line.minimise(Math.min(this.longestStep(), longest), flatness));
   }
 
+  /** Like `search`, but saves a pass over the data where α = 1 is nearly the minimiser along d. */
+  tryWholeStep(longest: number): number {
+    const { current, trial, d } = this;
+    const along = dot(this.cell.slope, d);
+    this.place(1);
+    this.smooth.evaluate(trial);
+    const slope = along + dot(trial.gradient, d) - dot(current.gradient, d);
+    const isLower = slope <= 0 || trial.value - current.value - dot(current.gradient, d) + along <= 0;
+    if (along < 0 && Number.isFinite(trial.value) && isLower && Math.abs(slope) <= -0.2 * along) return this.accept(1);
+    return this.search(0.01, undefined, longest);
+  }
+
   /** The safeguard, the paper's step in the metric: w = P(x − ∇f), then Armijo's search from x to w. */
   gradientStep(): number {
     const { d, cell, metric } = this;
