@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { MatrixData, Vec } from '../types.js';
 import { ChunkedMemory, type PageAdvice } from './chunked-memory.js';
+import type { PanelKernels, SparseFactor } from './sparse-types.js';
 import type { Kernels, RowKernels } from './types.js';
 
 type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => number;
@@ -13,6 +14,8 @@ interface Addon
   addTransposed: Call;
   addLossGradient: Call;
   addBlockProduct: Call;
+  factorPanels: Call;
+  solveFactored: Call;
   allowSecondThread: Call;
 }
 
@@ -38,6 +41,7 @@ export function loadNativeKernels(): Kernels {
     ),
     factorPanel: addon.factorPanel,
     choleskySolve: addon.choleskySolve,
+    panelsOf: (factor) => panelKernels(addon, factor),
   };
 }
 
@@ -54,5 +58,16 @@ function rowKernels({ times, addTransposed, addLossGradient }: Addon): RowKernel
     addLossGradient: (A, kind, targets, weights, x, z, slope, out, scale) => addLossGradient(
       A.values, indptr(A), indices(A), A.cols, 0, A.rows, kind, targets, weights, x, z, slope, out, scale,
     ),
+  };
+}
+
+function panelKernels({ factorPanels, solveFactored }: Addon, factor: SparseFactor): PanelKernels {
+  const { panelCount, order, firstColumn, rowStart, rows, valueStart, panelOf } = factor.pattern;
+  const { values, pivots, magnitudes, waiting, nextWaiting, nextRow, rowAddress, replaced } = factor;
+  const stored = [panelCount, order, firstColumn, rowStart, rows, valueStart, values, pivots];
+  const lists = [panelOf, waiting, nextWaiting, nextRow, rowAddress, replaced];
+  return {
+    factorFrom: (first) => factorPanels(...stored, magnitudes, factor.positiveCount, ...lists, first),
+    solve: (b) => solveFactored(...stored, factor.permuted, b),
   };
 }

@@ -1,4 +1,5 @@
 import type { MatrixData, Vec } from '../types.js';
+import type { PanelKernels, SparseFactor } from './sparse-types.js';
 
 /** What a product sums for the entry a and the factor x: a·x, |a·x| or a²·x. */
 export const Entry = { plain: 0, absolute: 1, squared: 2 } as const;
@@ -122,6 +123,8 @@ export interface Kernels {
    */
   factorPanel(a: Vec, n: number, from: number, to: number, diagonal: Vec, tolerance: number): number;
   choleskySolve(l: Vec, n: number, x: Vec): void;
+  /** Without it, ../factor/sparse/panels.ts does this work. */
+  panelsOf?(factor: SparseFactor): PanelKernels;
 }
 
 /** A stack of bytes from which the workspace hands out arrays. */

@@ -116,6 +116,18 @@ static double call_cholesky_solve(Caller caller, const Argument *a) {
   return cholesky_solve(a[0].array, a[1].size, a[2].array), 0;
 }
 
+static double call_factor_panels(Caller caller, const Argument *a) {
+  Factor factor = {a[0].size,   a[1].array,  a[2].array,  a[3].array, a[4].array,  a[5].array,
+                   a[6].array,  a[7].array,  a[8].array,  a[9].size,  a[10].array, a[11].array,
+                   a[12].array, a[13].array, a[14].array, a[15].array};
+  return factor_panels(&factor, a[16].size);
+}
+
+static double call_solve_factored(Caller caller, const Argument *a) {
+  Factor factor = {a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array, a[6].array, a[7].array};
+  return solve_factored(&factor, a[8].array, a[9].array), 0;
+}
+
 static double call_allow(Caller caller, const Argument *a) {
   return allow_second_thread(caller.context, a[0].size), 0;
 }
@@ -150,6 +162,8 @@ static const Binding BINDINGS[] = {
     {"addBlockProduct", "sssdFsssIIFsssIIFFsss", call_block_product},
     {"factorPanel", "FsssFd", call_factor_panel},
     {"choleskySolve", "FsF", call_cholesky_solve},
+    {"factorPanels", "sIIIIIFFFsIIIIIIs", call_factor_panels},
+    {"solveFactored", "sIIIIIFFFF", call_solve_factored},
     {"allowSecondThread", "s", call_allow},
     {"trimScratch", "", call_trim},
     {"adopt", "v", call_adopt},

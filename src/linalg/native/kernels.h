@@ -101,3 +101,17 @@ void add_block_product(Context *context, const BlockProduct *product);
 Size factor_panel(Context *context, double *a, Size n, Size from, Size to, const double *diagonal,
                   double tolerance);
 void cholesky_solve(const double *l, Size n, double *x);
+
+// ldl.c and substitute.c: `SparseFactor` in ../kernels/sparse-types.ts describes the fields.
+#define MAX_SUPERNODE 48
+typedef struct {
+  Size panel_count;
+  const int32_t *order, *first_column, *row_start, *rows, *value_start;
+  double *values, *pivots, *magnitudes;
+  Size positive_count;
+  const int32_t *panel_of;
+  int32_t *waiting, *next_waiting, *next_row, *row_address, *replaced;
+} Factor;
+
+Size factor_panels(const Factor *factor, Size panel);
+void solve_factored(const Factor *factor, double *permuted, double *b);

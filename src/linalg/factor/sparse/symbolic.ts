@@ -1,31 +1,15 @@
 import { checkInterrupt } from '../../interrupt.js';
+import { MAX_SUPERNODE, type Pattern } from '../../kernels/sparse-types.js';
 import { KERNEL_COST, MAX_FACTOR_ENTRIES, SCALAR_COST } from '../costs.js';
 import { fillsIn } from './expansion.js';
 import { graphOf, type Graph, type LowerPart } from './graph.js';
 import { fillReducingOrder } from './ordering.js';
 
-const MAX_PANEL_WIDTH = 48;
 /** Patterns with more entries are screened before they are ordered. */
 const LARGE_PATTERN = 150_000;
 const NONE = -1;
 
-/** The pattern of L, as panels of consecutive columns that share their rows. */
-export interface Pattern {
-  /** Column k of the factor is node order[k], and place[order[k]] = k. */
-  order: Int32Array;
-  place: Int32Array;
-  panelCount: number;
-  panelOf: Int32Array;
-  /** Panel s has the columns firstColumn[s] to firstColumn[s + 1] − 1. */
-  firstColumn: Int32Array;
-  /** Its rows are rows[rowStart[s]..rowStart[s + 1]), ascending, beginning with its own columns. */
-  rowStart: Int32Array;
-  rows: Int32Array;
-  /** Its entries are stored row by row from valueStart[s]. */
-  valueStart: Int32Array;
-  /** Of one numeric factorisation. */
-  cost: number;
-}
+export type { Pattern };
 
 /** What `analyse` itself takes, roughly. */
 export function analysisCostOf(size: number, entries: number): number {
@@ -48,7 +32,9 @@ export function analyse(
   const heights = columnHeights(graph, order, place, parent, maxEntries);
   if (!heights) return null;
   const layout = layOutPanels(parent, heights);
-  return { order, place, ...layout, rows: panelRows(graph, order, place, parent, layout) };
+  const rows = panelRows(graph, order, place, parent, layout);
+  const { panelCount, panelOf, firstColumn, rowStart, valueStart, cost } = layout;
+  return { order, place, panelCount, panelOf, firstColumn, rowStart, rows, valueStart, cost };
 }
 
 function inverse(permutation: Int32Array): Int32Array {
@@ -129,7 +115,7 @@ function layOutPanels(parent: Int32Array, heights: Int32Array): Layout {
     panelOf[k] = s;
     const width = k + 1 - firstColumn[s];
     const height = width + heights[k];
-    if (parent[k] === k + 1 && width < MAX_PANEL_WIDTH) {
+    if (parent[k] === k + 1 && width < MAX_SUPERNODE) {
       zeros += width * (heights[k + 1] + 1 - heights[k]);
       if (zeros <= 0.12 * (width + 1) * height) continue;
     }

@@ -9,10 +9,17 @@ import { shiftInside, start, type Depth } from './start.js';
 import type { Units } from './units.js';
 
 /** A step in the pairs and in (x, y), with the longest lengths that keep slacks and multipliers positive. */
-interface Direction extends Pairs {
-  step: Stacked;
-  primalLength: number;
-  dualLength: number;
+class Direction implements Pairs {
+  readonly slack: Vec;
+  readonly multiplier: Vec;
+  readonly step: Stacked;
+  primalLength = 0;
+  dualLength = 0;
+
+  constructor(program: Program, sides: Sides) {
+    ({ slack: this.slack, multiplier: this.multiplier } = pairsFor(sides));
+    this.step = program.stacked();
+  }
 }
 
 /** Gondzio's correctors pull products into this range around their target. */
@@ -47,16 +54,10 @@ export class Barrier {
     private readonly system: NewtonSystem,
   ) {
     const sides = (this.sides = sidesOf(program));
-    const direction = (): Direction => ({
-      ...pairsFor(sides),
-      step: program.stacked(),
-      primalLength: 0,
-      dualLength: 0,
-    });
     this.point = new Point(program, units);
     this.pairs = pairsFor(sides);
-    this.direction = direction();
-    this.trial = direction();
+    this.direction = new Direction(program, sides);
+    this.trial = new Direction(program, sides);
     this.wanted = vector(this.pairs.slack.length);
     this.stiffness = vector(sides.count);
     this.offset = vector(sides.count);
