@@ -1,4 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
+import { clamp, combine, distance } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Separable } from '../model.js';
 
@@ -12,6 +13,7 @@ export class Cell {
   readonly upper: Vec;
   /** The smallest subgradient: 0 for a variable that a bound or a kink holds. */
   readonly slope: Vec;
+  readonly scratch: Vec;
   readonly free: Uint8Array;
   freeCount = 0;
   /** The variables that the last update began to hold. */
@@ -24,6 +26,7 @@ export class Cell {
     this.lower = kinks || steep.length > 0 ? vector(n) : lower;
     this.upper = kinks ? vector(n) : upper;
     this.slope = vector(n);
+    this.scratch = vector(n);
     this.free = new Uint8Array(n);
     this.newlyHeld = new Int32Array(n);
   }
@@ -40,14 +43,11 @@ export class Cell {
 
   /** ‖x − prox(x − ∇f)‖ in the space with these weights; without kinks, prox is the projection. */
   residual(x: Vec, weights: Vec | null): number {
-    const { lower, upper, slope } = this;
-    let sum = 0;
-    for (let j = 0; j < x.length; j++) {
-      const w = weights ? weights[j] : 1;
-      const move = Math.min(Math.max(slope[j] / w, x[j] - upper[j]), x[j] - lower[j]);
-      sum += w * move * move;
-    }
-    return Math.sqrt(sum);
+    const { lower, upper, slope, scratch } = this;
+    if (weights) for (let j = 0; j < x.length; j++) scratch[j] = x[j] - slope[j] / weights[j];
+    else combine(1, x, -1, slope, scratch);
+    clamp(scratch, lower, upper, scratch);
+    return distance(x, scratch, weights);
   }
 
   /** A variable on its kink takes the side that descends, if either does. */

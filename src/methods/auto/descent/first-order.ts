@@ -88,7 +88,7 @@ export class FirstOrder {
     for (let length = 1; !(along < 0); length /= 8) {
       if (length < 1e-2) return 0;
       memory.direction(current.x, cell, length, d);
-      along = walker.project(1);
+      along = walker.project();
     }
     smooth.evaluate(trial);
     const curvature = dot(trial.gradient, d) - dot(current.gradient, d);
@@ -103,13 +103,10 @@ export class FirstOrder {
   }
 
   /** The minimiser of a quadratic along d, which makes these steps conjugate gradients on a fixed face. */
-  private exactStep(wanted: number): number {
+  private exactStep(alpha: number): number {
     const { walker } = this;
-    const alpha = wanted > 1 ? Math.min(wanted, walker.longestStep()) : wanted;
-    if (alpha !== 1) {
-      walker.place(alpha);
-      walker.smooth.interpolate(walker.current, walker.trial, alpha);
-    }
+    if (!walker.placeInside(alpha)) return walker.accept(1);
+    walker.smooth.interpolate(walker.current, walker.trial, alpha);
     return walker.accept(alpha);
   }
 }

@@ -17,6 +17,11 @@ export class Metric {
     this.inverse = vector(hessian.diagonal.length);
   }
 
+  /** Whether curvature seen at one point holds at all others. */
+  get isSteady(): boolean {
+    return this.hessian.smooth.isQuadratic;
+  }
+
   /** With `slope`, a nearly flat variable is weighted so that its step is about the size of x. */
   update(point: Point, slope: Vec | null, withDiagonal = true): void {
     const { weights, inverse, floor, hessian } = this;

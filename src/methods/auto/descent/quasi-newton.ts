@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { axpy, combine, dot, norm } from '../../../linalg/vector.js';
+import { axpy, combine, dot, multiply, scale, weightedDot } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Cell } from './cell.js';
 import type { Metric } from './metric.js';
@@ -20,12 +20,15 @@ export class QuasiNewton {
   private count = 0;
   private gamma = 1;
 
-  private readonly spike: Spike;
+  private spike: Spike | null = null;
+  private spikeStorage: Spike | null = null;
   private isFirstStep = true;
 
-  constructor(metric: Metric, memory: number) {
+  constructor(
+    private readonly metric: Metric,
+    memory: number,
+  ) {
     const dimension = metric.weights.length;
-    this.spike = new Spike(metric);
     const pair = () => ({ s: vector(dimension), y: vector(dimension), sy: 0, coefficient: 0 });
     this.pairs = Array.from({ length: memory }, pair);
   }
@@ -36,7 +39,7 @@ export class QuasiNewton {
 
   restart(): void {
     this.forget();
-    this.spike.forget();
+    this.spike = null;
     this.isFirstStep = true;
   }
 
@@ -52,34 +55,57 @@ export class QuasiNewton {
     const pair = this.pairs[this.count];
     const { s, y } = pair;
     const { free } = cell;
-    const mayBeSpike = this.isFirstStep;
-    this.isFirstStep = false;
-    if (mayBeSpike && this.spike.detect(from, to, s, y)) return;
     combine(1, to.x, -1, from.x, s);
-    const [before, after] = [from.gradient, to.gradient];
-    for (let j = 0; j < y.length; j++) y[j] = (after[j] - before[j]) * free[j];
+    combine(1, to.gradient, -1, from.gradient, y);
+    if (this.adoptsSpike(s, y)) return;
+    if (this.spike) axpy(-dot(this.spike.u, s), this.spike.u, y);
+    for (let j = 0; j < y.length; j++) y[j] *= free[j];
     for (let i = 0; i < cell.newlyHeldCount; i++) s[cell.newlyHeld[i]] = 0;
     pair.sy = dot(s, y);
-    if (!(pair.sy > 1e-10 * norm(s, this.spike.metric.weights) * norm(y, this.spike.metric.inverse))) return;
-    const gamma = this.spike.fit(s, y, pair.sy, cell);
-    if (gamma > 0 && gamma < Infinity) this.gamma = gamma;
+    const gamma = pair.sy / weightedDot(y, y, this.inverseDiagonal);
+    if (!(gamma > 1e-8 * this.gamma && gamma < Infinity)) return;
+    this.gamma = gamma;
     this.count++;
   }
 
-  /** d = −length·B⁻¹·slope by the two-loop recursion, ready to be clipped to the cell. */
+  /** d = −length·(B + u·uᵀ)⁻¹·slope by Sherman and Morrison's formula, ready to be clipped to the cell. */
   direction(x: Vec, cell: Cell, length: number, d: Vec): void {
     combine(-length, cell.slope, 0, cell.slope, d);
+    this.solve(d);
+    if (!this.spike) return;
+    const { u, solved } = this.spike;
+    for (let j = 0; j < u.length; j++) solved[j] = u[j] * cell.free[j];
+    this.solve(solved);
+    axpy(-dot(u, d) / (1 + dot(u, solved)), solved, d);
+    this.spike.shiftForClipping(x, d, this.gamma, cell);
+  }
+
+  private get inverseDiagonal(): Vec {
+    return (this.spike ?? this.metric).inverse;
+  }
+
+  /** The first step follows the gradient, in which a spike would dominate. */
+  private adoptsSpike(s: Vec, y: Vec): boolean {
+    if (!this.isFirstStep || !this.metric.isSteady) return false;
+    this.isFirstStep = false;
+    if (!Spike.isShownBy(s, y, this.metric)) return false;
+    this.spike = (this.spikeStorage ??= new Spike(s.length)).adopt(s, y, this.metric);
+    return true;
+  }
+
+  /** v = B⁻¹v by the two-loop recursion, from B₀⁻¹ = γ·inverseDiagonal. */
+  private solve(v: Vec): void {
     for (let k = this.count - 1; k >= 0; k--) {
       const pair = this.pairs[k];
-      pair.coefficient = dot(pair.s, d) / pair.sy;
-      axpy(-pair.coefficient, pair.y, d);
+      pair.coefficient = dot(pair.s, v) / pair.sy;
+      axpy(-pair.coefficient, pair.y, v);
     }
-    this.spike.solve(d, this.gamma, cell);
+    multiply(this.inverseDiagonal, v, v);
+    scale(this.gamma, v);
     for (let k = 0; k < this.count; k++) {
       const { s, y, sy, coefficient } = this.pairs[k];
-      axpy(coefficient - dot(y, d) / sy, s, d);
+      axpy(coefficient - dot(y, v) / sy, s, v);
     }
-    this.spike.shiftForClipping(x, d, cell);
   }
 
   private drop(k: number): void {

@@ -1,96 +1,67 @@
 import type { Vec } from '../../../linalg/types.js';
-import { axpy, combine, dot, multiply, scale, weightedDot } from '../../../linalg/vector.js';
+import { axpy, dot, scale, weightedDot } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Cell } from './cell.js';
 import type { Metric } from './metric.js';
-import type { Point } from './smooth.js';
 
 /** An eigenvalue counts as a spike from this multiple of the diagonal on. */
 const LEAST_HEIGHT = 20;
 /** Each variable keeps this share of its curvature outside the spike. */
 const LEAST_REMAINDER = 1e-2;
-const MAX_SHIFT_STEPS = 20;
+const MAX_SHIFT_STEPS = 30;
 
 /**
- * The first guess at the Hessian: B = D/γ + u·uᵀ. Uncentred data has one eigenvalue far above the others,
- * which every clipped step would excite again, so u models it and steps are clipped in B's norm.
+ * Uncentred data gives the Hessian one eigenvalue far above the others, which every clipped step would
+ * excite again. The spike u·uᵀ models it, so that quasi-Newton pairs need only describe the rest.
  */
 export class Spike {
-  /** D⁻¹ */
-  inverse: Vec;
-  private u: Vec | null = null;
-  /** D⁻¹u on the free variables. */
-  private reach!: Vec;
-  private storage: Vec | null = null;
-  private ownInverse: Vec | null = null;
+  readonly u: Vec;
+  /** The inverse of the diagonal that remains. */
+  readonly inverse: Vec;
+  /** Scratch for the solve with the rest. */
+  readonly solved: Vec;
 
-  constructor(readonly metric: Metric) {
-    this.inverse = metric.inverse;
+  constructor(dimension: number) {
+    [this.u, this.inverse, this.solved] = [vector(dimension), vector(dimension), vector(dimension)];
   }
 
-  forget(): void {
-    this.u = null;
-    this.inverse = this.metric.inverse;
-  }
-
-  /** A step s with gradient change y shows y·yᵀ/(s·y) <= H. Adopts that if it is high. `s` and `y` are scratch. */
-  detect(from: Point, to: Point, s: Vec, y: Vec): boolean {
-    const { weights, inverse } = this.metric;
-    combine(1, to.x, -1, from.x, s);
-    combine(1, to.gradient, -1, from.gradient, y);
+  /** A step s with gradient change y shows that y·yᵀ/(s·y) is below the Hessian. Is that high? */
+  static isShownBy(s: Vec, y: Vec, { inverse }: Metric): boolean {
     const sy = dot(s, y);
-    if (!(sy > 0 && weightedDot(y, y, inverse) > LEAST_HEIGHT * sy)) return false;
-    this.storage ??= vector(y.length);
-    this.reach ??= vector(y.length);
-    const u = (this.u = this.storage);
-    u.set(y);
-    scale(1 / Math.sqrt(sy), u);
-    this.inverse = this.ownInverse ??= vector(y.length);
-    for (let j = 0; j < u.length; j++) this.inverse[j] = 1 / Math.max(weights[j] - u[j] ** 2, LEAST_REMAINDER * weights[j]);
-    return true;
+    return sy > 0 && weightedDot(y, y, inverse) > LEAST_HEIGHT * sy;
   }
 
-  /** The γ that fits the pair best once the spike's share is taken out. */
-  fit(s: Vec, y: Vec, sy: number, { free }: Cell): number {
+  adopt(s: Vec, y: Vec, { weights }: Metric): this {
     const { u, inverse } = this;
-    if (!u) return sy / weightedDot(y, y, inverse);
-    const along = dot(u, s);
-    let squares = 0;
-    for (let j = 0; j < y.length; j++) squares += (y[j] - along * u[j] * free[j]) ** 2 * inverse[j];
-    return (sy - along ** 2) / squares;
-  }
-
-  /** v = B⁻¹v on the free variables, by Sherman and Morrison's formula. */
-  solve(v: Vec, gamma: number, { free }: Cell): void {
-    const { u, reach, inverse } = this;
-    multiply(inverse, v, v);
-    scale(gamma, v);
-    if (!u) return;
-    for (let j = 0; j < u.length; j++) reach[j] = gamma * inverse[j] * u[j] * free[j];
-    axpy(-dot(u, v) / (1 + dot(u, reach)), reach, v);
+    u.set(y);
+    scale(1 / Math.sqrt(dot(s, y)), u);
+    for (let j = 0; j < u.length; j++) inverse[j] = 1 / Math.max(weights[j] - u[j] ** 2, LEAST_REMAINDER * weights[j]);
+    return this;
   }
 
   /**
-   * After `solve`: shifts d so that clipping x + d gives the nearest point of the cell in B's norm. That is
-   * clip(x + d − τ·reach) with τ = u·(what clipping and the shift change), a monotone equation in τ.
+   * Shifts d so that clipping x + d gives the nearest point of the cell in the norm of D/γ + u·uᵀ. That is
+   * clip(x + d − τγD⁻¹u), where τ = u·(what the shift and clipping change): a monotone equation in τ.
    */
-  shiftForClipping(x: Vec, d: Vec, { lower, upper }: Cell): void {
-    const { u, reach } = this;
-    if (!u) return;
-    let tau = 0;
-    for (let step = 0, lastClipped = 0; step < MAX_SHIFT_STEPS; step++) {
-      let [excess, slope, clipped] = [tau, 1, 0];
+  shiftForClipping(x: Vec, d: Vec, gamma: number, { lower, upper, free }: Cell): void {
+    const { u, inverse, solved: reach } = this;
+    for (let j = 0; j < u.length; j++) reach[j] = gamma * inverse[j] * u[j] * free[j];
+    let [tau, low, high, first] = [0, -Infinity, Infinity, 0];
+    for (let step = 0; step < MAX_SHIFT_STEPS; step++) {
+      let [excess, slope] = [tau, 1];
       for (let j = 0; j < x.length; j++) {
         const wanted = d[j] - tau * reach[j];
         const move = Math.min(Math.max(wanted, lower[j] - x[j]), upper[j] - x[j]);
         excess -= u[j] * (move - d[j]);
         slope += +(move === wanted) * u[j] * reach[j];
-        clipped += +(move !== wanted);
       }
-      if (clipped === lastClipped) break;
-      lastClipped = clipped;
+      first ||= Math.abs(excess);
+      if (Math.abs(excess) <= 1e-6 * first) break;
+      if (excess > 0) high = tau;
+      else low = tau;
       tau -= excess / slope;
+      if (!(tau > low && tau < high)) tau = (low + high) / 2;
     }
-    axpy(-tau, reach, d);
+    if (Number.isFinite(tau)) axpy(-tau, reach, d);
   }
 }

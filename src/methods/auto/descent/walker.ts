@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { dot, norm } from '../../../linalg/vector.js';
+import { clamp, combine, distance, dot, norm } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import { armijoSearch } from '../../line-search.js';
 import type { Evaluations } from '../../types.js';
@@ -65,20 +65,26 @@ export class Walker {
     }
   }
 
-  /** Replaces d by the feasible direction P(x + α·d) − x, and returns the slope along it. */
-  project(alpha: number): number {
+  /** Replaces d by the feasible direction P(x + d) − x, and returns the slope along it. */
+  project(): number {
     const { lower, upper, slope } = this.cell;
-    const { d } = this;
-    const { x } = this.current;
-    const w = this.trial.x;
+    const { d, current, trial } = this;
     this.smooth.counts.projection++;
-    let along = 0;
-    for (let j = 0; j < x.length; j++) {
-      w[j] = Math.min(Math.max(x[j] + alpha * d[j], lower[j]), upper[j]);
-      d[j] = w[j] - x[j];
-      along += d[j] * slope[j];
-    }
-    return along;
+    combine(1, current.x, 1, d, trial.x);
+    clamp(trial.x, lower, upper, trial.x);
+    combine(1, trial.x, -1, current.x, d);
+    return dot(d, slope);
+  }
+
+  /** Moves trial.x from x + d to x + α·d if that lies in the cell, and says whether it does. */
+  placeInside(alpha: number): boolean {
+    const { lower, upper, scratch } = this.cell;
+    const { current, trial, d } = this;
+    combine(1, current.x, alpha, d, scratch);
+    clamp(scratch, lower, upper, trial.x);
+    if (alpha <= 1 || distance(scratch, trial.x) === 0) return true;
+    this.place(1);
+    return false;
   }
 
   /** The largest α that keeps x + α·d in the cell. */
@@ -117,7 +123,7 @@ export class Walker {
   gradientStep(): number {
     const { d, cell, metric } = this;
     for (let j = 0; j < d.length; j++) d[j] = -cell.slope[j] * metric.inverse[j];
-    const along = this.project(1);
+    const along = this.project();
     this.line.aim(this.current, d, along);
     return this.stepTo(armijoSearch(this.line, 0.5, SUFFICIENT_DECREASE)?.alpha ?? 0);
   }
