@@ -12,6 +12,7 @@ export async function loadLinalg(name) {
       ...(await import('../../src/linalg/matrix.js')),
       ...(await import('../../src/linalg/dense.js')),
       ...(await import('../../src/linalg/loss.js')),
+      ...(await import('../../src/linalg/rough.js')),
       ...(await import('../../src/linalg/interrupt.js')),
     };
   } finally {

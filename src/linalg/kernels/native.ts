@@ -16,6 +16,9 @@ interface Addon
   addBlockProduct: Call;
   factorPanels: Call;
   solveFactored: Call;
+  gatherColumns: Call;
+  roughCopy: Call;
+  roughGram: Call;
   allowSecondThread: Call;
 }
 
@@ -42,6 +45,8 @@ export function loadNativeKernels(): Kernels {
     factorPanel: addon.factorPanel,
     choleskySolve: addon.choleskySolve,
     panelsOf: (factor) => panelKernels(addon, factor),
+    gatherColumns: addon.gatherColumns,
+    rough: { copy: addon.roughCopy, gram: addon.roughGram },
   };
 }
 

@@ -125,6 +125,26 @@ export interface Kernels {
   choleskySolve(l: Vec, n: number, x: Vec): void;
   /** Without it, ../factor/sparse/panels.ts does this work. */
   panelsOf?(factor: SparseFactor): PanelKernels;
+  /** Copies these columns of a dense matrix to the compact `out`. Without it, a plain loop does. */
+  gatherColumns?(values: Vec, rows: number, cols: number, columns: Int32Array, count: number, out: Vec): void;
+  readonly rough?: RoughKernels;
+}
+
+/** For ../rough.ts. `copy` holds the bits of single-precision rows, `stride` apart. */
+export interface RoughKernels {
+  /** Returns 0 unless the largest entry of each nonzero column is within a factor `range` of 1. */
+  copy(copy: Int32Array, rows: number, cols: number, stride: number, source: Vec, range: number): number;
+  gram(
+    copy: Int32Array,
+    rows: number,
+    cols: number,
+    stride: number,
+    weights: Vec | null,
+    v: Vec,
+    Av: Vec,
+    out: Vec,
+    scale: number,
+  ): void;
 }
 
 /** A stack of bytes from which the workspace hands out arrays. */

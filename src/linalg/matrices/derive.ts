@@ -1,8 +1,9 @@
 // Matrices computed from another's entries.
 import { requireIndices } from '../checks.js';
+import { kernels } from '../kernels/index.js';
 import type { DenseData, Matrix, SparseData } from '../types.js';
 import { axpy } from '../vector.js';
-import { indexVector, vector } from '../workspace.js';
+import { indexVector, offerSpareCore, vector } from '../workspace.js';
 import { embed, matrixFrom } from './create.js';
 import { SelectionMatrix } from './selection.js';
 import { multiplySparse } from './sparse-data.js';
@@ -90,6 +91,11 @@ function positionsOf(indices: Int32Array, n: number): Int32Array {
 function denseColumns({ rows, cols, values }: DenseData, columns: Int32Array): DenseData {
   const result = newDense(rows, columns.length);
   const copy = result.values;
+  if (kernels.gatherColumns) {
+    offerSpareCore(4 * copy.length);
+    kernels.gatherColumns(values, rows, cols, columns, columns.length, copy);
+    return result;
+  }
   for (let i = 0, next = 0; i < rows; i++) {
     for (let k = 0, start = i * cols; k < columns.length; k++) copy[next++] = values[start + columns[k]];
   }

@@ -128,6 +128,21 @@ static double call_solve_factored(Caller caller, const Argument *a) {
   return solve_factored(&factor, a[8].array, a[9].array), 0;
 }
 
+static double call_rough_copy(Caller caller, const Argument *a) {
+  return rough_copy(caller.context, &(Rough){a[0].array, a[1].size, a[2].size, a[3].size}, a[4].array,
+                    a[5].number);
+}
+
+static double call_rough_gram(Caller caller, const Argument *a) {
+  Rough A = {a[0].array, a[1].size, a[2].size, a[3].size};
+  return rough_gram(caller.context, &A, a[4].array, a[5].array, a[6].array, a[7].array, a[8].number), 0;
+}
+
+static double call_gather_columns(Caller caller, const Argument *a) {
+  Rows A = {a[0].array, .to = a[1].size, .cols = a[2].size};
+  return gather_columns(caller.context, &A, a[3].array, a[4].size, a[5].array), 0;
+}
+
 static double call_allow(Caller caller, const Argument *a) {
   return allow_second_thread(caller.context, a[0].size), 0;
 }
@@ -164,6 +179,9 @@ static const Binding BINDINGS[] = {
     {"choleskySolve", "FsF", call_cholesky_solve},
     {"factorPanels", "sIIIIIFFFsIIIIIIs", call_factor_panels},
     {"solveFactored", "sIIIIIFFFF", call_solve_factored},
+    {"roughCopy", "IsssFd", call_rough_copy},
+    {"roughGram", "IsssFFFFd", call_rough_gram},
+    {"gatherColumns", "FssIsF", call_gather_columns},
     {"allowSecondThread", "s", call_allow},
     {"trimScratch", "", call_trim},
     {"adopt", "v", call_adopt},

@@ -1,6 +1,7 @@
 #include "simd.h"
 
 #define LOOK_AHEAD 64
+#define GATHERED_ROWS 64
 
 // Rows i to i + 3; past the end, the last row again.
 INLINE void four_rows(const Rows *A, Size stride, Size i, const double *rows[4]) {
@@ -96,4 +97,27 @@ double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x,
   block.from = i;
   dense_add_transposed(&block, n, PLAIN, loss->slope, out, scale);
   return value;
+}
+
+typedef struct {
+  Rows A;
+  const int32_t *columns;
+  Size count;
+  double *out;
+} Gathering;
+
+static void gather_part(void *argument, Size part, int thread) {
+  const Gathering job = *(Gathering *)argument;
+  for (Size i = part * GATHERED_ROWS, end = smaller(job.A.to, i + GATHERED_ROWS); i < end; i++) {
+    const double *row = job.A.values + i * job.A.cols;
+    for (Size k = 0; k < job.count; k++) {
+      __builtin_prefetch(row + job.A.cols + job.columns[k]);
+      job.out[i * job.count + k] = row[job.columns[k]];
+    }
+  }
+}
+
+void gather_columns(Context *context, const Rows *A, const int32_t *columns, Size count, double *out) {
+  Gathering job = {*A, columns, count, out};
+  run_parts(context, 4 * A->to * count, gather_part, &job, parts_of(A->to, GATHERED_ROWS));
 }

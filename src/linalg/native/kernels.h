@@ -70,6 +70,9 @@ double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x,
 void sparse_times(const Rows *A, Entry entry, const double *x, double *out);
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale);
 
+// dense.c, on one or two threads: the rows before A->to.
+void gather_columns(Context *context, const Rows *A, const int32_t *columns, Size count, double *out);
+
 // products.c: either format, on one or two threads.
 void matrix_times(Context *context, const Rows *A, Entry entry, const double *x, double *out);
 void add_transposed(Context *context, const Rows *A, Entry entry, const double *u, double *out, double scale);
@@ -115,3 +118,13 @@ typedef struct {
 
 Size factor_panels(const Factor *factor, Size panel);
 void solve_factored(const Factor *factor, double *permuted, double *b);
+
+// rough.c: `stride` is a multiple of 16, and rows are stored up to a multiple of 4.
+typedef struct {
+  float *values;
+  Size rows, cols, stride;
+} Rough;
+
+bool rough_copy(Context *context, const Rough *A, const double *source, double range);
+void rough_gram(Context *context, const Rough *A, const double *weights, const double *v, double *product,
+                double *out, double scale);
