@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { notFound, Refusal } from '../jobs/refusal.js';
 import { hasEnded, STATUSES } from '../jobs/store/records.js';
-import type { FoundSolve } from '../jobs/store/solves.js';
+import { type FoundSolve, solveFromNotice } from '../jobs/store/solves.js';
 import type { App, Context } from './context.js';
 import { SOLVE_OPERATIONS as OPERATIONS } from './openapi/solve-operations.js';
 import { flag, idempotencyHeader, idParameter, pageParameters, waitParameter } from './parameters.js';
@@ -30,7 +30,10 @@ export function solveRoutes(app: App, context: Context): void {
     async (request, reply) => {
       const { id, solves, wait } = await submit(context, reply, 'prepareSolve', request.query.wait);
       request.made = { solveId: id };
-      const read = () => store.solves.get(request.tenant, id, request.query.x);
+      const read = async () =>
+        wait.enclosure
+          ? solveFromNotice(id, wait.enclosure, request.query.x)
+          : store.solves.get(request.tenant, id, request.query.x);
       const found = await wait.until(
         solves ? { solve: solves[0], vectors: null } : await read(),
         isEnded,

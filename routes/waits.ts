@@ -7,6 +7,8 @@ const POLL_MS = 1000;
 
 /** A request that is held open for news of one solve or batch. */
 export class Wait {
+  /** What came with the latest notice, if anything. */
+  enclosure?: Buffer;
   private hasNews = false;
   private wake?: () => void;
 
@@ -17,7 +19,8 @@ export class Wait {
     return performance.now() >= this.deadline;
   }
 
-  readonly notify = (): void => {
+  readonly notify = (enclosure?: Buffer): void => {
+    if (enclosure?.length) this.enclosure = enclosure;
     this.hasNews = true;
     this.wake?.();
   };

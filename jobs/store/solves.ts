@@ -23,6 +23,18 @@ export interface TracePage {
   status: Status;
 }
 
+/** The solve that came with the notice of its end: a field a line, then the head of its vectors. */
+export function solveFromNotice(id: string, enclosure: Buffer, withVectors: boolean): FoundSolve {
+  let from = 0;
+  const lines = SOLVE_FIELDS.map(() => {
+    const line = enclosure.toString('utf8', from, (from = enclosure.indexOf(10, from)));
+    from++;
+    return line || null;
+  });
+  const vectors = withVectors ? { head: enclosure.subarray(from), blobIds: '' } : null;
+  return { solve: solveFrom(id, nameFields(lines)), vectors };
+}
+
 /** Reads and changes a tenant's solves. Those of other tenants do not exist for it. */
 export class Solves {
   constructor(

@@ -1,3 +1,4 @@
+import { getPriority, setPriority } from 'node:os';
 import { parentPort } from 'node:worker_threads';
 import { messageOf, Refusal } from '../refusal.js';
 import { type FromThread, movableBuffers, type ToThread } from './protocol.js';
@@ -14,8 +15,21 @@ function describe(error: unknown): FromThread {
   return { kind: 'threw', message: messageOf(error), stack: (error as Error | undefined)?.stack };
 }
 
+const NICENESS = 7;
+
+/** Requests and lease renewals go before long computations. Only on Linux is priority a thread's own. */
+function yieldToRequests(): void {
+  if (process.platform !== 'linux') return;
+  try {
+    setPriority(Math.min(19, getPriority() + NICENESS));
+  } catch {
+    // A sandbox may forbid it, which costs only latency.
+  }
+}
+
 /** Makes this thread one of a `ThreadPool`, running one task at a time. */
 export function serveTasks<Task>(perform: (task: Task, parent: Parent) => unknown): void {
+  yieldToRequests();
   const port = parentPort!;
   const post = (message: FromThread) => port.postMessage(message, movableBuffers(message));
   let receiveAnswer: (answer: unknown) => void;

@@ -67,7 +67,7 @@ export const REPORT = script(
 call('ZADD', P .. 'leases', now + input.leaseMs, solve.id)
 if input.checkpointIteration then
   holdBlobs(solve.tenant, input.blobs)
-  releaseBlobs(solve.tenant, call('HGET', solve.key, 'checkpointBlobs'))
+  releaseBlobs(solve.tenant, solve.checkpointBlobs)
   call('HSET', solve.key, 'checkpoint', ARGV[4], 'checkpointBlobs', input.blobs,
     'checkpointIteration', input.checkpointIteration)
 end
@@ -89,7 +89,8 @@ if input.outcome then
   observe('solve', input.seconds * 1000)
 end
 if input.error then call('HSET', solve.key, 'error', input.error) end
-endSolve(solve, input.status, input.outcome)
+local isSmall = input.outcome and input.blobs == '' and #ARGV[4] + #ARGV[5] < 4096 and not solve.batch
+endSolve(solve, input.status, input.outcome, isSmall)
 return 'ok'
 `,
 );

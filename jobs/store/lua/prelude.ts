@@ -1,5 +1,6 @@
 // Every change of state is one script, and so atomic. docs/architecture.md lists the keys.
 import { FORMAT_VERSION } from '../pack.js';
+import { SOLVE_FIELDS } from '../records.js';
 
 export const QUEUE_NAME = 'turns';
 
@@ -85,7 +86,8 @@ local function queuedCount() return tonumber(call('GET', P .. 'queued') or 0) en
 
 -- What Queue.add writes, done here so that storing and queueing are one step.
 local function offerTurn()
-  if call('LLEN', TURNS .. 'wait') >= math.min(queuedCount(), MOST_TURNS) then return false end
+  local waiting = call('LLEN', TURNS .. 'wait')
+  if waiting >= MOST_TURNS or waiting >= queuedCount() then return false end
   local job = string.format('%d', call('INCR', TURNS .. 'id'))
   call('HSET', TURNS .. job, 'name', 'turn', 'data', '{}', 'opts', '{"attempts":0}',
     'timestamp', now, 'delay', 0, 'priority', 0)
@@ -95,10 +97,11 @@ local function offerTurn()
 end
 
 local function loadSolve(id)
-  local f = call('HMGET', solveKey(id), 'tenant', 'status', 'sequence', 'priority', 'token', 'batch', 'cancel')
+  local f = call('HMGET', solveKey(id), 'tenant', 'status', 'sequence', 'priority', 'token', 'batch', 'cancel',
+    'checkpointBlobs')
   if not f[1] then return nil end
   return { id = id, key = solveKey(id), tenant = f[1], status = f[2], sequence = tonumber(f[3]),
-    priority = f[4], token = f[5], batch = f[6], cancel = f[7] }
+    priority = f[4], token = f[5], batch = f[6], cancel = f[7], checkpointBlobs = f[8] }
 end
 
 local function leaveStatus(solve)
@@ -157,11 +160,22 @@ local function closeInBatch(solve)
 end
 
 local function dropCheckpoint(solve)
-  releaseBlobs(solve.tenant, call('HGET', solve.key, 'checkpointBlobs'))
+  if not solve.checkpointBlobs then return end
+  releaseBlobs(solve.tenant, solve.checkpointBlobs)
   call('HDEL', solve.key, 'checkpoint', 'checkpointBlobs', 'checkpointIteration')
 end
 
-local function endSolve(solve, status, outcome)
+-- A small solve travels with the notice of its end, a field a line, and saves its waiter a read.
+local function announceEnd(solve, isSmall)
+  local lines = { solve.id }
+  if isSmall then
+    local fields = call('HMGET', solve.key, '${SOLVE_FIELDS.join("', '")}', 'vectors')
+    for i = 1, #fields do lines[i + 1] = fields[i] or '' end
+  end
+  call('PUBLISH', P .. 'ended', table.concat(lines, '\\n'))
+end
+
+local function endSolve(solve, status, outcome, isSmall)
   setStatus(solve, status)
   dropCheckpoint(solve)
   local expiresAt = now + input.retentionMs
@@ -169,7 +183,7 @@ local function endSolve(solve, status, outcome)
   call('ZADD', P .. 'expiry', expiresAt, 'solve:' .. solve.id)
   count('ended:' .. (outcome or status))
   closeInBatch(solve)
-  call('PUBLISH', P .. 'ended', solve.id)
+  announceEnd(solve, isSmall)
 end
 
 -- Queues a running solve again. With a setback, it fails instead once that has happened too often.
