@@ -3,7 +3,7 @@ import { newId } from '../ids.js';
 import type { ResultSummary } from '../result-json.js';
 import { blobIdsOf, type Blobs, type Stored, storedFrom } from './blobs.js';
 import type { Database } from './database.js';
-import { CLAIM, FINISH, HAND_BACK, REPORT } from './lua/attempts.js';
+import { CLAIM, FINISH, HAND_BACK, RELEASE, REPORT } from './lua/attempts.js';
 import type { Script } from './lua/prelude.js';
 import type { Packed } from './pack.js';
 import type { Quotas } from './quotas.js';
@@ -51,6 +51,21 @@ export function setback(cause: Setback['cause'], limit: number, message: string)
 
 type ClaimReply = [Buffer, Buffer, number, number, Buffer, Buffer, Buffer, Buffer, Buffer | null, Buffer];
 
+function claimFrom(reply: ClaimReply, token: string): Claim {
+  const [id, tenant, attempt, tracedTo, requestId, about, problem, problemBlobs, ...checkpoint] = reply;
+  return {
+    id: String(id),
+    tenant: String(tenant),
+    token,
+    attempt,
+    tracedTo,
+    requestId: String(requestId),
+    about: jsonFrom(about),
+    problem: { head: problem, blobIds: String(problemBlobs) },
+    checkpoint: storedFrom(...checkpoint),
+  };
+}
+
 export class Attempts {
   constructor(
     private readonly db: Database,
@@ -59,23 +74,16 @@ export class Attempts {
     readonly leaseMs: number,
   ) {}
 
-  /** Null when nothing is queued. */
-  async claim(): Promise<Claim | null> {
+  /** Up to `most` solves, in the order in which they should run. */
+  async claim(most: number): Promise<Claim[]> {
     const token = newId();
-    const reply = await this.db.runBinary<ClaimReply | null>(CLAIM, { token, leaseMs: this.leaseMs });
-    if (!reply) return null;
-    const [id, tenant, attempt, tracedTo, requestId, about, problem, problemBlobs, ...checkpoint] = reply;
-    return {
-      id: String(id),
-      tenant: String(tenant),
-      token,
-      attempt,
-      tracedTo,
-      requestId: String(requestId),
-      about: jsonFrom(about),
-      problem: { head: problem, blobIds: String(problemBlobs) },
-      checkpoint: storedFrom(...checkpoint),
-    };
+    const replies = await this.db.runBinary<ClaimReply[]>(CLAIM, { token, most, leaseMs: this.leaseMs });
+    return replies.map((reply) => claimFrom(reply, token));
+  }
+
+  /** Undoes the claim of a solve that was never started. */
+  release(claim: Claim): Promise<Standing> {
+    return this.write(RELEASE, claim, { entries: [] }, {});
   }
 
   /** Stores progress and renews the lease. */

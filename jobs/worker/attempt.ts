@@ -17,6 +17,9 @@ export interface AttemptContext {
   stopping: AbortSignal;
 }
 
+/** Writes how an attempt ended. It never rejects. */
+export type Recording = () => Promise<void>;
+
 const MOST_CRASHES = 3;
 /** Roughly what a result and checkpoints leave behind in the thread. */
 const BYTES_PER_VARIABLE = 64;
@@ -48,8 +51,8 @@ export class Attempt {
     );
   }
 
-  /** Resolves as soon as the thread is free. By then `stored`, which records the ending, is under way. */
-  async run(): Promise<{ stored: Promise<void> }> {
+  /** Resolves as soon as the thread is free. The lease is kept until the recording has been made. */
+  async run(): Promise<Recording> {
     const { store } = this.context;
     const { id, problem, about } = this.claim;
     Atomics.store(this.thread.flag, 0, 0);
@@ -60,14 +63,14 @@ export class Attempt {
       (error) => () => this.recover(error),
     );
     if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
-    const stored = record()
-      // The lease then runs out, and the solve is queued again.
-      .catch((error) => this.log('error', `solve could not be stored: ${messageOf(error)}`))
-      .finally(() => {
-        clearInterval(heartbeat);
-        stopListening();
-      });
-    return { stored };
+    return () =>
+      record()
+        // The lease then runs out, and the solve is queued again.
+        .catch((error) => this.log('error', `solve could not be stored: ${messageOf(error)}`))
+        .finally(() => {
+          clearInterval(heartbeat);
+          stopListening();
+        });
   }
 
   /** Stops the solve, for another worker to continue from its checkpoint. */

@@ -1,10 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Claim } from '../store/attempts.js';
 import type { Store } from '../store/store.js';
 import { ThreadPool } from '../threads/pool.js';
 import type { Thread } from '../threads/thread.js';
-import { Attempt } from './attempt.js';
+import { Runner } from './runner.js';
 import type { SolveThreadData } from './solve-thread.js';
 import { type TurnOptions, Turns } from './turns.js';
 
@@ -20,8 +19,6 @@ export interface SolveWorker {
   stop(): Promise<void>;
 }
 
-/** A turn goes on to further solves for this long, so that short ones share the cost of a job. */
-const TURN_MS = 100;
 const FINISH_MS = 1000;
 const HAND_BACK_MS = 3000;
 
@@ -42,20 +39,8 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
 
   const stopping = new AbortController();
   const context = { store, log, graceMs: store.attempts.leaseMs / 2, stopping: stopping.signal };
-  const attempts = new Set<Attempt>();
-  let isTaking = true;
+  const runner = new Runner(context, running);
 
-  async function attempt(claim: Claim, thread: Thread): ReturnType<Attempt['run']> {
-    const current = new Attempt(claim, thread, context);
-    Atomics.store(running, 0, attempts.add(current).size);
-    if (stopping.signal.aborted) current.handBack();
-    return current.run().finally(() => {
-      attempts.delete(current);
-      Atomics.store(running, 0, attempts.size);
-    });
-  }
-
-  /** One solve's ending and the next one's claim travel to Redis together. */
   async function takeTurn(thread: Thread): Promise<boolean> {
     // No solve is claimed for a thread that cannot start, as when a plugin's file has gone.
     await thread.started.catch(async (error: Error) => {
@@ -63,29 +48,18 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
       await sleep(FINISH_MS);
       throw error;
     });
-    const endings: Promise<void>[] = [];
-    const until = performance.now() + TURN_MS;
-    try {
-      while (isTaking && thread.isAlive && performance.now() < until) {
-        const claim = await store.attempts.claim();
-        if (!claim) return false;
-        endings.push((await attempt(claim, thread)).stored);
-      }
-      return true;
-    } finally {
-      await Promise.all(endings);
-    }
+    return runner.takeTurn(thread);
   }
 
   const turns = new Turns(options, () => pool.use(takeTurn));
 
   return {
     async stop() {
-      isTaking = false;
+      runner.stopTaking();
       await turns.pause();
       await within(FINISH_MS, turns.idle());
       stopping.abort();
-      for (const attempt of attempts) attempt.handBack();
+      runner.handBackAll();
       await within(HAND_BACK_MS, turns.idle());
       pool.close();
       await within(FINISH_MS, turns.close());

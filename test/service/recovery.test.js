@@ -128,6 +128,25 @@ describe('a worker', () => {
   });
 });
 
+test('solves that were claimed in a group with a long one go back to the queue untouched', async () => {
+  const env = deployment(redis);
+  const api = await startForTest('api', env);
+  const short = (count) => Array(count).fill(smallProblem());
+  const { body, headers } = await api.post('/v1/batches', {
+    problems: [...short(201), crawlingProblem(), ...short(9)],
+  });
+  await startForTest('worker', env);
+  const long = body.solves[201].id;
+  await api.running(long);
+  const { counts, solves } = (await api.get(headers.location)).body;
+  expect(counts).toMatchObject({ completed: 201, running: 1, queued: 9 });
+  expect(solves.slice(202).map(({ attempts, startedAt }) => [attempts, startedAt])).toEqual(
+    Array(9).fill([0, null]),
+  );
+  await api.delete(`/v1/solves/${long}`);
+  expect((await api.get(`${headers.location}?wait=30`)).body.counts.completed).toBe(210);
+});
+
 test('a turn is a job that BullMQ reads, and a lost one is replaced', async () => {
   const env = deployment(redis, QUICK);
   const api = await startForTest('api', env);

@@ -7,41 +7,47 @@ export const CLAIM = script(
   QUEUE,
   STATISTICS,
   /* lua */ `
-proceedWhenFull()
-local tenant, fewest
-for _, candidate in ipairs(call('ZRANGE', P .. 'waiting-tenants', 0, 63)) do
-  local running = call('ZCARD', tenantKey(candidate, 'status:running'))
-  if not fewest or running < fewest then tenant, fewest = candidate, running end
-  if running == 0 then break end
+local function nextTenant()
+  local tenant, fewest
+  for _, candidate in ipairs(call('ZRANGE', P .. 'waiting-tenants', 0, 63)) do
+    local running = call('ZCARD', tenantKey(candidate, 'status:running'))
+    if running == 0 then return candidate end
+    if not fewest or running < fewest then tenant, fewest = candidate, running end
+  end
+  return tenant
 end
-if not tenant then return nil end
-call('ZADD', P .. 'waiting-tenants', time[1] * 1e6 + time[2], tenant)
 
-local first = call('ZRANGE', tenantKey(tenant, 'queue'), 0, 0)[1] or ''
-local solve = loadSolve(first)
-if not solve then
-  -- Evicted, or removed by hand: it must not block those behind it.
-  leaveStatus({ id = first, tenant = tenant, status = 'queued' })
-  offerTurn()
-  return nil
+local function claim(solve)
+  setStatus(solve, 'running')
+  call('ZADD', P .. 'leases', now + input.leaseMs, solve.id)
+  local f = call('HMGET', solve.key, 'attempts', 'createdAt', 'startedAt', 'checkpointIteration',
+    'requestId', 'about', 'problem', 'problemBlobs', 'checkpoint', 'checkpointBlobs')
+  local attempt, tracedTo = (f[1] or 0) + 1, -1
+  call('HSET', solve.key, 'token', input.token, 'attempts', attempt, 'startedAt', f[3] or now)
+  if not f[1] then observe('wait', now - f[2]) end
+  if attempt > 1 then
+    -- What was traced after the checkpoint will be traced again.
+    local trace = solve.key .. ':trace'
+    call('ZREMRANGEBYSCORE', trace, '(' .. (f[4] or -1), '+inf')
+    tracedTo = tonumber(call('ZRANGE', trace, -1, -1, 'WITHSCORES')[2] or -1)
+  end
+  return { solve.id, solve.tenant, attempt, tracedTo, unpack(f, 5) }
 end
-setStatus(solve, 'running')
+
+proceedWhenFull()
+local claims = {}
+for i = 1, input.most do
+  local tenant = nextTenant()
+  if not tenant then break end
+  call('ZADD', P .. 'waiting-tenants', time[1] * 1e6 + time[2] + i, tenant)
+  local first = call('ZRANGE', tenantKey(tenant, 'queue'), 0, 0)[1] or ''
+  local solve = loadSolve(first)
+  -- One that was evicted, or removed by hand, must not block those behind it.
+  if solve then claims[#claims + 1] = claim(solve)
+  else leaveStatus({ id = first, tenant = tenant, status = 'queued' }) end
+end
 offerTurn()
-call('HSET', solve.key, 'token', input.token)
-call('ZADD', P .. 'leases', now + input.leaseMs, solve.id)
-local f = call('HMGET', solve.key, 'createdAt', 'checkpointIteration', 'requestId', 'about',
-  'problem', 'problemBlobs', 'checkpoint', 'checkpointBlobs')
-local attempt, tracedTo = call('HINCRBY', solve.key, 'attempts', 1), -1
-if attempt == 1 then
-  call('HSET', solve.key, 'startedAt', now)
-  observe('wait', now - f[1])
-else
-  -- What was traced after the checkpoint will be traced again.
-  local trace = solve.key .. ':trace'
-  call('ZREMRANGEBYSCORE', trace, '(' .. (f[2] or -1), '+inf')
-  tracedTo = tonumber(call('ZRANGE', trace, -1, -1, 'WITHSCORES')[2] or -1)
-end
-return { solve.id, tenant, attempt, tracedTo, f[3], f[4], f[5], f[6], f[7], f[8] }
+return claims
 `,
 );
 
@@ -101,6 +107,18 @@ export const HAND_BACK = script(
   RECORD_PROGRESS,
   /* lua */ `
 interrupt(solve, input.setback)
+return 'ok'
+`,
+);
+
+export const RELEASE = script(
+  'release',
+  LIFECYCLE,
+  RECORD_PROGRESS,
+  /* lua */ `
+local isNew = call('HINCRBY', solve.key, 'attempts', -1) == 0
+if isNew then call('HDEL', solve.key, 'startedAt') end
+if solve.cancel then endSolve(solve, 'cancelled') else enqueue(solve, not isNew) end
 return 'ok'
 `,
 );

@@ -125,8 +125,8 @@ local function setStatus(solve, status)
 end
 
 -- An interrupted solve goes before those that have not started.
-local function enqueue(solve)
-  local rank = solve.status == 'running' and -1 or RANKS[solve.priority]
+local function enqueue(solve, wasInterrupted)
+  local rank = wasInterrupted and -1 or RANKS[solve.priority]
   setStatus(solve, 'queued')
   call('ZADD', tenantKey(solve.tenant, 'queue'), rank * 2 ^ 48 + solve.sequence, solve.id)
   call('ZADD', P .. 'waiting-tenants', 'NX', 0, solve.tenant)
@@ -194,7 +194,7 @@ local function interrupt(solve, setback)
     call('HSET', solve.key, 'error', setback.error)
     return endSolve(solve, 'failed')
   end
-  enqueue(solve)
+  enqueue(solve, true)
   call('PUBLISH', P .. 'changed', solve.id)
 end
 
