@@ -44,9 +44,6 @@ function blobId(bytes: Uint8Array): string {
 
 export const blobSize = (id: string) => Number(id.slice(id.indexOf('-') + 1));
 
-export const packedSize = ({ head, blobs }: Packed) =>
-  [...blobs.values()].reduce((total, blob) => total + blob.length, head.length);
-
 function typeOf(view: ArrayBufferView): ArrayType {
   const type = (Object.keys(ARRAY_TYPES) as ArrayType[]).find((name) => view instanceof ARRAY_TYPES[name]);
   if (!type) throw new Error(`A ${view.constructor.name} cannot be stored.`);
