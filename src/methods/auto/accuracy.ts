@@ -7,6 +7,8 @@ import { kinkValue, type Model } from './model.js';
 const PROMISED_TOLERANCE = 1e-6;
 /** Where the minimum is 0, the error allowed is this share of tolerance × the problem's scale. */
 const ZERO_SHARE = 1e-14;
+/** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */
+const EXACT_ZERO_SHARE = 1e-21;
 
 /** Says how accurate the objective has to be, in the problem's own units. Values exclude the constant. */
 export class Accuracy {
@@ -51,6 +53,16 @@ export class Accuracy {
       if (rounding > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
     }
     return allowed;
+  }
+
+  /** An answer at the infimum needs no estimate of rounding. */
+  noteEnd(value: number): void {
+    if (!this.isScaleFromStart && this.isNearInfimum(value)) this.leansOnStart = false;
+  }
+
+  /** Whether a descent may stop because it has all but reached the infimum. */
+  isAtInfimum(value: number, isSecondOrder: boolean): boolean {
+    return this.isNearInfimum(value, isSecondOrder ? EXACT_ZERO_SHARE : ZERO_SHARE);
   }
 
   /** Whether `value` is within `share` × tolerance of the infimum, on the problem's scale. */

@@ -53,13 +53,15 @@ function minimiseInDomain(original: Model, start: Vec, minimiserOf: (model: Mode
   return solution;
 }
 
-function isFarWorse({ model }: Setting, start: Vec, usual: Vec, { counts }: Observer): boolean {
+function isFarWorse({ model, problem }: Setting, start: Vec, usual: Vec, { counts }: Observer): boolean {
   return withWorkspace(() => {
     const [given, other] = [start, usual].map((x) => assess(model, x, null, counts));
     if (!Number.isFinite(other.objective)) return false;
     if (!Number.isFinite(given.objective)) return true;
     const isCloser = infeasibilityOf(given).absolute < infeasibilityOf(other).absolute / 2;
-    return !isCloser && given.objective - other.objective > FAR_ABOVE * Math.abs(other.objective);
+    // An anchor is only a guess at a start, so any advantage will do.
+    const margin = problem.anchor && !problem.start ? 0 : FAR_ABOVE;
+    return !isCloser && given.objective - other.objective > margin * Math.abs(other.objective);
   });
 }
 

@@ -22,8 +22,6 @@ const CONFIRMING_STEPS = 30;
 const PATIENT_NEWTON_STEPS = 150;
 /** The share of the tolerance that counts as 0 when progress towards a minimum of 0 has become slow. */
 const SLOW_ZERO_SHARE = 1e-6;
-/** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */
-const EXACT_ZERO_SHARE = 1e-21;
 
 /** Finds a minimiser of a model, or evidence that there is none. */
 export class Minimiser {
@@ -116,7 +114,7 @@ export class Minimiser {
           stepsToNearZero = Math.min(stepsToNearZero, steps);
         return (
           steps > 3 * stepsToNearZero + 200 ||
-          accuracy.isNearInfimum(value, isSecondOrder ? EXACT_ZERO_SHARE : undefined)
+          accuracy.isAtInfimum(value, isSecondOrder)
         );
       },
       onStep(alpha) {
@@ -125,6 +123,7 @@ export class Minimiser {
         observer.onIterate({ x: walker.current.x, objective: value, phase: descent.phase, alpha, residual });
       },
     });
+    accuracy.noteEnd(value);
     const isMet =
       verdict === 'converged' || verdict === 'enough' || accuracy.isNearInfimum(value, SLOW_ZERO_SHARE);
     return { outcome: isMet ? 'optimal' : verdict, x: walker.current.x, duals: null } as const;
@@ -149,9 +148,10 @@ export class Minimiser {
       newtonSteps,
     });
     const found = dualsOf(lagrangian);
+    const value = lagrangian.objective(walker.current);
+    accuracy.noteEnd(value);
     // At the terms' own lower bound no constraint matters, and what is left of a multiplier is noise.
-    if (accuracy.isNearInfimum(lagrangian.objective(walker.current)))
-      for (const y of found.multipliers) y.fill(0);
+    if (accuracy.isNearInfimum(value)) for (const y of found.multipliers) y.fill(0);
     return {
       outcome,
       x: outcome === 'optimal' ? settled(model, walker.current.x, found) : walker.current.x,

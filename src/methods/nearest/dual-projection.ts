@@ -8,11 +8,11 @@ import { kinkValue, type Model, type Rows, type Separable } from '../auto/model.
 import type { Evaluations } from '../types.js';
 import { transposedRows, type KeptRows } from './transposed-rows.js';
 
-/** Without Newton's measure of the error, the rows must hold this much better than x is wanted. */
-const RESIDUAL_SHARE = 1e-2;
+/** The rows must hold to this share of the error allowed in x. */
+const RESIDUAL_SHARE = 0.1;
 /** At this share the residual is rounding, and Newton's method has nothing more to tell. */
 const ROUNDING_SHARE = 1e-5;
-const ROUGH_SHARE = 0.1;
+const CLOSE_STEPS = 3;
 
 export interface ProjectionRequest {
   /** A point of the polyhedron. */
@@ -102,14 +102,19 @@ export function projectThroughDual(set: Model, request: ProjectionRequest): Vec 
     request.onStep(walker.slopeNorm, Math.sqrt(Math.max(0, heldSquares + 2 * dual)));
   };
   walker.refresh();
+  let closeSteps = 0;
   const verdict = new Descent(walker).run({
     stepTolerance: Infinity,
     maxNewtonSteps: request.maxNewtonSteps,
     // Newton's decrement on the dual is half the squared step in x.
     allowedError: () => error ** 2 / 2,
-    isEnough: (_point, _estimate, isSecondOrder) =>
-      walker.slopeNorm <=
-      (request.isRough ? ROUGH_SHARE : isSecondOrder ? ROUNDING_SHARE : RESIDUAL_SHARE) * error,
+    isEnough(_point, estimate, isSecondOrder) {
+      const share = walker.slopeNorm / error;
+      if (share > RESIDUAL_SHARE) return false;
+      if (request.isRough || !isSecondOrder || share <= ROUNDING_SHARE) return true;
+      // Where many rows are barely active, Newton's steps circle at this level for ever.
+      return estimate <= (10 * error) ** 2 / 2 && ++closeSteps >= CLOSE_STEPS;
+    },
     onStep: report,
   });
   if (verdict === 'stalled') return null;

@@ -47,6 +47,7 @@ export class FirstOrder {
     if (alpha === 0) return 'stalled';
     memory.learn(walker.trial, walker.current, walker.cell);
     this.steps++;
+    if (alpha < 1e-3 && !walker.smooth.isQuadratic) this.nextMetricUpdate = 0;
     goal.onStep(alpha);
     return null;
   }
@@ -63,7 +64,7 @@ export class FirstOrder {
   private updateMetric(): void {
     const { walker } = this;
     if (this.steps < this.nextMetricUpdate) return;
-    walker.metric.update(walker.current, null);
+    walker.metric.update(walker.current, walker.cell.slope, walker.smooth.isQuadratic ? Infinity : 1);
     if (walker.smooth.isQuadratic) this.nextMetricUpdate = Infinity;
     else
       this.nextMetricUpdate =

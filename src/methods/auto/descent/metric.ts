@@ -22,15 +22,15 @@ export class Metric {
     return this.hessian.smooth.isQuadratic;
   }
 
-  /** With `slope`, a nearly flat variable is weighted so that its step is about the size of x. */
-  update(point: Point, slope: Vec | null, withDiagonal = true): void {
+  /** A nearly flat variable is weighted so that a step against `slope` moves it at most `stride` × ‖x‖. */
+  update(point: Point, slope: Vec, stride: number, withDiagonal = true): void {
     const { weights, inverse, floor, hessian } = this;
     hessian.update(point, withDiagonal);
-    const reach = slope ? maxAbs(point.x) || 1 : 1;
+    const reach = stride * (maxAbs(point.x) || Infinity);
     let hasFlat = false;
     for (let j = 0; j < weights.length; j++) {
       const curvature = hessian.diagonal[j] + (floor ? floor[j] : 0);
-      weights[j] = slope ? Math.max(curvature, (1e-6 * Math.abs(slope[j])) / reach) : curvature;
+      weights[j] = Math.max(curvature, Math.abs(slope[j]) / reach);
       if (!(weights[j] > 1e-290)) hasFlat = true;
     }
     if (hasFlat) this.fillFlat();

@@ -14,6 +14,8 @@ const ROUNDING = 16 * Number.EPSILON;
 const LEFTOVER_REACH = 1e8;
 /** Where there may be a ray, x grows gradually, so that it is recognised before rounding takes over. */
 const MAX_GROWTH = 1e3;
+/** The metric only scales damping here, so it may allow a very long step. */
+const STRIDE = 1e6;
 const MAX_IDLE_STEPS = 12;
 
 /** Projected Newton steps. Their decrement measures the error in f whatever the units and conditioning. */
@@ -49,7 +51,7 @@ export class SecondOrder {
     const { isCostly } = walker.smooth;
     // On a costly problem, sizes that only scale the tests are kept while the steps go well.
     const mayKeepSizes = isCostly && this.isGoingWell && walker.problem.steep.length === 0;
-    walker.metric.update(walker.current, walker.cell.slope, !mayKeepSizes);
+    walker.metric.update(walker.current, walker.cell.slope, STRIDE, !mayKeepSizes);
     const { slopeNorm, size } = walker;
     if (mayKeepSizes && slopeShortfall(walker, goal, slopeNorm, size) <= 1) return 'converged';
     if (!mayKeepSizes || this.passes > 0) this.rounding = this.measureRounding();

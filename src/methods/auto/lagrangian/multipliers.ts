@@ -1,6 +1,7 @@
 import type { Accuracy } from '../accuracy.js';
 import type { Goal, Verdict } from '../descent/goal.js';
 import type { Point } from '../descent/smooth.js';
+import { kinkValue } from '../model.js';
 import type { Duals, Observer } from '../types.js';
 import type { AugmentedLagrangian } from './augmented.js';
 import { choosePenalties } from './choose-penalties.js';
@@ -107,6 +108,7 @@ class Rounds implements Goal {
   /** Early rounds need no more accuracy than the multipliers have. */
   isEnough(point: Point, estimate: number, isSecondOrder: boolean): boolean {
     if (this.isCrawling) return true;
+    if (this.options.accuracy.isAtInfimum(point.value + kinkValue(this.lagrangian.model.kinks, point.x), isSecondOrder)) return true;
     return !this.isExact && estimate < (isSecondOrder ? 1e-3 : 1e-4) * this.lagrangian.dualGain(point);
   }
 
@@ -146,7 +148,7 @@ class Rounds implements Goal {
     if (verdict === 'converged' && violations.reduce((sum, { cost }) => sum + cost, 0) <= this.allowed / 4)
       return true;
     const objective = this.lagrangian.objective(this.lagrangian.walker.current);
-    return (verdict !== 'enough' || accuracy.scale === 0) && accuracy.isNearInfimum(objective);
+    return accuracy.isAtInfimum(objective, verdict === 'enough' && this.lagrangian.descent.isFactored);
   }
 
   private noteProgress(violations: Violation[]): void {
