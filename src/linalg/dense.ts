@@ -97,7 +97,20 @@ function addTile(product: BlockProduct): void {
 export function addGram(data: DenseData, rowWeights: Vec | null, columns: Int32Array | null, out: Vec): void {
   requireLength(data.values, data.rows * data.cols);
   const lines = { ...operand(data.values, 0, 1, data.cols), lines: columns };
-  addWeightedGram(lines, data.cols, data.rows, rowWeights, out);
+  addWeightedGram(lines, lines, data.cols, data.rows, rowWeights, out);
+}
+
+/** Adds the block of AᵀWA whose rows are A's columns `left`, and whose columns are A's columns `right`. */
+export function addCrossGram(
+  data: DenseData,
+  rowWeights: Vec | null,
+  left: Int32Array,
+  right: Int32Array,
+  out: Vec,
+): void {
+  requireLength(data.values, data.rows * data.cols);
+  const [a, b] = [left, right].map((lines) => ({ ...operand(data.values, 0, 1, data.cols), lines }));
+  addWeightedGram(a, b, data.cols, data.rows, rowWeights, out);
 }
 
 /** Adds the lower triangle of AWAᵀ, on the given rows of A, to the square `out`. */
@@ -109,31 +122,41 @@ export function addRowGram(
 ): void {
   requireLength(data.values, data.rows * data.cols);
   const lines = { ...operand(data.values, 0, data.cols, 1), lines: rows };
-  addWeightedGram(lines, data.rows, data.cols, columnWeights, out);
+  addWeightedGram(lines, lines, data.rows, data.cols, columnWeights, out);
 }
 
-function addWeightedGram(a: Operand, lineCount: number, depth: number, w: Vec | null, out: Vec): void {
-  const n = a.lines?.length ?? lineCount;
+/** Both operands read the same values. If they are one, only the lower triangle is added. */
+function addWeightedGram(
+  a: Operand,
+  b: Operand,
+  lineCount: number,
+  depth: number,
+  w: Vec | null,
+  out: Vec,
+): void {
+  const m = a.lines?.length ?? lineCount;
+  const n = b.lines?.length ?? lineCount;
   requireIndices(a.lines, lineCount);
+  requireIndices(b.lines, lineCount);
   requireLength(w, depth);
-  requireLength(out, n * n);
-  if (n === 0) return;
+  requireLength(out, m * n);
+  if (m * n === 0) return;
   inKernelMemory(out, (c) => {
     const depths = indexVector(Math.min(depth, MAX_DEPTH));
     const weights = vector(depths.length);
-    const side = { ...a, values: resident(a.values), depths };
+    const values = resident(a.values);
     const product = {
-      m: n,
+      m,
       n,
       k: 0,
       alpha: 1,
-      a: side,
-      b: side,
+      a: { ...a, values, depths },
+      b: { ...b, values, depths },
       weights,
       c,
       cOffset: 0,
       cStride: n,
-      lower: true,
+      lower: a === b,
     };
     for (let p = 0; p < depth;) {
       for (product.k = 0; p < depth && product.k < MAX_DEPTH; p++) {

@@ -3,6 +3,8 @@ import type { Vec } from '../types.js';
 
 /** Just above what the kernel takes for a lost pivot, per √n. */
 const LIFT = 8 * Number.EPSILON;
+/** From this size on, it pays to clear the lower triangle alone. */
+const LARGE = 400;
 
 /**
  * Assembles a matrix in `out` and factorises it. Returns the number of lost pivots. The kernel all but drops
@@ -10,7 +12,8 @@ const LIFT = 8 * Number.EPSILON;
  */
 export function factorDense(out: Vec, n: number, assemble: () => void): number {
   const attempt = (lift: number): number => {
-    out.fill(0, 0, n * n);
+    if (n < LARGE) out.fill(0, 0, n * n);
+    else for (let k = 0; k < n; k++) out.fill(0, k * n, k * n + k + 1);
     assemble();
     for (let k = 0; k < n; k++) out[k * n + k] *= 1 + lift;
     return cholesky(out, n);

@@ -1,5 +1,4 @@
 import { choleskySolve } from '../dense.js';
-import { checkInterrupt } from '../interrupt.js';
 import type { DenseData, SparseData, Vec } from '../types.js';
 import { axpy } from '../vector.js';
 import { indexVector, vector } from '../workspace.js';
@@ -7,10 +6,12 @@ import type { BackEnd, Block, CoupledBlocks, FreeVariables } from './block.js';
 import { choleskyCost, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
 import { factorDense } from './dense-factor.js';
 import { GramCache } from './gram-cache.js';
+import { SparseGram } from './sparse-gram.js';
 
 /** Cholesky factorisation of diag(d) + Σ weight·Q + Aᵀ·diag(1/e)·A on the free variables. */
 export class DensePrimal implements BackEnd {
   private readonly grams = new Map<Block, GramCache>();
+  private readonly sparseGrams = new Map<Block, SparseGram>();
   private factors: Vec | null = null;
   private state: ReturnType<typeof allocate> | null = null;
   private free: FreeVariables | null = null;
@@ -28,7 +29,7 @@ export class DensePrimal implements BackEnd {
       const fresh = GramCache.freshCost(A.rows, gram);
       if (isNearlyDense(block))
         cost += (this.grams.get(block)?.cost(gram) ?? fresh) + SCALAR_COST * gram * gram;
-      else cost += SCALAR_COST * (A.nonzeros + (share * A.nonzeros) ** 2 / (2 * A.rows));
+      else cost += SparseGram.cost(A.rows, share * A.nonzeros);
     }
     return cost;
   }
@@ -47,7 +48,7 @@ export class DensePrimal implements BackEnd {
       for (const block of quadratics) addQuadratic(block, free, out);
       for (const block of rows) {
         if (isNearlyDense(block)) this.addDenseRows(block, block.within(e), free, state.places, out);
-        else addSparseRows(block.sparse, block.within(e), free, state.places, state.packed, out);
+        else this.sparseGramOf(block).addTo(out, block.within(e), free);
       }
     });
   }
@@ -71,6 +72,11 @@ export class DensePrimal implements BackEnd {
       for (let i = 0, r = offset; i < A.rows; i++, r++)
         y[r] = e[r] === Infinity ? 0 : (scratch[i] - y[r]) / e[r];
     }
+  }
+
+  private sparseGramOf(block: Block): SparseGram {
+    if (!this.sparseGrams.has(block)) this.sparseGrams.set(block, new SparseGram(block.sparse));
+    return this.sparseGrams.get(block)!;
   }
 
   private addDenseRows(block: Block, e: Vec, free: FreeVariables, places: Int32Array, out: Vec): void {
@@ -129,34 +135,6 @@ function addQuadratic(block: Block, { count, list, place }: FreeVariables, out: 
     for (let p = indptr[list[a]], end = indptr[list[a] + 1]; p < end; p++) {
       const b = place[indices[p]];
       if (b >= 0 && b <= a) out[a * count + b] += weight * values[p];
-    }
-  }
-}
-
-function addSparseRows(
-  A: SparseData,
-  e: Vec,
-  free: FreeVariables,
-  places: Int32Array,
-  entries: Vec,
-  out: Vec,
-) {
-  const { indptr, indices, values } = A;
-  const { count, place } = free;
-  for (let i = 0; i < A.rows; i++) {
-    if (i % 1024 === 1023) checkInterrupt();
-    if (e[i] === Infinity) continue;
-    const weight = 1 / e[i];
-    for (let p = indptr[i], length = 0; p < indptr[i + 1]; p++) {
-      const a = place[indices[p]];
-      if (a < 0) continue;
-      places[length] = a;
-      entries[length++] = values[p];
-      const weighted = weight * values[p];
-      for (let k = 0; k < length; k++) {
-        const b = places[k];
-        out[b <= a ? a * count + b : b * count + a] += weighted * entries[k];
-      }
     }
   }
 }

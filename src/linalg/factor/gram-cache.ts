@@ -1,10 +1,8 @@
-import { addGram, gemm } from '../dense.js';
+import { addCrossGram, addGram } from '../dense.js';
 import type { DenseData, Vec } from '../types.js';
 import { axpy } from '../vector.js';
-import { indexVector, vector, withWorkspace } from '../workspace.js';
+import { indexVector, vector } from '../workspace.js';
 import { KERNEL_COST, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
-
-const ROWS_AT_A_TIME = 128;
 
 /** Aᵀ·diag(1/e)·A of a dense matrix, on the columns asked for so far. It is kept while e stays the same. */
 export class GramCache {
@@ -78,8 +76,10 @@ export class GramCache {
     for (const column of wanted) if (slotOf[column] < 0) columns[(slotOf[column] = this.count++)] = column;
     if (this.count === known) return;
     this.widen(known);
-    if (known > 0) return this.addRowsFrom(known);
-    addGram(data, this.weights, this.unlessAll(columns.subarray(0, this.count)), this.gram);
+    const all = columns.subarray(0, this.count);
+    if (known === 0) return addGram(data, this.weights, this.unlessAll(all), this.gram);
+    const newRows = this.gram.subarray(known * this.count, this.count ** 2);
+    addCrossGram(data, this.weights, all.subarray(known), all, newRows);
   }
 
   /** The kernel is faster without a list of columns. */
@@ -93,29 +93,6 @@ export class GramCache {
     if (old.length < count * count) this.gram = vector(Math.min(this.data.cols, Math.ceil(1.4 * count)) ** 2);
     for (let i = known - 1; i >= 0; i--) this.gram.set(old.subarray(i * known, i * known + i + 1), i * count);
     this.gram.fill(0, known * count, count * count);
-  }
-
-  private addRowsFrom(known: number): void {
-    const { count, columns, weights } = this;
-    const { rows, cols, values } = this.data;
-    const added = count - known;
-    withWorkspace(() => {
-      const all = vector(ROWS_AT_A_TIME * count);
-      const weighted = vector(ROWS_AT_A_TIME * added);
-      const left = { values: weighted, offset: 0, rowStride: 1, colStride: added };
-      const right = { values: all, offset: 0, rowStride: count, colStride: 1 };
-      const out = { values: this.gram, offset: known * count, rowStride: count };
-      for (let from = 0; from < rows; from += ROWS_AT_A_TIME) {
-        const depth = Math.min(ROWS_AT_A_TIME, rows - from);
-        for (let r = 0; r < depth; r++) {
-          const row = (from + r) * cols;
-          for (let k = 0; k < count; k++) all[r * count + k] = values[row + columns[k]];
-          for (let k = 0; k < added; k++)
-            weighted[r * added + k] = weights[from + r] * all[r * count + known + k];
-        }
-        gemm(added, count, depth, 1, left, right, out);
-      }
-    });
   }
 }
 

@@ -2,7 +2,8 @@ import type { Matrix, Vec } from '../types.js';
 import { scale } from '../vector.js';
 import { vector } from '../workspace.js';
 import type { BackEnd, CoupledBlocks, FreeVariables } from './block.js';
-import { KERNEL_COST } from './costs.js';
+import { choleskyCost, KERNEL_COST, SCALAR_COST } from './costs.js';
+import { hasDenseGram } from './sparse/expansion.js';
 import type { LowerPart } from './sparse/graph.js';
 import { SparseLdl } from './sparse/ldl.js';
 import { analyse, analysisCostOf, type Pattern } from './sparse/symbolic.js';
@@ -25,7 +26,12 @@ export class SparseSaddle implements BackEnd {
     if (this.analysis) return 0;
     const { quadratics, rows } = this.blocks;
     const entries = [...quadratics, ...rows].reduce((total, { A }) => total + A.nonzeros, 0);
-    return analysisCostOf(this.size, entries);
+    // Eliminating the longer side of a sparse matrix joins every pair of entries in each of its lines.
+    const pairs = rows.reduce(
+      (total, { A }) => total + (A.dense ? 0 : A.nonzeros ** 2 / Math.max(A.rows, A.cols)),
+      0,
+    );
+    return analysisCostOf(this.size, entries) + 2 * SCALAR_COST * pairs;
   }
 
   /** A bound from below on `cost`, without analysis: a full block fills in on its shorter side at least. */
@@ -36,7 +42,8 @@ export class SparseSaddle implements BackEnd {
       const { rows, cols } = block.A.dense!.data;
       cost += KERNEL_COST * Math.min(rows, cols) * rows * cols;
     }
-    return cost;
+    const isCrowded = this.blocks.rows.some((block) => !block.A.dense && hasDenseGram(block.sparse));
+    return isCrowded ? Math.max(cost, choleskyCost(this.blocks.dimension) / 2) : cost;
   }
 
   cost(): number {

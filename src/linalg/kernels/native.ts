@@ -17,6 +17,7 @@ interface Addon
   factorPanels: Call;
   solveFactored: Call;
   gatherColumns: Call;
+  addSparseGram: Call;
   roughCopy: Call;
   roughGram: Call;
   allowSecondThread: Call;
@@ -46,6 +47,12 @@ export function loadNativeKernels(): Kernels {
     choleskySolve: addon.choleskySolve,
     panelsOf: (factor) => panelKernels(addon, factor),
     gatherColumns: addon.gatherColumns,
+    // prettier-ignore
+    addSparseGram: ({ columns, list, count, weights, rowStart, rowEnd, places, entries, out }, from, to) =>
+      addon.addSparseGram(
+        columns.values, columns.indptr, columns.indices, columns.cols, from, to,
+        list, count, weights, rowStart, rowEnd, places, entries, out,
+      ),
     rough: { copy: addon.roughCopy, gram: addon.roughGram },
   };
 }

@@ -1,4 +1,4 @@
-import type { Vec } from '../types.js';
+import type { SparseData, Vec } from '../types.js';
 
 /** The most columns in a panel. */
 export const MAX_SUPERNODE = 48;
@@ -50,4 +50,19 @@ export interface PanelKernels {
   factorFrom(first: number): number;
   /** Solves in place. Dropped entries become 0. */
   solve(b: Vec): void;
+}
+
+/** out += the lower triangle of Aᵀ·diag(weights)·A, on the columns list[0..count). */
+export interface SparseGramJob {
+  /** Aᵀ */
+  columns: SparseData;
+  list: Int32Array;
+  count: number;
+  weights: Vec;
+  /** Row i's entries in the columns taken so far, with their places in `list`, lie from rowStart[i] to rowEnd[i]. */
+  rowStart: Int32Array;
+  rowEnd: Int32Array;
+  places: Int32Array;
+  entries: Vec;
+  out: Vec;
 }

@@ -1,5 +1,5 @@
 import type { MatrixData, Vec } from '../types.js';
-import type { PanelKernels, SparseFactor } from './sparse-types.js';
+import type { PanelKernels, SparseFactor, SparseGramJob } from './sparse-types.js';
 
 /** What a product sums for the entry a and the factor x: a·x, |a·x| or a²·x. */
 export const Entry = { plain: 0, absolute: 1, squared: 2 } as const;
@@ -127,6 +127,8 @@ export interface Kernels {
   panelsOf?(factor: SparseFactor): PanelKernels;
   /** Copies these columns of a dense matrix to the compact `out`. Without it, a plain loop does. */
   gatherColumns?(values: Vec, rows: number, cols: number, columns: Int32Array, count: number, out: Vec): void;
+  /** Does rows from <= a < to of the job, after those before them. Without it, a plain loop does. */
+  addSparseGram?(job: SparseGramJob, from: number, to: number): void;
   readonly rough?: RoughKernels;
 }
 

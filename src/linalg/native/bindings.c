@@ -143,6 +143,13 @@ static double call_gather_columns(Caller caller, const Argument *a) {
   return gather_columns(caller.context, &A, a[3].array, a[4].size, a[5].array), 0;
 }
 
+static double call_sparse_gram(Caller caller, const Argument *a) {
+  Rows columns = rows_at(a);
+  SparseGram gram = {a[6].array,  a[7].size,   a[8].array,  a[9].array,
+                     a[10].array, a[11].array, a[12].array, a[13].array};
+  return add_sparse_gram(&columns, gram), 0;
+}
+
 static double call_allow(Caller caller, const Argument *a) {
   return allow_second_thread(caller.context, a[0].size), 0;
 }
@@ -182,6 +189,7 @@ static const Binding BINDINGS[] = {
     {"roughCopy", "IsssFd", call_rough_copy},
     {"roughGram", "IsssFFFFd", call_rough_gram},
     {"gatherColumns", "FssIsF", call_gather_columns},
+    {"addSparseGram", "FIIsssIsFIIIFF", call_sparse_gram},
     {"allowSecondThread", "s", call_allow},
     {"trimScratch", "", call_trim},
     {"adopt", "v", call_adopt},

@@ -70,6 +70,18 @@ double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x,
 void sparse_times(const Rows *A, Entry entry, const double *x, double *out);
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale);
 
+// sparse.c: `SparseGramJob` in ../kernels/sparse-types.ts describes the fields.
+typedef struct {
+  const int32_t *list;
+  Size count;
+  const double *weights;
+  const int32_t *row_start;
+  int32_t *row_end, *places;
+  double *entries, *out;
+} SparseGram;
+
+void add_sparse_gram(const Rows *columns, SparseGram gram);
+
 // dense.c, on one or two threads: the rows before A->to.
 void gather_columns(Context *context, const Rows *A, const int32_t *columns, Size count, double *out);
 

@@ -62,3 +62,20 @@ INLINE void transposed(Entry entry, Rows A, const double *u, double *out, double
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale) {
   FOR_ENTRY(entry, transposed, *A, u, out, scale);
 }
+
+void add_sparse_gram(const Rows *columns, SparseGram gram) {
+  for (Size a = columns->from; a < columns->to; a++) {
+    double *out = gram.out + a * gram.count;
+    for (Size p = columns->indptr[gram.list[a]], end = columns->indptr[gram.list[a] + 1]; p < end; p++) {
+      Size i = columns->indices[p], next = gram.row_start[columns->indices[smaller(p + 2, end - 1)]];
+      __builtin_prefetch(gram.places + next);
+      for (int line = 0; line < 3; line++) __builtin_prefetch(gram.entries + next + 8 * line);
+      if (gram.weights[i] == 0) continue;
+      Size last = gram.row_end[i]++;
+      gram.places[last] = a;
+      gram.entries[last] = columns->values[p];
+      add_row(PLAIN, false, &(Rows){gram.entries, .indices = gram.places}, gram.row_start[i], last + 1,
+              gram.weights[i] * columns->values[p], out);
+    }
+  }
+}

@@ -5,7 +5,7 @@ import { DensePrimal } from '../../../src/linalg/factor/dense-primal.js';
 import { saddleSolver } from '../../../src/linalg/factor/saddle.js';
 import { SparseSaddle } from '../../../src/linalg/factor/sparse-saddle.js';
 import { graphOf } from '../../../src/linalg/factor/sparse/graph.js';
-import { fillsIn } from '../../../src/linalg/factor/sparse/expansion.js';
+import { fillsIn, hasDenseGram } from '../../../src/linalg/factor/sparse/expansion.js';
 import { MinimumDegree } from '../../../src/linalg/factor/sparse/minimum-degree.js';
 import { analyse } from '../../../src/linalg/factor/sparse/symbolic.js';
 import { embed, identity, matrixFrom } from '../../../src/linalg/matrix.js';
@@ -125,6 +125,15 @@ describe('ordering', () => {
   it('keeps the fill of a grid far below that of its band', () => {
     const { valueStart, panelCount } = analyse(10_000, partsOf(gridLaplacian(100, 0)));
     expect(valueStart[panelCount]).toBeLessThan(300_000);
+  });
+
+  it('tells rows that join most columns from a wide band', () => {
+    const random = seeded(3);
+    expect(hasDenseGram(sparseData(randomRows(random, 400, 200, 0.1)))).toBe(true);
+    const band = Array.from({ length: 400 }, (_, i) =>
+      Array.from({ length: 200 }, (_, j) => Number(i === 0 || j === 0 || Math.abs(j - i / 2) < 10)),
+    );
+    expect(hasDenseGram(sparseData(band))).toBe(false);
   });
 
   it('gives up at the limit on entries', () => {

@@ -1,4 +1,5 @@
 import { checkInterrupt } from '../../interrupt.js';
+import type { SparseData } from '../../types.js';
 import type { LowerPart } from './graph.js';
 
 const CLUSTER_SIZE = 128;
@@ -8,6 +9,7 @@ const SMALL_CORE = 3000;
 const SAMPLES = 31;
 /** Clusters of a mesh, a band or a tree touch a few dozen others at most. */
 const MANY_NEIGHBOURS = 200;
+const LONG_COLUMN = 16;
 
 /**
  * Guesses, in two passes and memory for the nodes only, whether a large pattern fills in under any ordering.
@@ -79,4 +81,29 @@ function join(parent: Int32Array, i: number, j: number): void {
   const larger = parent[a] < parent[b] ? a : b;
   parent[larger] = parent[a] + parent[b];
   parent[a + b - larger] = larger;
+}
+
+/**
+ * Whether a typical column of a tall matrix shares a short row with most other columns, so that AᵀA is dense
+ * however it is ordered. Each sampled column is a bit, which spreads along the rows that hold it.
+ */
+export function hasDenseGram({ rows, cols, indptr, indices }: SparseData): boolean {
+  if (rows < cols || indptr[rows] < LONG_COLUMN * cols) return false;
+  const own = new Int32Array(cols);
+  const reached = new Int32Array(cols);
+  for (let s = 0; s < SAMPLES; s++) own[Math.floor((((s + 1) * Math.SQRT2) % 1) * cols)] |= 1 << s;
+  for (let i = 0; i < rows; i++) {
+    const [from, to] = [indptr[i], indptr[i + 1]];
+    if (to - from > cols / 6) continue;
+    let held = 0;
+    for (let p = from; p < to; p++) held |= own[indices[p]];
+    if (held !== 0) for (let p = from; p < to; p++) reached[indices[p]] |= held;
+  }
+  let crowded = 0;
+  for (let s = 0; s < SAMPLES; s++) {
+    let degree = 0;
+    for (let j = 0; j < cols; j++) degree += (reached[j] >> s) & 1;
+    if (degree > cols / 2) crowded++;
+  }
+  return crowded > SAMPLES / 2;
 }

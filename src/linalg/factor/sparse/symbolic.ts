@@ -1,6 +1,6 @@
 import { checkInterrupt } from '../../interrupt.js';
 import { MAX_SUPERNODE, type Pattern } from '../../kernels/sparse-types.js';
-import { KERNEL_COST, MAX_FACTOR_ENTRIES, SCALAR_COST } from '../costs.js';
+import { KERNEL_COST, MAX_FACTOR_ENTRIES, INDEXED_COST } from '../costs.js';
 import { fillsIn } from './expansion.js';
 import { graphOf, type Graph, type LowerPart } from './graph.js';
 import { fillReducingOrder } from './ordering.js';
@@ -13,7 +13,7 @@ export type { Pattern };
 
 /** What `analyse` itself takes, roughly. */
 export function analysisCostOf(size: number, entries: number): number {
-  return 50_000 + 1200 * size + 400 * entries;
+  return 50_000 + 2000 * size + 600 * entries;
 }
 
 /** Returns null where the factor would have more than `maxEntries`. */
@@ -132,7 +132,7 @@ function layOutPanels(parent: Int32Array, heights: Int32Array): Layout {
 function panelCost(width: number, below: number): number {
   const own = width * (width + below) * (3 + width / 8);
   const updates = (below * below) / 2;
-  return SCALAR_COST * (50 + 2 * own + updates * Math.min(2 * width, 3)) + 2 * KERNEL_COST * updates * width;
+  return INDEXED_COST * (50 + 2 * own + updates * Math.min(2 * width, 3)) + KERNEL_COST * updates * width;
 }
 
 function panelRows(graph: Graph, order: Int32Array, place: Int32Array, parent: Int32Array, layout: Layout) {
