@@ -8,13 +8,16 @@ import { offerSpareCore } from './workspace.js';
 /** Up to this length a plain loop is over before a kernel call has begun. */
 const SHORT = 160;
 
+function requireLengths({ length }: Vec, b: Vec | null, c: Vec | null, d: Vec | null): void {
+  requireLength(b, length);
+  requireLength(c, length);
+  requireLength(d, length);
+}
+
 function suitsKernel(a: Vec, b: Vec | null = null, c: Vec | null = null, d: Vec | null = null): boolean {
-  const n = a.length;
-  requireLength(b, n);
-  requireLength(c, n);
-  requireLength(d, n);
-  if (n <= SHORT) return false;
-  offerSpareCore(n);
+  requireLengths(a, b, c, d);
+  if (a.length <= SHORT) return false;
+  offerSpareCore(a.length);
   return true;
 }
 
@@ -109,6 +112,45 @@ export function clamp(x: Vec, lower: Vec, upper: Vec, out: Vec): void {
     const raised = x[i] < lower[i] ? lower[i] : x[i];
     out[i] = raised > upper[i] ? upper[i] : raised;
   }
+}
+
+function entrywise(
+  operation: Op,
+  alpha: number,
+  beta: number,
+  a: Vec,
+  b: Vec | null,
+  c: Vec | null,
+  out: Vec,
+): void {
+  requireLengths(a, b, c, out);
+  offerSpareCore(a.length);
+  if (a.length > 0) kernels.vector(operation, a.length, alpha, beta, a, b, c, out);
+}
+
+/** outᵢ = xᵢ within [lowest, highest] */
+export function limit(x: Vec, lowest: number, highest: number, out: Vec): void {
+  entrywise(Op.limit, lowest, highest, x, null, null, out);
+}
+
+/** outᵢ = aᵢ/bᵢ, and 0 where bᵢ is 0. */
+export function divide(a: Vec, b: Vec, out: Vec): void {
+  entrywise(Op.divide, 0, 0, a, b, null, out);
+}
+
+/** outᵢ = alpha·aᵢ·bᵢ + cᵢ */
+export function addProduct(alpha: number, a: Vec, b: Vec, c: Vec, out: Vec): void {
+  entrywise(Op.addProduct, alpha, 0, a, b, c, out);
+}
+
+/** outᵢ = |xᵢ| + beta·yᵢ */
+export function addAbs(x: Vec, beta: number, y: Vec, out: Vec): void {
+  entrywise(Op.addAbs, 0, beta, x, y, null, out);
+}
+
+/** outᵢ = |xᵢ|, for a finite x. */
+export function abs(x: Vec, out: Vec): void {
+  addAbs(x, 0, x, out);
 }
 
 /** outₖ = x[indices[k]] */

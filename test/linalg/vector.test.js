@@ -54,6 +54,27 @@ describe.each(KERNELS)('%s vectors', (_, la) => {
           update();
           expectClose(padded, [...a.map((_, i) => expected(i)), 9, 9, 9, 9], 0);
         };
+        const divisors = place(b.map((value, i) => (i % 3 ? value : 0)));
+        check(
+          () => la.divide(a, divisors, out),
+          (i) => (i % 3 ? a[i] / b[i] : 0),
+        );
+        check(
+          () => la.limit(a, -0.2, 0.5, out),
+          (i) => Math.min(0.5, Math.max(-0.2, a[i])),
+        );
+        check(
+          () => la.addProduct(0.3, a, b, out, out),
+          (i) => 0.3 * a[i] * b[i] + b[i],
+        );
+        check(
+          () => la.addAbs(a, 0.3, out, out),
+          (i) => Math.abs(a[i]) + 0.3 * b[i],
+        );
+        check(
+          () => la.abs(a, out),
+          (i) => Math.abs(a[i]),
+        );
         check(
           () => la.axpy(0.3, a, out),
           (i) => 0.3 * a[i] + b[i],

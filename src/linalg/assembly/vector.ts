@@ -7,6 +7,10 @@ const MAX_ABS = 2;
 const SUM = 3;
 const COMBINE = 4;
 const MULTIPLY = 5;
+const CLAMP = 6;
+const LIMIT = 7;
+const DIVIDE = 8;
+const ADD_PRODUCT = 9;
 
 export function dot(entry: i32, n: i32, a: usize, b: usize): f64 {
   let even = f64x2.splat(0);
@@ -58,6 +62,16 @@ function combine(from: i32, to: i32, alpha: f64, x: usize, beta: f64, y: usize, 
   if (i < to) write(out, i, beta == 0 ? alpha * read(x, i) : alpha * read(x, i) + beta * read(y, i));
 }
 
+/** pmin and pmax give their first argument when either is NaN. */
+function entrywise(operation: i32, alpha: v128, beta: v128, a: v128, b: v128, c: v128): v128 {
+  if (operation == MULTIPLY) return f64x2.mul(a, b);
+  if (operation == CLAMP) return f64x2.pmin(f64x2.pmax(a, b), c);
+  if (operation == LIMIT) return f64x2.pmin(f64x2.pmax(a, alpha), beta);
+  if (operation == DIVIDE) return v128.and(f64x2.div(a, b), f64x2.ne(b, f64x2.splat(0)));
+  if (operation == ADD_PRODUCT) return mulAdd(f64x2.mul(alpha, a), b, c);
+  return mulAdd(beta, b, f64x2.abs(a));
+}
+
 export function vector(
   operation: i32,
   from: i32,
@@ -76,12 +90,12 @@ export function vector(
     combine(from, to, alpha, a, beta, b, out);
     return 0;
   }
+  const alphas = f64x2.splat(alpha);
+  const betas = f64x2.splat(beta);
   for (let i = from; i < to; i += 2) {
     const first = readPair(a, i, to);
-    const second = readPair(b, i, to);
-    // pmin and pmax give their first argument when either is NaN.
-    if (operation == MULTIPLY) writePair(out, i, to, f64x2.mul(first, second));
-    else writePair(out, i, to, f64x2.pmin(f64x2.pmax(first, second), readPair(c, i, to)));
+    const second = b ? readPair(b, i, to) : first;
+    writePair(out, i, to, entrywise(operation, alphas, betas, first, second, c ? readPair(c, i, to) : first));
   }
   return 0;
 }

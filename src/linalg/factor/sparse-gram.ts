@@ -5,9 +5,11 @@ import { transposeSparse } from '../matrices/sparse-data.js';
 import type { SparseData, Vec } from '../types.js';
 import { indexVector, vector } from '../workspace.js';
 import type { FreeVariables } from './block.js';
-import { INDEXED_COST, SCALAR_COST } from './costs.js';
+import { SCALAR_COST } from './costs.js';
 
 const ROWS_BETWEEN_CHECKS = 128;
+/** Of adding the product of two entries of a row, which waits on memory. */
+const PAIR_COST = 10;
 
 /** Sums Aᵀ·diag(1/e)·A of a sparse matrix into a dense triangle, a row at a time so that it stays in cache. */
 export class SparseGram {
@@ -27,7 +29,7 @@ export class SparseGram {
 
   /** Of one `addTo`, where this many entries lie in free columns. */
   static cost(rows: number, entries: number): number {
-    return SCALAR_COST * (rows + 3 * entries) + (INDEXED_COST * entries ** 2) / (2 * rows);
+    return SCALAR_COST * (rows + 3 * entries) + (PAIR_COST * entries ** 2) / (2 * rows);
   }
 
   addTo(out: Vec, e: Vec, { list, count }: FreeVariables): void {

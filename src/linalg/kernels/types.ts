@@ -20,6 +20,14 @@ export const VectorOperation = {
   multiply: 5,
   /** a within [b, c] */
   clamp: 6,
+  /** a within [alpha, beta] */
+  limit: 7,
+  /** a/b, and 0 where b is 0 */
+  divide: 8,
+  /** alpha·a·b + c */
+  addProduct: 9,
+  /** |a| + beta·b */
+  addAbs: 10,
 } as const;
 export type VectorOperation = (typeof VectorOperation)[keyof typeof VectorOperation];
 

@@ -30,7 +30,19 @@ void discard_pages(char *start, size_t bytes);
 #define SPLIT_WORK (1 << 16)
 
 // vector.c
-typedef enum { DOT, SQUARED_DISTANCE, MAX_ABS, SUM, COMBINE, MULTIPLY, CLAMP } VectorOperation;
+typedef enum {
+  DOT,
+  SQUARED_DISTANCE,
+  MAX_ABS,
+  SUM,
+  COMBINE,
+  MULTIPLY,
+  CLAMP,
+  LIMIT,
+  DIVIDE,
+  ADD_PRODUCT,
+  ADD_ABS,
+} VectorOperation;
 typedef struct {
   VectorOperation operation;
   Size n;

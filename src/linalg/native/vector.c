@@ -7,6 +7,19 @@
 static Size halves(Size work) { return work >= SPLIT_WORK ? 2 : 1; }
 static Size boundary(Size n, Size part, Size parts) { return part == parts ? n : part * (n / 16 * 8); }
 
+// min and max give their second argument when either is NaN.
+INLINE Quad entrywise(VectorOperation operation, const VectorCall *v, Quad a, Quad b, Size i, Size count) {
+  switch (operation) {
+    case COMBINE: return v->alpha * a + v->beta * b;
+    case MULTIPLY: return a * b;
+    case CLAMP: return _mm256_min_pd(load_first(v->c + i, count), _mm256_max_pd(b, a));
+    case LIMIT: return _mm256_min_pd(splat(v->beta), _mm256_max_pd(splat(v->alpha), a));
+    case DIVIDE: return _mm256_and_pd(a / b, _mm256_cmp_pd(b, splat(0), _CMP_NEQ_UQ));
+    case ADD_PRODUCT: return v->alpha * a * b + load_first(v->c + i, count);
+    default: return absolute(a) + v->beta * b;
+  }
+}
+
 // Takes in, or writes out, `count` <= 4 entries from i on. The sums that follow see zeros in the other lanes.
 INLINE Quad step(VectorOperation operation, const VectorCall *v, Size i, Size count, Quad total) {
   Quad a = load_first(v->a + i, count);
@@ -17,17 +30,12 @@ INLINE Quad step(VectorOperation operation, const VectorCall *v, Size i, Size co
     return _mm256_blendv_pd(total, absolute(a), (Quad)larger);
   }
   if (operation == COMBINE && v->beta == 0) return store_first(v->out + i, count, v->alpha * a), total;
-  Quad b = load_first(v->b + i, count);
+  Quad b = operation == LIMIT ? a : load_first(v->b + i, count);
   if (operation == SQUARED_DISTANCE) a = b = a - b;
   if (operation == DOT || operation == SQUARED_DISTANCE) {
     return mul_add(v->c ? a * load_first(v->c + i, count) : a, b, total);
   }
-  // min and max give their second argument when either is NaN.
-  Quad result = operation == COMBINE ? v->alpha * a + v->beta * b
-                : operation == MULTIPLY
-                    ? a * b
-                    : (Quad)_mm256_min_pd(load_first(v->c + i, count), _mm256_max_pd(b, a));
-  return store_first(v->out + i, count, result), total;
+  return store_first(v->out + i, count, entrywise(operation, v, a, b, i, count)), total;
 }
 
 static double larger_or_nan(double a, double b) { return a > b || isnan(a) ? a : b; }
@@ -52,7 +60,11 @@ static double sweep_range(const VectorCall *call, Size from, Size to) {
     case SUM: return sweep(SUM, *call, from, to);
     case COMBINE: return sweep(COMBINE, *call, from, to);
     case MULTIPLY: return sweep(MULTIPLY, *call, from, to);
-    default: return sweep(CLAMP, *call, from, to);
+    case CLAMP: return sweep(CLAMP, *call, from, to);
+    case LIMIT: return sweep(LIMIT, *call, from, to);
+    case DIVIDE: return sweep(DIVIDE, *call, from, to);
+    case ADD_PRODUCT: return sweep(ADD_PRODUCT, *call, from, to);
+    default: return sweep(ADD_ABS, *call, from, to);
   }
 }
 

@@ -1,6 +1,7 @@
-import type { Vec } from '../../../linalg/types.js';
-import { axpy, combine, dot, maxAbs, multiply } from '../../../linalg/vector.js';
-import { indexVector, vector } from '../../../linalg/workspace.js';
+import { matrixFrom } from '../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
+import { axpy, combine, divide, dot, maxAbs, multiply } from '../../../linalg/vector.js';
+import { copyOf, indexVector, vector, withWorkspace } from '../../../linalg/workspace.js';
 
 const MAX_STEPS = 60;
 const MAX_REWEIGHTINGS = 4;
@@ -15,9 +16,10 @@ const NOISE_TRUST = 1e-8;
 export class LogFit {
   private count = 0;
   private readonly groups: { from: number; to: number; sign: number }[] = [];
-  private readonly first: Int32Array;
-  private readonly second: Int32Array;
-  private readonly share: Vec;
+  /** The observations' coefficients, as compressed rows. */
+  private readonly indptr: Int32Array;
+  private readonly indices: Int32Array;
+  private readonly values: Vec;
   private readonly offset: Vec;
   private readonly trust: Vec;
 
@@ -25,9 +27,9 @@ export class LogFit {
     private readonly unknowns: number,
     capacity: number,
   ) {
-    this.first = indexVector(capacity);
-    this.second = indexVector(capacity);
-    this.share = vector(capacity);
+    this.indptr = indexVector(capacity + 1);
+    this.indices = indexVector(2 * capacity);
+    this.values = vector(2 * capacity);
     this.offset = vector(capacity);
     this.trust = vector(capacity);
   }
@@ -36,9 +38,12 @@ export class LogFit {
   observe(datum: number, a: number, b: number, share: number, trust: number): void {
     if (datum === 0 || !Number.isFinite(datum)) return;
     const k = this.count++;
-    this.first[k] = a;
-    this.second[k] = b;
-    this.share[k] = share;
+    const p = this.indptr[k];
+    this.indices[p] = a;
+    this.values[p] = 1;
+    this.indices[p + 1] = b;
+    this.values[p + 1] = -share;
+    this.indptr[k + 1] = p + (share === 0 ? 1 : 2);
     this.offset[k] = Math.log(Math.abs(datum));
     this.trust[k] = trust;
   }
@@ -54,26 +59,28 @@ export class LogFit {
   }
 
   solve(): Vec {
-    const w = vector(this.unknowns);
-    const weights = vector(this.count);
-    const scratch = [0, 1, 2, 3, 4].map(() => vector(this.unknowns));
-    weights.set(this.trust.subarray(0, this.count));
+    const { count: rows, unknowns: cols, indptr, indices, values } = this;
+    const A = matrixFrom({ format: 'csr', rows, cols, indptr, indices, values });
+    const w = vector(cols);
+    const trust = this.trust.subarray(0, rows);
+    const weights = copyOf(trust);
+    const misfits = copyOf(this.offset.subarray(0, rows));
     for (let round = 0; ; round++) {
-      this.improve(w, weights, scratch);
+      withWorkspace(() => improve(A, weights, misfits, w));
       if (round === MAX_REWEIGHTINGS) return w;
-      if (this.distrustNoise(w)) weights.set(this.trust.subarray(0, this.count));
-      else if (!this.reweigh(w, weights)) return w;
+      if (this.distrustNoise(misfits)) weights.set(trust);
+      else if (!this.reweigh(misfits, weights)) return w;
     }
   }
 
   /** Returns whether it found any. */
-  private distrustNoise(w: Vec): boolean {
+  private distrustNoise(misfits: Vec): boolean {
     let found = false;
     for (const { from, to, sign } of this.groups) {
       let largest = -Infinity;
-      for (let k = from; k < to; k++) largest = Math.max(largest, sign * this.misfit(w, k));
+      for (let k = from; k < to; k++) largest = Math.max(largest, sign * misfits[k]);
       for (let k = from; k < to; k++) {
-        if (sign * this.misfit(w, k) > largest - NOISE || this.trust[k] === NOISE_TRUST) continue;
+        if (sign * misfits[k] > largest - NOISE || this.trust[k] === NOISE_TRUST) continue;
         this.trust[k] = NOISE_TRUST;
         found = true;
       }
@@ -81,54 +88,37 @@ export class LogFit {
     return found;
   }
 
-  private misfit(w: Vec, k: number): number {
-    return this.offset[k] + w[this.first[k]] - this.share[k] * w[this.second[k]];
-  }
-
   /** Returns whether any weight changed much. */
-  private reweigh(w: Vec, weights: Vec): boolean {
+  private reweigh(misfits: Vec, weights: Vec): boolean {
     let changed = false;
     for (let k = 0; k < this.count; k++) {
-      const weight = this.trust[k] * Math.min(1, (OUTLIER / this.misfit(w, k)) ** 2) ** 2;
+      const share = Math.abs(misfits[k]) > OUTLIER ? (OUTLIER / misfits[k]) ** 4 : 1;
+      const weight = this.trust[k] * share;
       if (weight < weights[k] / 3 || weight > weights[k] * 3) changed = true;
       weights[k] = weight;
     }
     return changed;
   }
+}
 
-  /** Conjugate gradients on the normal equations, preconditioned by their diagonal. */
-  private improve(w: Vec, weights: Vec, [residual, inverse, scaled, direction, image]: Vec[]): void {
-    const { first, second, share } = this;
-    residual.fill(0);
-    inverse.fill(0);
-    for (let k = 0; k < this.count; k++) {
-      const pull = weights[k] * this.misfit(w, k);
-      residual[first[k]] -= pull;
-      residual[second[k]] += share[k] * pull;
-      inverse[first[k]] += weights[k];
-      inverse[second[k]] += weights[k] * share[k] ** 2;
-    }
-    for (let j = 0; j < w.length; j++) inverse[j] = inverse[j] > 0 ? 1 / inverse[j] : 0;
-    for (let step = 0, previous = Infinity; step < MAX_STEPS; step++) {
-      multiply(inverse, residual, scaled);
-      if (maxAbs(scaled) < ACCURACY) return;
-      const energy = dot(scaled, residual);
-      combine(1, scaled, energy / previous, direction, direction);
-      previous = energy;
-      this.normalTimes(direction, weights, image);
-      const length = energy / dot(direction, image);
-      axpy(length, direction, w);
-      axpy(-length, image, residual);
-    }
-  }
-
-  private normalTimes(v: Vec, weights: Vec, out: Vec): void {
-    const { first, second, share, count } = this;
-    out.fill(0);
-    for (let k = 0; k < count; k++) {
-      const pull = weights[k] * (v[first[k]] - share[k] * v[second[k]]);
-      out[first[k]] += pull;
-      out[second[k]] -= share[k] * pull;
-    }
+/** Conjugate gradients on the normal equations, preconditioned by their diagonal. Moves w and its misfits. */
+function improve(A: Matrix, weights: Vec, misfits: Vec, w: Vec): void {
+  const [residual, diagonal, scaled, direction] = [0, 1, 2, 3].map(() => vector(A.cols));
+  const [image, pull] = [vector(A.rows), vector(A.rows)];
+  A.addColumnSquares(weights, diagonal);
+  multiply(weights, misfits, pull);
+  A.addTransposeTimes(pull, residual, -1);
+  for (let step = 0, previous = Infinity; step < MAX_STEPS; step++) {
+    divide(residual, diagonal, scaled);
+    if (maxAbs(scaled) < ACCURACY) return;
+    const energy = dot(scaled, residual);
+    combine(1, scaled, energy / previous, direction, direction);
+    previous = energy;
+    A.times(direction, image);
+    multiply(weights, image, pull);
+    const length = energy / dot(image, pull);
+    axpy(length, direction, w);
+    axpy(length, image, misfits);
+    A.addTransposeTimes(pull, residual, -length);
   }
 }

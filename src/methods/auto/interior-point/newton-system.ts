@@ -1,6 +1,18 @@
 import { saddleSolver } from '../../../linalg/factor/saddle.js';
 import type { SaddleSolver, Vec } from '../../../linalg/types.js';
-import { axpy, dot, maxAbs, multiply, norm, scale } from '../../../linalg/vector.js';
+import {
+  abs,
+  addAbs,
+  addProduct,
+  axpy,
+  combine,
+  divide,
+  dot,
+  maxAbs,
+  multiply,
+  norm,
+  scale,
+} from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Point } from './point.js';
 import { saddleBlocksOf, type Program, type Stacked } from './program.js';
@@ -9,6 +21,8 @@ import type { Units } from './units.js';
 /** Relative to the sizes of each entry and its multiplier. */
 const REGULARISATION = { first: 1e-10, least: 1e-15, most: 1e-6, kept: 1e-15 };
 const MAX_REFINEMENTS = 8;
+/** Its reciprocal is still finite. */
+const LEAST_STIFFNESS = 1e-300;
 
 /**
  * The equations for a step (Δx, Δy), given how stiffly each entry is held, Δyₖ = stiffnessₖ·Δvₖ + ...:
@@ -29,6 +43,8 @@ export class NewtonSystem {
   /** The signed diagonal of the equations, without H; and what the factorised copy adds to it. */
   private readonly diagonal: Vec;
   private readonly added: Vec;
+  /** 0 for a dropped equation, else 1. */
+  private readonly kept: Vec;
   /** Turn residuals into relative errors; 0 for dropped equations. */
   private readonly weights: Vec;
   private readonly factored: Stacked;
@@ -52,10 +68,13 @@ export class NewtonSystem {
     this.free = new Uint8Array(dimension);
     this.diagonal = vector(size);
     this.added = vector(size);
+    this.kept = vector(limitedCount);
     this.weights = vector(size);
     this.residual = vector(size);
     this.target = vector(size);
     this.factored = program.stacked();
+    for (let k = limitedCount; k < size; k++)
+      this.factored.all[k] = 1 / program.squareWeights[k - limitedCount];
   }
 
   /** How many solves take as long as a factorisation, roughly. */
@@ -68,49 +87,61 @@ export class NewtonSystem {
   /** Takes the scales from an assessed point. */
   scaleTo({ primalSize, dualSize, primalLevel, dualLevel }: Point): void {
     const { primalScale, dualScale, units } = this;
-    const primalFloor = Math.min(1, primalLevel);
-    const dualFloor = Math.min(1, dualLevel);
-    for (let k = 0; k < primalScale.length; k++) {
-      primalScale[k] = primalSize.all[k] + primalFloor * units.primal[k];
-      dualScale[k] = dualSize.all[k] + dualFloor * units.dual[k];
-    }
+    combine(Math.min(1, primalLevel), units.primal, 1, primalSize.all, primalScale);
+    combine(Math.min(1, dualLevel), units.dual, 1, dualSize.all, dualScale);
   }
 
   factor(): void {
-    const { stiffness, primalScale, dualScale, diagonal, added, weights, free, factored } = this;
-    const { dimension, limitedCount, squareWeights } = this.program;
-    const regularisation = (this.regularisation = this.nextRegularisation);
-    for (let k = 0; k < limitedCount; k++) {
-      const isVariable = k < dimension;
-      const natural = isVariable ? dualScale[k] / primalScale[k] : -primalScale[k] / dualScale[k];
-      const own = isVariable ? stiffness[k] : -1 / stiffness[k];
-      const isKept = Number.isFinite(own);
-      if (isVariable) free[k] = isKept ? 1 : 0;
-      diagonal[k] = isKept ? own + REGULARISATION.kept * natural : 0;
-      added[k] = regularisation * natural;
-      weights[k] = isKept ? 1 / (isVariable ? dualScale[k] : primalScale[k]) : 0;
-      factored.all[k] = isKept || isVariable ? Math.abs(diagonal[k] + added[k]) : Infinity;
-    }
-    for (let i = 0, k = limitedCount; i < squareWeights.length; i++, k++) {
-      factored.all[k] = 1 / squareWeights[i];
-    }
-    this.solver.factor(factored.variables, factored.rows, free);
+    const { stiffness, primalScale, dualScale, diagonal, added, weights, kept, factored, pricedRows } = this;
+    const { dimension, limitedCount } = this.program;
+    this.regularisation = this.nextRegularisation;
+    // `added` first holds each entry's natural size: dual/primal for a variable, −primal/dual for a row.
+    divide(dualScale, primalScale, added);
+    divide(pricedRows(primalScale), pricedRows(dualScale), pricedRows(added));
+    scale(-1, pricedRows(added));
+    diagonal.set(stiffness);
+    divide(pricedRows(kept).fill(-1), pricedRows(stiffness), pricedRows(diagonal));
+    axpy(REGULARISATION.kept, added, diagonal);
+    scale(this.regularisation, added);
+    const limited = factored.all.subarray(0, limitedCount);
+    combine(1, added.subarray(0, limitedCount), 1, diagonal, limited);
+    abs(limited, limited);
+    this.dropEquations();
+    divide(kept.subarray(0, dimension), dualScale, weights);
+    this.solver.factor(factored.variables, factored.rows, this.free);
   }
+
+  /** Those of pinned variables, and of rows that nothing holds. */
+  private dropEquations(): void {
+    const { stiffness, diagonal, added, kept, free } = this;
+    const { dimension, limitedCount } = this.program;
+    const factored = this.factored.all;
+    kept.fill(1);
+    free.fill(1);
+    for (let k = 0; k < limitedCount; k++) {
+      if (k < dimension ? stiffness[k] < Infinity : stiffness[k] > LEAST_STIFFNESS) continue;
+      kept[k] = diagonal[k] = 0;
+      factored[k] = k < dimension ? added[k] : Infinity;
+      if (k < dimension) free[k] = 0;
+    }
+  }
+
+  private readonly pricedRows = (v: Vec): Vec =>
+    v.subarray(this.program.dimension, this.program.limitedCount);
 
   /** Replaces the right-hand side by the step, refined until relative residuals are below `accuracy`. */
   solve(step: Stacked, accuracy: number): void {
     if (accuracy === Infinity) return this.solver.solve(step.variables, step.rows);
-    const { residual, target, weights } = this;
-    const { dimension, limitedCount } = this.program;
+    const { residual, target, weights, pricedRows } = this;
     // The equation of a row that is far from its limit can only hold relative to that distance.
-    for (let k = dimension; k < limitedCount; k++) {
-      if (weights[k] > 0) weights[k] = 1 / (this.primalScale[k] + Math.abs(step.all[k]));
-    }
+    const rowWeights = pricedRows(weights);
+    addAbs(pricedRows(step.all), 1, pricedRows(this.primalScale), rowWeights);
+    divide(pricedRows(this.kept), rowWeights, rowWeights);
     multiply(weights, step.all, target);
     this.solver.solve(step.variables, step.rows);
     const { image } = this.basisVector(0);
     this.weightedTimes(step, image);
-    for (let k = 0; k < residual.length; k++) residual[k] = target[k] - image.all[k];
+    combine(1, target, -1, image.all, residual);
     if (maxAbs(residual) <= accuracy) return;
     this.retune(step.all);
     this.refine(step.all, accuracy);
@@ -119,13 +150,12 @@ export class NewtonSystem {
   /** Regularisation leaves a residual, and so does the rounding that it is there to limit: balance the two. */
   private retune(step: Vec): void {
     const { residual, added, weights, regularisation } = this;
-    let bias = 0;
-    let rounding = 0;
-    for (let k = 0; k < step.length; k++) {
-      const own = weights[k] * added[k] * step[k];
-      bias = Math.max(bias, Math.abs(own));
-      rounding = Math.max(rounding, Math.abs(residual[k] - own));
-    }
+    const own = this.target;
+    multiply(weights, added, own);
+    multiply(own, step, own);
+    const bias = maxAbs(own);
+    axpy(-1, residual, own);
+    const rounding = maxAbs(own);
     const change = bias > 30 * rounding ? 0.1 : rounding > 30 * bias ? 10 : 1;
     const { least, most } = REGULARISATION;
     this.nextRegularisation = Math.max(least, Math.min(most, change * regularisation));
@@ -136,8 +166,7 @@ export class NewtonSystem {
     const { residual, weights } = this;
     for (let count = 0, slow = 0; count < MAX_REFINEMENTS && slow < 2; count++) {
       const { direction, image } = this.basisVector(count);
-      for (let k = 0; k < step.length; k++)
-        direction.all[k] = weights[k] === 0 ? 0 : residual[k] / weights[k];
+      divide(residual, weights, direction.all);
       this.solver.solve(direction.variables, direction.rows);
       this.weightedTimes(direction, image);
       for (let earlier = 0; earlier < count; earlier++) {
@@ -166,13 +195,10 @@ export class NewtonSystem {
     const { program, diagonal, weights } = this;
     const { limitedCount, squareWeights } = program;
     program.multiplyRows(step.variables, out);
-    for (let i = 0, k = limitedCount; i < squareWeights.length; i++, k++) {
-      step.all[k] = squareWeights[i] * out.all[k];
-    }
+    multiply(squareWeights, out.all.subarray(limitedCount), step.all.subarray(limitedCount));
     program.addCurvature(step.variables, out.variables.fill(0));
     program.addRowCombination(step, out.variables);
-    const from = step.all;
-    const to = out.all;
-    for (let k = 0; k < to.length; k++) to[k] = weights[k] * (to[k] + diagonal[k] * from[k]);
+    addProduct(1, diagonal, step.all, out.all, out.all);
+    multiply(weights, out.all, out.all);
   }
 }

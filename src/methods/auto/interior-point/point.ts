@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { dot } from '../../../linalg/vector.js';
+import { abs, addAbs, axpy, combine, divide, dot, maxAbs, multiply, sum } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Program, Stacked } from './program.js';
 import type { Units } from './units.js';
@@ -64,13 +64,12 @@ export class Point {
     const { qp, limitedCount, squareWeights, squareTargets } = program;
     program.multiplyRows(v.variables, v);
     program.addCurvature(v.variables, gradient.fill(0));
-    let objective = dot(gradient, v.variables) / 2 + dot(qp.linear, v.variables);
-    for (let i = 0, k = limitedCount; i < squareWeights.length; i++, k++) {
-      const misfit = v.all[k] - squareTargets[i];
-      y.all[k] = squareWeights[i] * misfit;
-      objective += (y.all[k] * misfit) / 2;
-    }
-    for (let j = 0; j < gradient.length; j++) gradient[j] += qp.linear[j];
+    const misfit = this.program.scratch.subarray(0, squareWeights.length);
+    const slope = y.all.subarray(limitedCount);
+    combine(-1, squareTargets, 1, v.all.subarray(limitedCount), misfit);
+    multiply(squareWeights, misfit, slope);
+    const objective = (dot(gradient, v.variables) + dot(slope, misfit)) / 2 + dot(qp.linear, v.variables);
+    axpy(1, qp.linear, gradient);
     program.addRowCombination(y, gradient);
     return objective;
   }
@@ -82,9 +81,9 @@ export class Point {
     const x = this.v.variables;
     const y = this.y.variables;
     const smooth = this.evaluate();
-    for (let j = 0; j < x.length; j++) {
-      const isHeld = fitsBoundMultipliers && x[j] === (gradient[j] > 0 ? lower[j] : upper[j]);
-      if (isHeld || lower[j] === upper[j]) y[j] = -gradient[j];
+    for (const j of this.program.fixedVariables) y[j] = -gradient[j];
+    for (let j = 0; fitsBoundMultipliers && j < x.length; j++) {
+      if (x[j] === (gradient[j] > 0 ? lower[j] : upper[j])) y[j] = -gradient[j];
     }
     this.measureSizes();
     this.measureErrors(smooth);
@@ -93,31 +92,26 @@ export class Point {
 
   private measureSizes(): void {
     const { program, units, v, y, primalSize, dualSize } = this;
-    const { qp, dimension, limitedCount, matrices, price, squareWeights, squareTargets } = program;
-    const sizes = primalSize.all;
-    const dualSizes = dualSize.all;
+    const { qp, limitedCount, matrices, price, squareWeights, squareTargets } = program;
+    abs(v.variables, primalSize.variables);
     matrices.forEach((A, block) => A.absTimes(v.variables, primalSize.blocks[block]));
-    for (let j = 0; j < dimension; j++) {
-      sizes[j] = Math.abs(v.all[j]);
-      dualSizes[j] = Math.abs(qp.linear[j]);
-    }
-    for (let k = dimension; k < limitedCount; k++) {
-      dualSizes[k] = Math.abs(y.all[k]) + (program.isKink(k) ? KINK_SHARE * price[k] : 0);
-    }
-    for (let i = 0, k = limitedCount; i < squareWeights.length; i++, k++) {
-      dualSizes[k] = squareWeights[i] * (sizes[k] += Math.abs(squareTargets[i]));
-    }
+    const squareSizes = primalSize.all.subarray(limitedCount);
+    addAbs(squareTargets, 1, squareSizes, squareSizes);
+    abs(qp.linear, dualSize.variables);
+    abs(y.rows, dualSize.rows);
+    for (const k of program.kinks) dualSize.all[k] += KINK_SHARE * price[k];
+    multiply(squareWeights, squareSizes, dualSize.all.subarray(limitedCount));
     for (const { Q, weight } of qp.quadratics)
       Q.addAbsTransposeTimes(v.variables, dualSize.variables, weight);
     matrices.forEach((A, block) => A.addAbsTransposeTimes(dualSize.blocks[block], dualSize.variables));
-    let primalSum = 0;
-    let dualSum = 0;
-    for (let j = 0; j < dimension; j++) {
-      primalSum += sizes[j] / units.primal[j];
-      dualSum += dualSizes[j] / units.dual[j];
-    }
-    this.primalLevel = Math.max(LEAST_LEVEL, primalSum / dimension);
-    this.dualLevel = Math.max(LEAST_LEVEL, dualSum / dimension);
+    this.primalLevel = this.levelOf(primalSize.variables, units.primal);
+    this.dualLevel = this.levelOf(dualSize.variables, units.dual);
+  }
+
+  private levelOf(sizes: Vec, units: Vec): number {
+    const shares = this.program.scratch.subarray(0, sizes.length);
+    divide(sizes, units, shares);
+    return Math.max(LEAST_LEVEL, sum(shares) / sizes.length);
   }
 
   /** The gap is Σ|yₖ|·(distance from the limit that yₖ holds) + |x·residual|, less their rounding. */
@@ -127,36 +121,42 @@ export class Point {
     const v = this.v.all;
     const y = this.y.all;
     const sizes = this.primalSize.all;
-    const dualSizes = this.dualSize.all;
+    const dualSizes = this.dualSize.variables;
     const primalFloor = FLOOR * Math.min(1, this.primalLevel);
     const dualFloor = FLOOR * Math.min(1, this.dualLevel);
     let primalError = 0;
-    let dualError = 0;
     let slackness = 0;
-    let drift = 0;
     let terms = 0;
     let objective = smooth;
     for (let k = 0; k < limitedCount; k++) {
-      const nearest = Math.max(lower[k], Math.min(upper[k], v[k]));
-      const excess = Math.abs(v[k] - nearest);
-      const held = y[k] === 0 ? 0 : y[k] * ((y[k] > 0 ? upper[k] : lower[k]) - v[k]);
+      const value = v[k];
+      const multiplier = y[k];
+      const low = lower[k];
+      const high = upper[k];
+      const nearest = value < low ? low : value > high ? high : value;
+      const excess = Math.abs(value - nearest);
+      const held = multiplier === 0 ? 0 : multiplier * ((multiplier > 0 ? high : low) - value);
       if (price[k] === Infinity) {
-        const size = sizes[k] + Math.abs(nearest) + primalFloor * units.primal[k];
-        primalError = Math.max(primalError, excess / size);
+        if (excess !== 0) {
+          const size = sizes[k] + Math.abs(nearest) + primalFloor * units.primal[k];
+          primalError = Math.max(primalError, excess / size);
+        }
         slackness += Math.abs(held);
-        terms += Math.abs(y[k]) * sizes[k];
+        terms += Math.abs(multiplier) * sizes[k];
       } else {
         objective += price[k] * excess;
         slackness += Math.abs(held + price[k] * excess);
-        terms += (excess > 0 ? price[k] : Math.abs(y[k])) * sizes[k];
+        terms += (excess > 0 ? price[k] : Math.abs(multiplier)) * sizes[k];
       }
     }
-    for (let j = 0; j < dimension; j++) {
-      const residual = gradient[j] + y[j];
-      dualError = Math.max(dualError, Math.abs(residual) / (dualSizes[j] + dualFloor * units.dual[j]));
-      drift += residual * v[j];
-      terms += dualSizes[j] * sizes[j];
-    }
+    const residual = this.program.scratch.subarray(0, dimension);
+    const scales = this.program.scratch.subarray(dimension, 2 * dimension);
+    combine(1, gradient, 1, y, residual);
+    const drift = dot(residual, v);
+    combine(1, dualSizes, dualFloor, units.dual, scales);
+    divide(residual, scales, residual);
+    const dualError = maxAbs(residual);
+    terms += dot(dualSizes, sizes);
     this.terms = terms;
     terms = Math.min(terms, MOST_TERMS * dimension * units.objective);
     const least = LEAST_LEVEL * terms + FLOOR * primalFloor * dualFloor * units.objective;

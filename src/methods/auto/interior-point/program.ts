@@ -44,6 +44,11 @@ export class Program {
   readonly isLinear: boolean;
   /** Without one, multipliers of 0 are optimal at every feasible point. */
   readonly hasObjective: boolean;
+  readonly fixedVariables: number[] = [];
+  /** The rows that stand for price·|a·x − b|. */
+  readonly kinks: number[] = [];
+  /** For use within one call: room for two entries per variable and one per row. */
+  readonly scratch: Vec;
 
   constructor(readonly qp: QuadraticProgram) {
     const { dimension, bounds, rows, squares, quadratics } = qp;
@@ -65,18 +70,16 @@ export class Program {
     for (let k = dimension; k < this.limitedCount; k++) {
       if (this.price[k] === 0)
         [this.lower[k], this.upper[k], this.price[k]] = [-Infinity, Infinity, Infinity];
+      if (this.price[k] < Infinity && this.lower[k] === this.upper[k]) this.kinks.push(k);
     }
+    for (let j = 0; j < dimension; j++) if (this.isPinned(j)) this.fixedVariables.push(j);
+    this.scratch = vector(dimension + this.size);
     this.hasObjective = !this.isLinear || maxAbs(qp.linear) > 0 || this.price.some(Number.isFinite);
   }
 
   /** A fixed variable or a hard equality row. */
   isPinned(k: number): boolean {
     return this.lower[k] === this.upper[k] && this.price[k] === Infinity;
-  }
-
-  /** A row that stands for price·|a·x − b|. */
-  isKink(k: number): boolean {
-    return this.price[k] < Infinity && this.lower[k] === this.upper[k];
   }
 
   stacked(): Stacked {

@@ -1,4 +1,5 @@
-import type { Vec } from '../../../linalg/types.js';
+import { matrixFrom } from '../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
 import { indexVector, vector } from '../../../linalg/workspace.js';
 import type { Program } from './program.js';
 
@@ -17,6 +18,8 @@ export interface Sides {
   /** 1 for an upper limit, −1 for a lower one. */
   sign: Vec;
   limit: Vec;
+  /** Row s takes sign·v[entry]. */
+  signed: Matrix;
 }
 
 /** The two members of each complementary pair, or a step in them. */
@@ -27,27 +30,31 @@ export interface Pairs {
 
 export function sidesOf(program: Program): Sides {
   const { limitedCount, lower, upper, price } = program;
-  const forEachSide = (elastic: boolean, visit: (k: number, sign: number) => void): void => {
-    for (let k = 0; k < limitedCount; k++) {
-      if (Number.isFinite(price[k]) !== elastic || program.isPinned(k)) continue;
-      if (lower[k] > -Infinity) visit(k, -1);
-      if (upper[k] < Infinity) visit(k, 1);
-    }
-  };
+  const [entry, sign, limit] = [
+    indexVector(2 * limitedCount),
+    vector(2 * limitedCount),
+    vector(2 * limitedCount),
+  ];
   let count = 0;
-  forEachSide(true, () => count++);
-  const elasticCount = count;
-  forEachSide(false, () => count++);
-  const sides = { count, elasticCount, entry: indexVector(count), sign: vector(count), limit: vector(count) };
-  let s = 0;
-  for (const elastic of [true, false]) {
-    forEachSide(elastic, (k, sign) => {
-      sides.entry[s] = k;
-      sides.sign[s] = sign;
-      sides.limit[s++] = sign > 0 ? upper[k] : lower[k];
-    });
-  }
-  return sides;
+  const addSides = (elastic: boolean): number => {
+    for (let k = 0; k < limitedCount; k++) {
+      if (price[k] < Infinity !== elastic || program.isPinned(k)) continue;
+      for (let side = -1; side <= 1; side += 2) {
+        entry[count] = k;
+        sign[count] = side;
+        limit[count] = side > 0 ? upper[k] : lower[k];
+        if (side * limit[count] < Infinity) count++;
+      }
+    }
+    return count;
+  };
+  const elasticCount = addSides(true);
+  addSides(false);
+  const indptr = indexVector(count + 1);
+  for (let s = 0; s <= count; s++) indptr[s] = s;
+  const [indices, values] = [entry.subarray(0, count), sign.subarray(0, count)];
+  const signed = matrixFrom({ format: 'csr', rows: count, cols: limitedCount, indptr, indices, values });
+  return { count, elasticCount, entry: indices, sign: values, limit: limit.subarray(0, count), signed };
 }
 
 export function pairsFor({ count, elasticCount }: Sides): Pairs {

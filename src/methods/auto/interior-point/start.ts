@@ -90,13 +90,6 @@ export function shiftInside(
 }
 
 /** In natural units. The multipliers of absolute values are of the size of their prices. */
-function meanKinkPrice(program: Program, units: Units): number {
-  let total = 0;
-  let count = 0;
-  for (let k = program.dimension; k < program.limitedCount; k++) {
-    if (!program.isKink(k)) continue;
-    total += program.price[k] / units.dual[k];
-    count++;
-  }
-  return total / Math.max(1, count);
+function meanKinkPrice({ kinks, price }: Program, units: Units): number {
+  return kinks.reduce((total, k) => total + price[k] / units.dual[k], 0) / Math.max(1, kinks.length);
 }
