@@ -43,9 +43,8 @@ export const deployment = (redis, env = {}) => ({
 export async function clientOf(url, headers = {}) {
   const contract = contractOf(await (await fetch(`${url}/openapi.json`)).json());
   const request = (method) => async (path, body, more) => {
-    const sending = supertest(url)
-      [method](path)
-      .set({ ...headers, ...more });
+    const agent = supertest(url);
+    const sending = agent[method](path).set({ ...headers, ...more });
     const reply = await (body === undefined ? sending : sending.send(body)).buffer(true);
     expect(
       contract.replyFault(method, path, { ...reply, status: reply.status, text: reply.text ?? '' }),
