@@ -143,12 +143,12 @@ export function addProduct(alpha: number, a: Vec, b: Vec, c: Vec, out: Vec): voi
   entrywise(Op.addProduct, alpha, 0, a, b, c, out);
 }
 
-/** outᵢ = |xᵢ| + beta·yᵢ */
+/** outᵢ = |xᵢ| + beta·yᵢ; y is ignored when beta is 0. */
 export function addAbs(x: Vec, beta: number, y: Vec, out: Vec): void {
   entrywise(Op.addAbs, 0, beta, x, y, null, out);
 }
 
-/** outᵢ = |xᵢ|, for a finite x. */
+/** outᵢ = |xᵢ| */
 export function abs(x: Vec, out: Vec): void {
   addAbs(x, 0, x, out);
 }

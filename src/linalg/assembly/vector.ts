@@ -69,7 +69,7 @@ function entrywise(operation: i32, alpha: v128, beta: v128, a: v128, b: v128, c:
   if (operation == LIMIT) return f64x2.pmin(f64x2.pmax(a, alpha), beta);
   if (operation == DIVIDE) return v128.and(f64x2.div(a, b), f64x2.ne(b, f64x2.splat(0)));
   if (operation == ADD_PRODUCT) return mulAdd(f64x2.mul(alpha, a), b, c);
-  return mulAdd(beta, b, f64x2.abs(a));
+  return f64x2.extract_lane(beta, 0) == 0 ? f64x2.abs(a) : mulAdd(beta, b, f64x2.abs(a));
 }
 
 export function vector(

@@ -1,4 +1,5 @@
 import type { SaddleBlocks, SaddleSolver, Vec } from '../types.js';
+import { axpy, divide } from '../vector.js';
 import { vector } from '../workspace.js';
 import { Block, FreeVariables, type BackEnd, type CoupledBlocks } from './block.js';
 import { SCALAR_COST } from './costs.js';
@@ -16,15 +17,24 @@ export function saddleSolver(blocks: SaddleBlocks): SaddleSolver {
   return new Saddle(blocks);
 }
 
+interface State {
+  free: FreeVariables;
+  d: Vec;
+  e: Vec;
+  squares: Vec | null;
+  /** Room for each selection's rows. */
+  selected: Vec[];
+}
+
 class Saddle implements SaddleSolver {
   private readonly coupled: CoupledBlocks;
   private readonly diagonals: Block[] = [];
-  private readonly selections: { selection: Int32Array; offset: number }[] = [];
+  private readonly selections: Block[] = [];
   private readonly primal: DensePrimal;
   private readonly dual: DenseDual;
   private readonly sparse: SparseSaddle;
   private leastSparseCost: number | null = null;
-  private state: { free: FreeVariables; d: Vec; e: Vec; squares: Vec | null } | null = null;
+  private state: State | null = null;
   private chosen: BackEnd | null = null;
 
   constructor({ dimension, quadratics, rows }: SaddleBlocks) {
@@ -34,7 +44,7 @@ class Saddle implements SaddleSolver {
       (isDiagonal(block) ? this.diagonals : coupled.quadratics).push(block);
     }
     for (const A of rows) {
-      if (A.selection) this.selections.push({ selection: A.selection, offset: coupled.rowCount });
+      if (A.selection) this.selections.push(new Block(A, coupled.rowCount));
       else if (A.rows > 0) coupled.rows.push(new Block(A, coupled.rowCount));
       coupled.rowCount += A.rows;
     }
@@ -59,13 +69,15 @@ class Saddle implements SaddleSolver {
       d: vector(dimension),
       e: vector(rowCount),
       squares: null,
+      selected: this.selections.map(({ A }) => vector(A.rows)),
     };
     const { state } = this;
     state.free.choose(free);
     state.d.set(d);
     state.e.set(e);
     for (const { A, weight } of this.diagonals) A.addDiagonal(state.d, weight);
-    for (const { selection, offset } of this.selections) {
+    for (const { A, offset } of this.selections) {
+      const selection = A.selection!;
       for (let i = 0; i < selection.length; i++) state.d[selection[i]] += 1 / e[offset + i];
     }
     const chosen = (this.chosen = this.cheapest(state.free.count));
@@ -76,18 +88,17 @@ class Saddle implements SaddleSolver {
   solve(x: Vec, y: Vec | null): void {
     if (!this.chosen || !this.state) throw new Error('Nothing has been factorised');
     if (!y) return this.chosen.solve(x, null);
-    const { e } = this.state;
-    for (const { selection, offset } of this.selections) {
-      for (let i = 0, r = offset; i < selection.length; i++, r++) {
-        if (e[r] !== Infinity) x[selection[i]] += y[r] / e[r];
-      }
-    }
+    const { e, selected } = this.state;
+    this.selections.forEach((block, k) => {
+      divide(block.within(y), block.within(e), selected[k]);
+      block.A.addTransposeTimes(selected[k], x);
+    });
     this.chosen.solve(x, y);
-    for (const { selection, offset } of this.selections) {
-      for (let i = 0, r = offset; i < selection.length; i++, r++) {
-        y[r] = e[r] === Infinity ? 0 : (x[selection[i]] - y[r]) / e[r];
-      }
-    }
+    this.selections.forEach((block, k) => {
+      block.A.times(x, selected[k]);
+      axpy(-1, block.within(y), selected[k]);
+      divide(selected[k], block.within(e), block.within(y));
+    });
   }
 
   private isSparseWorthAsking(freeCount: number): boolean {
@@ -102,7 +113,7 @@ class Saddle implements SaddleSolver {
     return this.isSparseWorthAsking(freeCount) && sparse.cost() <= dense.cost(freeCount) ? sparse : dense;
   }
 
-  private liftZeroPivots(state: { d: Vec; e: Vec; squares: Vec | null }): void {
+  private liftZeroPivots(state: State): void {
     const { dimension, quadratics, rows } = this.coupled;
     const { d, e } = state;
     const squares = (state.squares ??= vector(dimension)).fill(0);

@@ -1,6 +1,6 @@
 import { Entry } from '../kernels/types.js';
 import type { SparseData, Vec } from '../types.js';
-import { axpy, gather, scatterAdd } from '../vector.js';
+import { abs, axpy, gather, scatterAdd } from '../vector.js';
 import { BaseMatrix } from './base.js';
 import { emptySparse } from './sparse-data.js';
 
@@ -19,8 +19,8 @@ export class SelectionMatrix extends BaseMatrix {
   }
 
   protected sumRows(entry: Entry, x: Vec, out: Vec): void {
-    if (this.isIdentity && x.length === this.rows) out.set(x);
-    else gather(x, this.selection, out);
+    if (this.isIdentity && x.length === this.rows) return entry === Entry.absolute ? abs(x, out) : out.set(x);
+    gather(x, this.selection, out);
     if (entry === Entry.absolute) for (let i = 0; i < this.rows; i++) out[i] = Math.abs(out[i]);
   }
 

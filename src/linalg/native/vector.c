@@ -16,7 +16,7 @@ INLINE Quad entrywise(VectorOperation operation, const VectorCall *v, Quad a, Qu
     case LIMIT: return _mm256_min_pd(splat(v->beta), _mm256_max_pd(splat(v->alpha), a));
     case DIVIDE: return _mm256_and_pd(a / b, _mm256_cmp_pd(b, splat(0), _CMP_NEQ_UQ));
     case ADD_PRODUCT: return v->alpha * a * b + load_first(v->c + i, count);
-    default: return absolute(a) + v->beta * b;
+    default: return v->beta == 0 ? absolute(a) : absolute(a) + v->beta * b;
   }
 }
 

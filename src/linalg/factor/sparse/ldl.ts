@@ -2,7 +2,9 @@ import { requireLength } from '../../checks.js';
 import { checkInterrupt } from '../../interrupt.js';
 import { kernels } from '../../kernels/index.js';
 import { FACTOR_PADDING, type PanelKernels, type SparseFactor } from '../../kernels/sparse-types.js';
-import type { Vec } from '../../types.js';
+import { SparseMatrix } from '../../matrices/stored.js';
+import type { Matrix, Vec } from '../../types.js';
+import { abs, gather } from '../../vector.js';
 import { indexVector, vector } from '../../workspace.js';
 import type { LowerPart } from './graph.js';
 import { Panels } from './panels.js';
@@ -17,14 +19,11 @@ const NONE = -1;
 export class SparseLdl {
   private readonly state: SparseFactor;
   private readonly panels: PanelKernels;
-  /** Where each entry of each part is added in the factor's values. */
-  private readonly targets: Int32Array[];
+  /** One row for each part, holding its entries at their places among the factor's values. */
+  private readonly entries: Matrix;
+  private readonly weights: Vec;
 
-  constructor(
-    pattern: Pattern,
-    private readonly parts: readonly LowerPart[],
-    positiveCount: number,
-  ) {
+  constructor(pattern: Pattern, parts: readonly LowerPart[], positiveCount: number) {
     const { order, panelCount, valueStart } = pattern;
     this.state = {
       pattern,
@@ -40,7 +39,8 @@ export class SparseLdl {
       permuted: vector(order.length),
     };
     this.panels = kernels.panelsOf?.(this.state) ?? new Panels(this.state);
-    this.targets = parts.map((part) => targetsOf(part, pattern));
+    this.entries = placedEntries(parts, pattern);
+    this.weights = Float64Array.from(parts, ({ weight }) => weight);
   }
 
   /** A node with an infinite diagonal entry is dropped. Returns how many pivots were replaced. */
@@ -61,38 +61,52 @@ export class SparseLdl {
 
   private assemble(diagonal: Vec): void {
     const { values, pivots, magnitudes } = this.state;
-    const { order } = this.state.pattern;
-    values.fill(0);
-    for (let k = 0; k < order.length; k++) magnitudes[k] = Math.abs((pivots[k] = diagonal[order[k]]));
-    this.parts.forEach(({ data, weight }, part) => {
-      const targets = this.targets[part];
-      const entries = data.values;
-      for (let p = 0; p < targets.length; p++) {
-        if (targets[p] !== NONE) values[targets[p]] += weight * entries[p];
-      }
-    });
+    gather(diagonal, this.state.pattern.order, pivots);
+    abs(pivots, magnitudes);
+    this.entries.addTransposeTimes(this.weights, values.fill(0));
   }
 }
 
-function targetsOf({ data, offset }: LowerPart, pattern: Pattern): Int32Array {
-  const { place, panelOf, firstColumn, rowStart, rows, valueStart } = pattern;
-  const { indptr, indices, values } = data;
-  const targets = indexVector(indptr[data.rows]).fill(NONE);
-  for (let r = 0; r < data.rows; r++) {
-    for (let p = indptr[r]; p < indptr[r + 1]; p++) {
-      if (indices[p] >= offset + r || values[p] === 0) continue;
-      const row = Math.max(place[offset + r], place[indices[p]]);
-      const column = Math.min(place[offset + r], place[indices[p]]);
-      const s = panelOf[column];
-      let low = rowStart[s];
-      for (let high = rowStart[s + 1] - 1; low < high;) {
-        const middle = (low + high) >> 1;
-        if (rows[middle] < row) low = middle + 1;
-        else high = middle;
+function placedEntries(parts: readonly LowerPart[], pattern: Pattern): Matrix {
+  const most = parts.reduce((total, { data }) => total + data.indptr[data.rows], 0);
+  const [starts, places, entries] = [indexVector(parts.length + 1), indexVector(most), vector(most)];
+  parts.forEach(({ data: { rows, indptr, indices, values }, offset }, part) => {
+    let count = starts[part];
+    for (let r = 0; r < rows; r++) {
+      for (let p = indptr[r]; p < indptr[r + 1]; p++) {
+        if (indices[p] >= offset + r || values[p] === 0) continue;
+        places[count] = addressOf(pattern, offset + r, indices[p]);
+        entries[count++] = values[p];
       }
-      const width = firstColumn[s + 1] - firstColumn[s];
-      targets[p] = valueStart[s] + (low - rowStart[s]) * width + column - firstColumn[s];
     }
+    starts[part + 1] = count;
+  });
+  const cols = pattern.valueStart[pattern.panelCount];
+  return new SparseMatrix({
+    format: 'csr',
+    rows: parts.length,
+    cols,
+    indptr: starts,
+    indices: places,
+    values: entries,
+  });
+}
+
+/** Where the entry that joins nodes i and j is stored. */
+function addressOf(
+  { place, panelOf, firstColumn, rowStart, rows, valueStart }: Pattern,
+  i: number,
+  j: number,
+): number {
+  const row = Math.max(place[i], place[j]);
+  const column = Math.min(place[i], place[j]);
+  const s = panelOf[column];
+  let low = rowStart[s];
+  for (let high = rowStart[s + 1] - 1; low < high;) {
+    const middle = (low + high) >> 1;
+    if (rows[middle] < row) low = middle + 1;
+    else high = middle;
   }
-  return targets;
+  const width = firstColumn[s + 1] - firstColumn[s];
+  return valueStart[s] + (low - rowStart[s]) * width + column - firstColumn[s];
 }

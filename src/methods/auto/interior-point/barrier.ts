@@ -1,6 +1,6 @@
 import type { Vec } from '../../../linalg/types.js';
 import { addProduct, axpy, combine, dot, limit, multiply, scale, sum } from '../../../linalg/vector.js';
-import { vector } from '../../../linalg/workspace.js';
+import { filled, vector } from '../../../linalg/workspace.js';
 import { Direction, DirectionFinder } from './direction.js';
 import type { NewtonSystem } from './newton-system.js';
 import { Point } from './point.js';
@@ -24,6 +24,8 @@ export class Barrier {
   /** The change wanted in each product. */
   private readonly wanted: Vec;
   private readonly finder: DirectionFinder;
+  /** 1 for an entry with no sides, else 0. */
+  private readonly sideless: Vec;
   private readonly products: Vec;
   private readonly scratch: Vec;
   private readonly correctors: number;
@@ -44,6 +46,8 @@ export class Barrier {
     this.direction = new Direction(program, sides);
     this.trial = new Direction(program, sides);
     this.wanted = vector(this.pairs.slack.length);
+    this.sideless = filled(program.limitedCount, 1);
+    for (let s = 0; s < sides.count; s++) this.sideless[sides.entry[s]] = 0;
     this.products = vector(this.wanted.length);
     this.scratch = vector(this.wanted.length);
     this.finder = new DirectionFinder(program, system, sides, this.pairs);
@@ -95,10 +99,9 @@ export class Barrier {
 
   /** Sums the sides' multipliers into their entries, and assesses the point. */
   private settle(): void {
-    const { count, entry, signed } = this.sides;
     const y = this.point.y.all;
-    for (let s = 0; s < count; s++) y[entry[s]] = 0;
-    signed.addTransposeTimes(this.pairs.multiplier, y);
+    multiply(this.sideless, y, y);
+    this.sides.signed.addTransposeTimes(this.pairs.multiplier, y);
     this.point.assess(false);
   }
 
