@@ -44,6 +44,7 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
   async function takeTurn(thread: Thread): Promise<boolean> {
     // No solve is claimed for a thread that cannot start, as when a plugin's file has gone.
     await thread.started.catch(async (error: Error) => {
+      if (stopping.signal.aborted) throw error;
       log.error(`A solve thread did not start: ${error.message}`);
       await sleep(FINISH_MS);
       throw error;
