@@ -42,8 +42,15 @@ export class Minimiser {
   solve(start: Vec): Solution {
     if (prefersInteriorPoint(this.model) || !suitsWorkingSet(this.model)) return this.inFull(start, null);
     const { accuracy, patience } = this;
-    const solution = solveByWorkingSet(this.model, start, this.observer, (part, x, duals, observer, tolerance) =>
-      new Minimiser(part, tolerance ? new Accuracy(part, tolerance) : accuracy, observer, patience).inFull(x, duals),
+    const solution = solveByWorkingSet(
+      this.model,
+      start,
+      this.observer,
+      (part, x, duals, observer, tolerance) =>
+        new Minimiser(part, tolerance ? new Accuracy(part, tolerance) : accuracy, observer, patience).inFull(
+          x,
+          duals,
+        ),
     );
     return solution.outcome === 'stalled' ? this.inFull(solution.x, null) : solution;
   }
@@ -108,14 +115,12 @@ export class Minimiser {
       stepTolerance: accuracy.tolerance,
       maxNewtonSteps: newtonSteps,
       isRunaway: this.rays.isRunaway,
-      allowedError: (point, magnitude) => accuracy.allowedError(value, point, magnitude) / (magnitude > 0 ? 4 : 1),
+      allowedError: (point, magnitude) =>
+        accuracy.allowedError(value, point, magnitude) / (magnitude > 0 ? 4 : 1),
       isEnough(_point, _estimate, isSecondOrder) {
         if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
           stepsToNearZero = Math.min(stepsToNearZero, steps);
-        return (
-          steps > 3 * stepsToNearZero + 200 ||
-          accuracy.isAtInfimum(value, isSecondOrder)
-        );
+        return steps > 3 * stepsToNearZero + 200 || accuracy.isAtInfimum(value, isSecondOrder);
       },
       onStep(alpha) {
         steps++;

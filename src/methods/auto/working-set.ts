@@ -12,16 +12,34 @@ const LEAST_SIZE = 40;
 const LARGEST_SHARE = 0.5;
 /** Rounds that will not be the last are solved only to this tolerance. */
 const LOOSE = 1e-2;
+/** Dropping variables that have returned to 0 could cycle, so it ends after this many rounds. */
+const DROPPING_ROUNDS = 8;
 
 /** Solves a model on fewer variables, to `tolerance` or else in full, from a start and maybe multipliers. */
-export type PartSolver = (model: Model, start: Vec, duals: Duals | null, observer: Observer, tolerance?: number) => Solution;
+export type PartSolver = (
+  model: Model,
+  start: Vec,
+  duals: Duals | null,
+  observer: Observer,
+  tolerance?: number,
+) => Solution;
 
 /** An l1 penalty, or a budget on nonnegative variables, usually leaves most of them at 0. */
-export function suitsWorkingSet({ dimension, kinks, rows, images, lower, steep, losses, quadratics }: Model): boolean {
+export function suitsWorkingSet({
+  dimension,
+  kinks,
+  rows,
+  images,
+  lower,
+  steep,
+  losses,
+  quadratics,
+}: Model): boolean {
   const isDense = [...losses.map(({ A }) => A), ...quadratics.map(({ Q }) => Q)].some(({ dense }) => dense);
   if (dimension < LEAST_DIMENSION || !isDense || images.length + steep.length > 0) return false;
   const rowCount = rows.reduce((sum, { A }) => sum + A.rows, 0);
-  const restsAtZero = (j: number) => (kinks ? kinks.above[j] > 0 && kinks.at[j] === 0 : rowCount > 0 && lower[j] === 0);
+  const restsAtZero = (j: number) =>
+    kinks ? kinks.above[j] > 0 && kinks.at[j] === 0 : rowCount > 0 && lower[j] === 0;
   return rowCount <= 2 && lower.filter((_, j) => restsAtZero(j)).length > 0.9 * dimension;
 }
 
@@ -29,7 +47,12 @@ export function suitsWorkingSet({ dimension, kinks, rows, images, lower, steep, 
  * Solves on the variables that are nonzero or most want to be, with the others held at 0, until none of
  * those wants to move. If that does not end well, the answer is `stalled` at a point to go on from.
  */
-export function solveByWorkingSet(model: Model, start: Vec, observer: Observer, solvePart: PartSolver): Solution {
+export function solveByWorkingSet(
+  model: Model,
+  start: Vec,
+  observer: Observer,
+  solvePart: PartSolver,
+): Solution {
   const x = copyOf(start);
   let duals: Duals | null = null;
   let isExact = false;
@@ -40,15 +63,25 @@ export function solveByWorkingSet(model: Model, start: Vec, observer: Observer, 
       const urges = urgesOf(at, round === 0);
       const newcomers = [...x.keys()].filter((j) => !isChosen[j] && urges[j] > 0);
       if (isExact && newcomers.length === 0) return { outcome: 'optimal', x, duals };
-      const chosen = choose(urges, isChosen, newcomers);
-      if (chosen.length > LARGEST_SHARE * x.length || chosen.length === 0) return { outcome: 'stalled', x: round ? x : start, duals: null };
+      const chosen = choose(urges, isChosen, newcomers, !isExact && round < DROPPING_ROUNDS);
+      if (chosen.length > LARGEST_SHARE * x.length || chosen.length === 0)
+        return { outcome: 'stalled', x: round ? x : start, duals: null };
       isExact = round > 0 && (isExact || newcomers.length < 0.1 * chosen.length);
       const part = vector(chosen.length);
       gather(x, chosen, part);
-      const solution = solvePart(restrict(model, chosen), part, duals, widened(observer, chosen, x.length), isExact ? undefined : LOOSE);
+      const solution = solvePart(
+        restrict(model, chosen),
+        part,
+        duals,
+        widened(observer, chosen, x.length),
+        isExact ? undefined : LOOSE,
+      );
       if (solution.outcome !== 'optimal') return { outcome: 'stalled', x: start, duals: null };
       scatter(solution.x, chosen, x.fill(0));
-      duals = solution.duals && { multipliers: solution.duals.multipliers.map((y) => y.slice()), contacts: [] };
+      duals = solution.duals && {
+        multipliers: solution.duals.multipliers.map((y) => y.slice()),
+        contacts: [],
+      };
       return null;
     });
     if (ending) return ending;
@@ -63,17 +96,17 @@ function urgesOf({ model, point: { x, gradient }, cell }: Assessment, isFirst: b
   const highest = isSpread ? gradient.reduce((most, slope) => Math.max(most, slope)) : 0;
   return x.map((value, j) => {
     const isKinkedAway = model.kinks !== null && model.kinks.at[j] !== 0;
-    if (lower[j] > 0 || upper[j] < 0 || isKinkedAway || (isSpread ? lower[j] < 0 : value !== 0)) return Infinity;
+    if (lower[j] > 0 || upper[j] < 0 || isKinkedAway || (isSpread ? lower[j] < 0 : value !== 0))
+      return Infinity;
     return isSpread ? highest - gradient[j] : Math.abs(cell.slope[j]);
   });
 }
 
 /** Keeps the nonzero variables, adds the keenest newcomers, and updates `isChosen`. */
-function choose(urges: Vec, isChosen: Uint8Array, newcomers: number[]): Int32Array {
+function choose(urges: Vec, isChosen: Uint8Array, newcomers: number[], mayDrop: boolean): Int32Array {
   const support = urges.reduce((count, urge) => count + +(urge === Infinity), 0);
   const room = Math.max(support, LEAST_SIZE, Math.round(urges.length / 20));
-  // Dropping variables could cycle, so it ends once few newcomers are left.
-  if (newcomers.length > room / 2) isChosen.fill(0);
+  if (mayDrop && newcomers.length > room / 2) isChosen.fill(0);
   const keenest = newcomers.filter((j) => urges[j] < Infinity).sort((i, j) => urges[j] - urges[i]);
   for (const j of keenest.slice(0, room)) isChosen[j] = 1;
   urges.forEach((urge, j) => (isChosen[j] ||= +(urge === Infinity)));
@@ -89,12 +122,18 @@ function restrict(model: Model, chosen: Int32Array): Model {
   const { linear, kinks } = model;
   const [lower, upper] = [pick(model.lower), pick(model.upper)];
   const rows = model.rows.map((part) => ({ ...part, A: selectColumns(part.A, chosen) }));
-  const sets = [{ bounds: { lower, upper } }, ...rows.filter(({ price }) => !price).map((part) => ({ rows: part }))];
+  const sets = [
+    { bounds: { lower, upper } },
+    ...rows.filter(({ price }) => !price).map((part) => ({ rows: part })),
+  ];
   return {
     ...model,
     dimension: chosen.length,
     losses: model.losses.map((part) => ({ ...part, A: selectColumns(part.A, chosen) })),
-    quadratics: model.quadratics.map(({ Q, weight }) => ({ Q: selectColumns(selectRows(Q, chosen), chosen), weight })),
+    quadratics: model.quadratics.map(({ Q, weight }) => ({
+      Q: selectColumns(selectRows(Q, chosen), chosen),
+      weight,
+    })),
     linear: linear && pick(linear),
     lower,
     upper,
@@ -110,7 +149,8 @@ function widened(observer: Observer, chosen: Int32Array, dimension: number): Obs
     counts: observer.counts,
     onIterate(iterate) {
       scatter(iterate.x, chosen, x);
-      const residual = (weights: Vec | null) => iterate.residual(weights && Float64Array.from(chosen, (j) => weights[j]));
+      const residual = (weights: Vec | null) =>
+        iterate.residual(weights && Float64Array.from(chosen, (j) => weights[j]));
       observer.onIterate({ ...iterate, x, residual });
     },
   };

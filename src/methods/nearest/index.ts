@@ -2,7 +2,7 @@ import type { Vec } from '../../linalg/types.js';
 import { clamp, distance, maxAbs, norm } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
+import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
 import { provenGap } from '../auto/evidence/gap.js';
 import { Minimiser } from '../auto/minimise.js';
 import { buildModel, type Model } from '../auto/model.js';
@@ -86,18 +86,26 @@ function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec;
     distance(x, inside) <= (tolerance / 100) * maxAbs(inside) ? inside : x;
   if (set.images.length === 0) {
     const size = Math.max(norm(inside, weights), 1e-3 * distance(inside, anchor, weights));
-    const error = (tolerance / 100) * Math.max(size / Math.sqrt(inside.length), 1e-2 * size);
-    const x = projectThroughDual(set, {
-      inside,
-      anchor,
-      weights,
-      error,
-      isRough,
-      counts,
-      maxNewtonSteps: DUAL_NEWTON_STEPS,
-      onStep,
-    });
-    if (x) return { x: unchangedIfClose(x), lowerBound };
+    const allowed = (tolerance / 100) * Math.max(size / Math.sqrt(inside.length), 1e-2 * size);
+    // The error is measured in the space's norm, which can hide a row whose variables are small.
+    for (const error of [allowed, 1e-4 * allowed]) {
+      const x = projectThroughDual(set, {
+        inside,
+        anchor,
+        weights,
+        error,
+        isRough,
+        counts,
+        maxNewtonSteps: DUAL_NEWTON_STEPS,
+        onStep,
+      });
+      if (!x) break;
+      if (
+        at.products.length === 0 ||
+        infeasibilityOf(assess(at.model, x, null, counts)).relative <= tolerance / 10
+      )
+        return { x: unchangedIfClose(x), lowerBound };
+    }
   }
   const solution = new Minimiser(set, new Accuracy(set, tolerance / (isRough ? 3 : 100)), {
     counts,

@@ -52,6 +52,7 @@ export class Descent {
       return 'stalled';
     for (;;) {
       if (!this.isFactored && this.canAffordFactor()) this.preconditioner.usesFactor = true;
+      if (this.isFactored && !this.usesNewton) this.firstOrder?.makeExact();
       this.usesNewton ||= this.isFactored;
       if (this.usesNewton && this.newtonSteps++ >= (goal.maxNewtonSteps ?? Infinity)) return 'stalled';
       const verdict = this.stepper().step(goal);
@@ -79,7 +80,13 @@ export class Descent {
     const { work, stepWork } = this;
     const toGo = (this.firstOrder?.stepsToGo ?? 0) * stepWork;
     // A forecast counts for at most a few times the work that it is based on.
-    const budget = Math.max(NEGLIGIBLE_WORK, work / 8, Math.min((toGo - NEWTON_PASSES * stepWork) / FACTORISATIONS, 2 * work));
-    return solver.analysisCost <= Math.min(budget, work) / 2 && solver.cost(this.walker.cell.freeCount) < budget;
+    const budget = Math.max(
+      NEGLIGIBLE_WORK,
+      work / 8,
+      Math.min((toGo - NEWTON_PASSES * stepWork) / FACTORISATIONS, 2 * work),
+    );
+    return (
+      solver.analysisCost <= Math.min(budget, work) / 2 && solver.cost(this.walker.cell.freeCount) < budget
+    );
   }
 }

@@ -5,12 +5,18 @@ import { slopeShortfall } from './slope-test.js';
 import { QuasiNewton } from './quasi-newton.js';
 import type { Walker } from './walker.js';
 
+/** An exact evaluation is due once the slope has fallen to this share, or after so many steps. */
+const ROUGH_FALL = 1e-4;
+const MAX_ROUGH_STEPS = 50;
+
 /** Projected quasi-Newton steps: one pass over the data each, and no factorisation. */
 export class FirstOrder {
   private readonly memory: QuasiNewton;
   /** The smallest slope so far, after each step. */
   private readonly history: number[] = [];
   private shortfall = Infinity;
+  private exactSlope = 0;
+  private roughSteps = 0;
   private steps = 0;
   private nextMetricUpdate = 0;
   private smallestSlope = Infinity;
@@ -26,12 +32,28 @@ export class FirstOrder {
   restart(): void {
     this.memory.restart();
     this.history.length = 0;
-    this.steps = this.nextMetricUpdate = this.idleSteps = 0;
+    this.steps = this.nextMetricUpdate = this.idleSteps = this.roughSteps = this.exactSlope = 0;
     this.smallestSlope = this.lowestValue = Infinity;
   }
 
-  /** Takes one step, unless there is a verdict. */
+  /** Takes one step, unless there is a verdict. None rests on rough products. */
   step(goal: Goal): Verdict | null {
+    if (this.roughSteps >= MAX_ROUGH_STEPS || this.smallestSlope < ROUGH_FALL * this.exactSlope)
+      this.makeExact();
+    const verdict = this.tryStep(goal);
+    return verdict && this.makeExact() ? this.tryStep(goal) : verdict;
+  }
+
+  /** Evaluates the current point anew if it came from rough products, and says whether it did. */
+  makeExact(): boolean {
+    if (this.roughSteps === 0) return false;
+    this.roughSteps = this.exactSlope = 0;
+    this.walker.refresh();
+    this.memory.restrictTo(this.walker.cell);
+    return true;
+  }
+
+  private tryStep(goal: Goal): Verdict | null {
     const { walker, memory } = this;
     this.updateMetric();
     const { slopeNorm, size } = walker;
@@ -91,7 +113,7 @@ export class FirstOrder {
       memory.direction(current.x, cell, length, d);
       along = walker.project();
     }
-    smooth.evaluate(trial);
+    this.evaluateTrial();
     const curvature = dot(trial.gradient, d) - dot(current.gradient, d);
     if (smooth.isQuadratic && curvature >= -along / 2) return this.exactStep(-along / curvature);
     const isLower =
@@ -101,6 +123,15 @@ export class FirstOrder {
     if (Number.isFinite(trial.value) && isLower && !(isTimid && walker.longestStep() > 1))
       return walker.accept(1);
     return walker.search(0.1, trial);
+  }
+
+  /** A descent on squares that lasts runs on rough products. */
+  private evaluateTrial(): void {
+    const { smooth, hessian, current, trial, d } = this.walker;
+    const mayBeRough = smooth.isQuadratic && smooth.parts.quadratics.length === 0 && this.steps >= 2;
+    if (!mayBeRough || !smooth.prepareRough()) return smooth.evaluate(trial);
+    if (this.roughSteps++ === 0) this.exactSlope = this.walker.slopeNorm;
+    hessian.advance(current, d, trial);
   }
 
   /** The minimiser of a quadratic along d, which makes these steps conjugate gradients on a fixed face. */

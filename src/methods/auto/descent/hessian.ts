@@ -1,4 +1,5 @@
 import type { RowLoss, Vec } from '../../../linalg/types.js';
+import { axpy, combine } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import { secondOrderOf, type SecondOrder } from './differences.js';
 import type { Point, Smooth } from './smooth.js';
@@ -8,6 +9,8 @@ export class Hessian {
   readonly diagonal: Vec;
   /** Per loss, the diagonal that stands for ∇²g in factorisations. */
   readonly curvatures: Vec[];
+  /** Whether products may be good to only six digits. Needs `smooth.prepareRough`. */
+  isRough = false;
   private readonly parts: { secondOrder: SecondOrder; squares: RowLoss; image: Vec; curved: Vec }[];
   private constantDiagonal: Vec;
   private hasConstantPart = false;
@@ -45,14 +48,29 @@ export class Hessian {
     for (let k = 0; k < losses.length; k++) {
       const { A, weight } = losses[k];
       const { image, curved, squares, secondOrder } = this.parts[k];
+      const rough = this.isRough ? this.smooth.rough?.[k] : null;
       if (secondOrder.hessianTimes) {
         A.times(v, image);
         secondOrder.hessianTimes(image, curved);
         A.addTransposeTimes(curved, out, weight);
+      } else if (rough) {
+        rough(this.curvatures[k], v, image, out, weight);
       } else {
         A.addLossGradient(squares, v, image, curved, out, weight);
       }
     }
+  }
+
+  /** Evaluates `to`, at from + d, from one rough product. Only for a sum of squares with no Q. */
+  advance(from: Point, d: Vec, to: Point): void {
+    this.smooth.counts.objective++;
+    this.smooth.counts.gradient++;
+    this.isRough = true;
+    this.times(d, to.gradient);
+    this.isRough = false;
+    axpy(1, from.gradient, to.gradient);
+    this.parts.forEach(({ image }, k) => combine(1, from.z[k], 1, image, to.z[k]));
+    this.smooth.complete(to);
   }
 
   private addLosses(point: Point, quadratic: boolean, out: Vec | null): void {

@@ -48,10 +48,15 @@ export class QuasiNewton {
     this.gamma = 1;
   }
 
+  /** Must follow each update of the cell. */
+  restrictTo(cell: Cell): void {
+    for (let k = this.count - 1; k >= 0; k--) if (!restrict(this.pairs[k], cell)) this.drop(k);
+  }
+
   /** Learns from the step `from` → `to`; `cell` is that of `to`. */
   learn(from: Point, to: Point, cell: Cell): void {
     if (this.count === this.pairs.length) this.drop(0);
-    for (let k = this.count - 1; k >= 0; k--) if (!restrict(this.pairs[k], cell)) this.drop(k);
+    this.restrictTo(cell);
     const pair = this.pairs[this.count];
     const { s, y } = pair;
     const { free } = cell;

@@ -40,7 +40,7 @@ export class SecondOrder {
 
   restart(): void {
     this.newton.reset();
-    this.isGoingWell = false;
+    this.isGoingWell = this.walker.hessian.isRough = false;
     this.passes = this.idleSteps = 0;
     this.lowestValue = this.smallestDecrement = Infinity;
   }
@@ -68,6 +68,9 @@ export class SecondOrder {
     );
     const isNear = this.passes > 0 || (!mayKeepSizes && this.smallestDecrement <= 1e3 * allowed);
     const forcing = this.preconditioner.usesFactor && !this.preconditioner.isFrozen ? 1e-4 : 1e-2;
+    // An old factor needs several products a step, and while steps go well rough ones will do.
+    const isRough = mayKeepSizes && !isNear && this.preconditioner.isFrozen && walker.smooth.prepareRough();
+    walker.hessian.isRough = isRough;
     const evidence = newton.examine(
       walker.current.x,
       Math.max(harmless / 2, isNear ? 0 : forcing * slopeNorm),
@@ -76,13 +79,14 @@ export class SecondOrder {
     if (goal.isEnough(walker.current, decrement, true)) return 'enough';
     const isSmall = decrement <= allowed && !(goal.isRunaway && this.isUnbalanced(magnitude));
     const isSettled = evidence.relativeStep <= goal.stepTolerance || decrement <= 1e-12 * allowed;
-    const isExplained = evidence.leftover <= harmless;
+    const isExplained = evidence.leftover <= harmless && !isRough;
     // A step can free a variable or a row, so the evidence has to hold before and after one.
     this.passes = isSmall && isSettled && isExplained ? this.passes + 1 : 0;
     if (this.passes >= 2) return 'converged';
 
     const isIdle = this.isIdle(decrement);
     const alpha = isIdle ? 0 : this.move(evidence, harmless, goal);
+    walker.hessian.isRough = false;
     this.isGoingWell = alpha > 0.5 && alpha < 2 && evidence.dampedShare < 1e-3;
     if (alpha > 0) {
       goal.onStep(alpha);
@@ -105,7 +109,10 @@ export class SecondOrder {
       ? (MAX_GROWTH * maxAbs(walker.current.x)) / maxAbs(walker.d) || Infinity
       : Infinity;
     if (reach < 1) scale(reach, walker.d);
-    const alpha = walker.smooth.isCostly && this.isGoingWell ? walker.tryWholeStep(Math.max(reach, 1)) : walker.search(0.01, undefined, Math.max(reach, 1));
+    const alpha =
+      walker.smooth.isCostly && this.isGoingWell
+        ? walker.tryWholeStep(Math.max(reach, 1))
+        : walker.search(0.01, undefined, Math.max(reach, 1));
     newton.adapt(alpha, isHeldBack);
     return alpha > 0 ? alpha : walker.gradientStep();
   }

@@ -1,3 +1,4 @@
+import { roughGram, type RoughGram } from '../../../linalg/rough.js';
 import type { Vec } from '../../../linalg/types.js';
 import { axpy, combine, dot } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
@@ -35,6 +36,8 @@ export class Smooth {
   readonly passCost: number;
   /** Passes over the data outweigh all else, so they are worth saving. */
   readonly isCostly: boolean;
+  /** Per loss, a faster AᵀWA·v that is good to six digits; null until `prepareRough`. */
+  rough: (RoughGram | null)[] | null = null;
   private readonly product: Vec;
 
   constructor(
@@ -73,16 +76,27 @@ export class Smooth {
     this.total(point);
   }
 
+  /** Has the products read single-precision copies of the large dense matrices. Returns whether there are any. */
+  prepareRough(): boolean {
+    this.rough ??= this.parts.losses.map(({ A }) => roughGram(A));
+    return this.rough.some(Boolean);
+  }
+
   /** Moves `to` to from + α(to − from). A quadratic's gradient is affine, so this needs no product. */
   interpolate(from: Point, to: Point, alpha: number): void {
     const blend = (a: Vec, b: Vec) => combine(1 - alpha, a, alpha, b, b);
     blend(from.gradient, to.gradient);
     blend(from.Qx, to.Qx);
-    this.parts.losses.forEach(({ loss, weight }, k) => {
-      blend(from.z[k], to.z[k]);
-      to.losses[k] = weight * loss.evaluate(to.z[k], to.slope[k]);
-    });
-    this.total(to);
+    from.z.forEach((z, k) => blend(z, to.z[k]));
+    this.complete(to);
+  }
+
+  /** Works out a point's values from its products. */
+  complete(point: Point): void {
+    this.parts.losses.forEach(
+      ({ loss, weight }, k) => (point.losses[k] = weight * loss.evaluate(point.z[k], point.slope[k])),
+    );
+    this.total(point);
   }
 
   /** out += Σ weight·Q·v */

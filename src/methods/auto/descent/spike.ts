@@ -35,7 +35,8 @@ export class Spike {
     const { u, inverse } = this;
     u.set(y);
     scale(1 / Math.sqrt(dot(s, y)), u);
-    for (let j = 0; j < u.length; j++) inverse[j] = 1 / Math.max(weights[j] - u[j] ** 2, LEAST_REMAINDER * weights[j]);
+    for (let j = 0; j < u.length; j++)
+      inverse[j] = 1 / Math.max(weights[j] - u[j] ** 2, LEAST_REMAINDER * weights[j]);
     return this;
   }
 

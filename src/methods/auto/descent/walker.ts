@@ -115,7 +115,8 @@ export class Walker {
     this.smooth.evaluate(trial);
     const slope = along + dot(trial.gradient, d) - dot(current.gradient, d);
     const isLower = slope <= 0 || trial.value - current.value - dot(current.gradient, d) + along <= 0;
-    if (along < 0 && Number.isFinite(trial.value) && isLower && Math.abs(slope) <= -0.2 * along) return this.accept(1);
+    if (along < 0 && Number.isFinite(trial.value) && isLower && Math.abs(slope) <= -0.2 * along)
+      return this.accept(1);
     return this.search(0.01, undefined, longest);
   }
 

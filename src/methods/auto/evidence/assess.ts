@@ -1,6 +1,6 @@
 import type { Vec } from '../../../linalg/types.js';
-import { distance } from '../../../linalg/vector.js';
-import { vector } from '../../../linalg/workspace.js';
+import { distance, maxAbs, norm } from '../../../linalg/vector.js';
+import { filled, vector } from '../../../linalg/workspace.js';
 import type { Evaluations } from '../../types.js';
 import { Cell } from '../descent/cell.js';
 import { Point, Smooth } from '../descent/smooth.js';
@@ -68,21 +68,28 @@ export function infeasibilityOf({ model, point, products }: Assessment): {
   relative: number;
 } {
   let [absolute, relative] = [0, 0];
-  const note = (violation: number, size: number) => {
+  const rounding = filled(products.length > 0 ? point.x.length : 0, 1e-13 * maxAbs(point.x));
+  const note = (violation: number, size: number, noise = 0) => {
     if (!(violation > 0)) return;
     absolute = Math.max(absolute, violation);
-    relative = Math.max(relative, violation / (size + violation));
+    if (violation > noise) relative = Math.max(relative, violation / (size + violation));
   };
   [...model.rows, ...model.images].forEach((part, k) => {
     if (!isImage(part) && part.price) return;
     const z = products[k];
     const work = vector(z.length);
+    // A limit of 0 gives its row no size, so there the rounding of x as a whole counts.
+    const noise = vector(z.length);
+    part.A.absTimes(rounding, noise);
     if (isImage(part)) {
       part.body.project(z, work);
-      note(distance(z, work), Math.sqrt(work.reduce((sum, v) => sum + v * v, 0)));
+      note(distance(z, work), norm(work), part.body.isCone ? norm(noise) : 0);
     } else {
       part.A.absTimes(point.x, work);
-      z.forEach((value, i) => note(Math.max(part.lower[i] - value, value - part.upper[i]), work[i]));
+      z.forEach((value, i) => {
+        note(part.lower[i] - value, work[i], part.lower[i] === 0 ? noise[i] : 0);
+        note(value - part.upper[i], work[i], part.upper[i] === 0 ? noise[i] : 0);
+      });
     }
   });
   return { absolute, relative };

@@ -92,7 +92,9 @@ export class AugmentedLagrangian {
   stiffen(factors: number[]): void {
     if (factors.every((factor) => factor === 1)) return;
     this.penalties.forEach(({ sigma }, k) =>
-      this.naturalSigma[k].forEach((natural, i) => (sigma[i] = Math.min(sigma[i] * factors[k], MAX_STIFFNESS * natural))),
+      this.naturalSigma[k].forEach(
+        (natural, i) => (sigma[i] = Math.min(sigma[i] * factors[k], MAX_STIFFNESS * natural)),
+      ),
     );
     this.updateFloor();
   }

@@ -108,7 +108,12 @@ class Rounds implements Goal {
   /** Early rounds need no more accuracy than the multipliers have. */
   isEnough(point: Point, estimate: number, isSecondOrder: boolean): boolean {
     if (this.isCrawling) return true;
-    if (this.options.accuracy.isAtInfimum(point.value + kinkValue(this.lagrangian.model.kinks, point.x), isSecondOrder)) return true;
+    const { lagrangian, options } = this;
+    const value = Math.max(
+      point.value + kinkValue(lagrangian.model.kinks, point.x),
+      lagrangian.objective(point),
+    );
+    if (this.slowRounds === 0 && options.accuracy.isAtInfimum(value, isSecondOrder)) return true;
     return !this.isExact && estimate < (isSecondOrder ? 1e-3 : 1e-4) * this.lagrangian.dualGain(point);
   }
 

@@ -75,5 +75,9 @@ function measureImage({ y, sigma, part }: Penalty, slope: Vec, { size, unit, bor
   const reach = norm(size);
   const excess = Math.max(0, gap - ROUNDING * (reach + norm(y) / sigma[0] + (width > 0 ? 0 : borrow(0))));
   const own = width > 0 ? Math.min(reach, width) : reach;
-  return { relative: excess === 0 ? 0 : excess / (own + gap), absolute: gap / (unit[0] || 1), cost: excess * norm(slope) };
+  return {
+    relative: excess === 0 ? 0 : excess / (own + gap),
+    absolute: gap / (unit[0] || 1),
+    cost: excess * norm(slope),
+  };
 }
