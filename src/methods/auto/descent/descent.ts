@@ -83,7 +83,7 @@ export class Descent {
     const budget = Math.max(
       NEGLIGIBLE_WORK,
       work / 8,
-      Math.min((toGo - NEWTON_PASSES * stepWork) / FACTORISATIONS, 2 * work),
+      Math.min((toGo - NEWTON_PASSES * stepWork) / FACTORISATIONS, 4 * work),
     );
     return (
       solver.analysisCost <= Math.min(budget, work) / 2 && solver.cost(this.walker.cell.freeCount) < budget
