@@ -124,7 +124,8 @@ static double call_factor_panels(Caller caller, const Argument *a) {
 }
 
 static double call_solve_factored(Caller caller, const Argument *a) {
-  Factor factor = {a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array, a[6].array, a[7].array};
+  Factor factor = {a[0].size, a[1].array, a[2].array, a[3].array,
+                   a[4].array, a[5].array, a[6].array, a[7].array};
   return solve_factored(&factor, a[8].array, a[9].array), 0;
 }
 

@@ -12,6 +12,8 @@
 
 // Kernel calls come in bursts, and waking a thread takes about as long as this.
 #define LINGER_NANOSECONDS 100000
+// The gaps between longer jobs are longer too, so the wait grows to half the last job's time, up to this.
+#define MAX_LINGER_NANOSECONDS 2000000
 #define KEPT_SCRATCH_BYTES (4 << 20)
 
 enum { IDLE, OFFERED, TAKEN, CLOSING };
@@ -41,8 +43,8 @@ static void run_remaining(Context *context, int thread) {
   for (Size part; (part = context->next_part++) < context->count;) context->task(context->job, part, thread);
 }
 
-static void wait_for_news(Context *context) {
-  for (int64_t until = now() + LINGER_NANOSECONDS; now() < until; _mm_pause()) {
+static void wait_for_news(Context *context, int64_t linger) {
+  for (int64_t until = now() + linger; now() < until; _mm_pause()) {
     if (context->state != IDLE) return;
   }
   pthread_mutex_lock(&context->lock);
@@ -54,12 +56,15 @@ static void wait_for_news(Context *context) {
 
 static void *serve(void *argument) {
   Context *context = argument;
-  for (;;) {
-    wait_for_news(context);
+  for (int64_t worked = 0;;) {
+    wait_for_news(context, smaller(LINGER_NANOSECONDS + worked / 2, MAX_LINGER_NANOSECONDS));
+    worked = 0;
     int seen = OFFERED;
     if (atomic_compare_exchange_strong(&context->state, &seen, TAKEN)) {
+      int64_t start = now();
       run_remaining(context, 1);
       context->state = IDLE;
+      worked = now() - start;
     } else if (seen == CLOSING) {
       return NULL;
     }

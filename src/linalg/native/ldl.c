@@ -20,8 +20,8 @@ typedef struct {
 } Source;
 
 // Writes a stretch of row `row` of L·D to out[0], out[step], …, and takes its share from that row's pivot.
-INLINE void scale_row(const Factor *f, const double *l, const double *pivots, Size depth, Size row, double *out,
-                      Size step) {
+INLINE void scale_row(const Factor *f, const double *l, const double *pivots, Size depth, Size row,
+                      double *out, Size step) {
   double sum = 0, magnitude = 0;
   for (Size k = 0; k < depth; k++) {
     double term = l[k] * (out[k * step] = l[k] * pivots[k]);
@@ -103,7 +103,8 @@ INLINE Size update(const Factor *f, Size target, Size source) {
   while (to < end && f->rows[to] < f->first_column[target + 1]) to++;
   queue(f, source, to);
   const double *values = f->values + f->value_start[source] + (from - f->row_start[source]) * width;
-  Source s = {values, f->pivots + f->first_column[source], f->rows + from, width, width, end - from, to - from};
+  const double *pivots = f->pivots + f->first_column[source];
+  Source s = {values, pivots, f->rows + from, width, width, end - from, to - from};
   Size work = s.height * s.count * width;
   if (work >= TILED_WORK && s.count > 1) update_by_tiles(f, &s, first);
   else if (width == 1) update_by_entries(1, f, s, first);
@@ -138,7 +139,8 @@ INLINE void substitute_row(Size count, const Triangle *triangle, double *restric
 }
 
 // Eliminates `count` updated columns, the first of which has its diagonal entry at `corner`.
-INLINE void eliminate_strip(Size count, const Factor *f, double *corner, Size stride, Size height, Size first) {
+INLINE void eliminate_strip(Size count, const Factor *f, double *corner, Size stride, Size height,
+                            Size first) {
   Triangle triangle;
   for (Size j = 0; j < count; j++) {
     substitute_row(j, &triangle, corner + j * stride);

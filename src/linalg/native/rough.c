@@ -1,4 +1,4 @@
-// Products with a single-precision copy of a dense matrix, whose rows are padded with zeros to `Rough`'s sizes.
+// Products with a single-precision copy of a dense matrix, padded with zeros to the sizes of `Rough`.
 #include <string.h>
 
 #include "simd.h"
@@ -19,7 +19,9 @@ typedef struct {
   double v_unit, weight_unit;
 } Job;
 
-static Size half_start(const Rough *A, Size part) { return smaller(A->rows, part * parts_of(A->rows, 8) * 4); }
+static Size half_start(const Rough *A, Size part) {
+  return smaller(A->rows, part * parts_of(A->rows, 8) * 4);
+}
 
 static void copy_half(void *argument, Size part, int thread) {
   const Job *job = argument;

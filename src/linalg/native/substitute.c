@@ -17,7 +17,8 @@ INLINE Panel panel_at(const Factor *f, Size s) {
 INLINE void forward_rows(Size width, Panel p, Size column, Size from, Size to, double *x) {
   for (Size i = from; i < to; i++) {
     double entry = x[p.rows[i]];
-    for (Size k = column; k < smaller(width, i); k++) entry = fma(-p.values[i * width + k], x[p.first + k], entry);
+    for (Size k = column; k < smaller(width, i); k++)
+      entry = fma(-p.values[i * width + k], x[p.first + k], entry);
     x[p.rows[i]] = entry;
   }
 }
@@ -50,7 +51,8 @@ INLINE void backward_wide(Panel p, double *x) {
     for (Size i = to; i < p.height; i += 2) {
       for (int r = 0; r < 2 && i + r < p.height; r++) {
         const double *row = p.values + (i + r) * p.width + from;
-        for (int q = 0; q < 2; q++) sums[r][q] = mul_add(load(row + 4 * q), splat(x[p.rows[i + r]]), sums[r][q]);
+        for (int q = 0; q < 2; q++)
+          sums[r][q] = mul_add(load(row + 4 * q), splat(x[p.rows[i + r]]), sums[r][q]);
       }
     }
     double totals[8];
