@@ -1,5 +1,6 @@
 import { needsMultipliers } from './auto/model.js';
 import { prefersInteriorPoint } from './auto/quadratic-program.js';
+import { suitsWorkingSet } from './auto/working-set.js';
 import { describesSolutions } from './nearest/solution-set.js';
 import type { Setting } from './setting.js';
 import type { Plan } from './types.js';
@@ -35,13 +36,14 @@ function firstPhase({ model }: Setting): Omit<Plan, 'method'> {
     };
   }
   const descent = "quasi-Newton steps turn to Newton's once a factorisation pays.";
+  const first = suitsWorkingSet(model) ? ['working-set'] : [];
   return needsMultipliers(model)
     ? {
-        steps: ['multipliers', 'descent'],
+        steps: [...first, 'multipliers', 'descent'],
         reason: `Constraints or l1 terms couple the variables, so they get multipliers; ${descent}`,
       }
     : {
-        steps: ['descent'],
+        steps: [...first, 'descent'],
         reason: `Only bounds and separable l1 terms limit the variables, so each step projects exactly; ${descent}`,
       };
 }

@@ -4,6 +4,7 @@ import { FIRST_PHASE_SHARE } from '../nearest/index.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
 import { interruptionOf } from '../messages.js';
+import { isUnattained, UNATTAINED } from './evidence/unattained.js';
 import { findMinimiser } from './find.js';
 import { Tracker } from './tracker.js';
 import type { Answer } from './types.js';
@@ -29,6 +30,10 @@ export function runAuto(setting: Setting, run: Run): Answer {
     if ('message' in solution) return { ...solution, x: null };
     if (solution.outcome === 'stalled')
       return { outcome: 'stalled', message: STALLED, x: tracker.best(solution.x) };
+    if (tracker.hasVanished && isUnattained(setting.model, solution.x, run.evaluations)) {
+      if (anchor) return { ...solution, outcome: 'stalled', message: UNATTAINED };
+      run.warnings.push(UNATTAINED);
+    }
     if (anchor) return approachAnchor(setting, run, anchor, solution);
     return { ...solution, message: 'Found a minimiser to the tolerance.' };
   } catch (error) {

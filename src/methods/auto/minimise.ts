@@ -13,12 +13,13 @@ import { choosePenalties, STRENGTH } from './lagrangian/choose-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
 import { kinkValue, needsMultipliers, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
+import { canUseQuadraticModels, descendByModels } from './sequential-quadratic.js';
 import { solveByWorkingSet, suitsWorkingSet } from './working-set.js';
 import type { Duals, Observer, Solution } from './types.js';
 
 /** Steps allowed for confirming an interior-point solution that already meets its own test. */
 const CONFIRMING_STEPS = 30;
-/** Newton steps after which a quadratic program is handed to the interior-point method. */
+/** Newton steps after which a problem with linear constraints is handed to the interior-point method. */
 const PATIENT_NEWTON_STEPS = 150;
 /** The share of the tolerance that counts as 0 when progress towards a minimum of 0 has become slow. */
 const SLOW_ZERO_SHARE = 1e-6;
@@ -58,11 +59,19 @@ export class Minimiser {
   private inFull(start: Vec, duals: Duals | null): Solution {
     const { model } = this;
     if (prefersInteriorPoint(model)) return this.byInteriorPoint(start);
-    const patience = canUseInteriorPoint(model) ? PATIENT_NEWTON_STEPS : Infinity;
-    const solution = this.byDescent(start, duals, patience);
-    return solution.outcome === 'stalled' && patience < Infinity
-      ? this.byInteriorPoint(solution.x)
-      : solution;
+    const isQuadratic = canUseInteriorPoint(model);
+    const hasFallback = isQuadratic || (model.rows.length > 0 && canUseQuadraticModels(model));
+    const solution = this.byDescent(start, duals, hasFallback ? PATIENT_NEWTON_STEPS : Infinity);
+    if (solution.outcome !== 'stalled' || !hasFallback) return solution;
+    return isQuadratic ? this.byInteriorPoint(solution.x) : this.byQuadraticModels(solution.x);
+  }
+
+  private byQuadraticModels(reached: Vec): Solution {
+    const feasibility = this.checkFeasibility();
+    if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
+    if (feasibility.verdict === 'unknown') return this.byDescent(reached, null, Infinity);
+    const { x, duals } = descendByModels(this.model, feasibility.x, this.accuracy.tolerance, this.observer);
+    return this.byDescent(duals ? x : reached, duals, Infinity);
   }
 
   private byInteriorPoint(start: Vec): Solution {

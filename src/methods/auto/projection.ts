@@ -1,38 +1,19 @@
-import type { Loss, Projection } from '../../catalog/types.js';
+import type { Projection } from '../../catalog/types.js';
 import { checkInterrupt } from '../../linalg/interrupt.js';
-import { identity } from '../../linalg/matrix.js';
 import type { Vec } from '../../linalg/types.js';
 import { clamp } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
-import type { Constraint, Objective } from '../../problem/types.js';
+import type { Constraint } from '../../problem/types.js';
 import { Accuracy } from './accuracy.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
 import { runMultipliers } from './lagrangian/multipliers.js';
-import { buildModel, NO_OBJECTIVE } from './model.js';
+import { buildModel } from './model.js';
+import { squaredDistance } from './squares.js';
 import { silentObserver } from './types.js';
 
 /** Makes constraints hold to 1e-12 of their own size. */
 const PROJECTION_TOLERANCE = 1e-8;
 const PENALTY_STRENGTH = 1e3;
-
-/** ½Σ wᵢ(xᵢ − targetᵢ)², which reads `target` at each evaluation. */
-export function squaredDistance(target: Vec, weights: Vec | null): Objective {
-  const w = weights ?? filled(target.length, 1);
-  const loss: Loss = {
-    isQuadratic: true,
-    infimum: 0,
-    evaluate(z, slope) {
-      let twice = 0;
-      for (let i = 0; i < z.length; i++) {
-        slope[i] = w[i] * (z[i] - target[i]);
-        twice += slope[i] * (z[i] - target[i]);
-      }
-      return twice / 2;
-    },
-    curvature: (_, diagonal) => diagonal.set(w),
-  };
-  return { ...NO_OBJECTIVE, losses: [{ A: identity(target.length), loss, weight: 1 }] };
-}
 
 /** The projection onto sets that have a common point but no direct projection, by the method of multipliers. */
 export function solvedProjection(

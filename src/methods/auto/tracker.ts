@@ -13,6 +13,8 @@ export const FEASIBLE = 1e-7;
 export class Tracker implements Observer {
   readonly counts: Evaluations;
   private readonly latest: Vec;
+  private latestObjective = 0;
+  private highestObjective = 0;
   private hasStarted = false;
 
   constructor(
@@ -36,6 +38,11 @@ export class Tracker implements Observer {
     this.run.proceed(this.latest);
     this.latest.set(iterate.x);
     this.record(iterate);
+  }
+
+  /** Whether the objective has fallen to almost nothing. */
+  get hasVanished(): boolean {
+    return Math.abs(this.latestObjective) < 1e-9 * this.highestObjective;
   }
 
   ensureStarted(): void {
@@ -65,6 +72,8 @@ export class Tracker implements Observer {
 
   private record({ objective, residual, phase, alpha }: Iterate): void {
     const { model, problem } = this.setting;
+    this.latestObjective = objective;
+    this.highestObjective = Math.max(this.highestObjective, objective);
     this.run.record({
       objective: objective + model.constant,
       residual: residual(problem.weights),

@@ -6,7 +6,7 @@ import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/e
 import { provenGap } from '../auto/evidence/gap.js';
 import { Minimiser } from '../auto/minimise.js';
 import { buildModel, type Model } from '../auto/model.js';
-import { squaredDistance } from '../auto/projection.js';
+import { squaredDistance } from '../auto/squares.js';
 import type { Evaluations } from '../types.js';
 import { projectThroughDual } from './dual-projection.js';
 import { solutionSet } from './solution-set.js';

@@ -64,6 +64,75 @@ describe('auto on raw data', () => {
   });
 });
 
+describe('auto on larger problems', () => {
+  /** The optimality conditions of least squares plus λ‖x‖₁ over x >= lower, by plain loops. */
+  function expectStationary({ outcome, x }, A, b, lambda, lower) {
+    expect(outcome).toBe('optimal');
+    const r = times(A, x).map((z, i) => z - b[i]);
+    const size = Math.hypot(...b) * Math.sqrt(A.length);
+    x.forEach((value, j) => {
+      const slope = A.reduce((sum, row, i) => sum + row[j] * r[i], 0);
+      const atZero = Math.max(0, -slope - lambda, lower < 0 ? slope - lambda : 0);
+      expect(value === 0 ? atZero : Math.abs(slope + lambda * Math.sign(value))).toBeLessThan(1e-7 * size);
+    });
+  }
+
+  it('fits uncentred columns in as few steps as centred ones', () => {
+    const centred = scrambled(900, 400);
+    const [few, many] = [0, 5].map((mean) => {
+      const A = centred.map((row) => row.map((a) => a + mean));
+      const b = times(
+        A,
+        centred[0].map((a) => Math.max(a, 0)),
+      ).map((z, i) => z + centred[i][1]);
+      const result = run({
+        objective: [{ type: 'least-squares', A, b }],
+        constraints: [{ type: 'nonnegative' }],
+      });
+      expectStationary(result, A, b, 0, 0);
+      return result.iterations;
+    });
+    expect(many).toBeLessThan(2 * few);
+  });
+
+  it('solves a wide lasso through a working set', () => {
+    const A = scrambled(60, 500);
+    const b = A.map((row) => 3 * row[7] - 2 * row[300] + row[499] ** 2);
+    const result = run({
+      objective: [
+        { type: 'least-squares', A, b },
+        { type: 'l1', weight: 0.5 },
+      ],
+    });
+    expect(result.plan.steps).toContain('working-set');
+    expectStationary(result, A, b, 0.5, -Infinity);
+  });
+
+  it('weights uncorrelated assets by their inverse variances, though that fills the working set', () => {
+    const variances = Array.from({ length: 150 }, (_, j) => 1 + j);
+    const Q = variances.map((variance, i) => variances.map((_, j) => (i === j ? variance : 0)));
+    const total = variances.reduce((sum, variance) => sum + 1 / variance, 0);
+    const result = run({ objective: [{ type: 'quadratic', Q }], constraints: [{ type: 'simplex' }] });
+    expectOptimal(
+      result,
+      variances.map((variance) => 1 / variance / total),
+    );
+  });
+
+  it('pools a falling sequence under a robust loss and a thousand order constraints', () => {
+    // The data are symmetric about 0, and the middle points are inside Huber's threshold.
+    const b = Array.from({ length: 1001 }, (_, i) => (500 - i) / 100);
+    const result = run({
+      objective: [{ type: 'huber', b: b.map((v) => v + 7), threshold: 0.05 }],
+      constraints: [{ type: 'monotone' }],
+    });
+    expectOptimal(
+      result,
+      b.map(() => 7),
+    );
+  });
+});
+
 describe('evidence', () => {
   it('gives multipliers that are positive at an upper limit', () => {
     // At x = (1, 0) the gradient is (−2, 1): the row takes 2, and the lower bound on x₁ takes −3.
@@ -123,6 +192,12 @@ describe('evidence', () => {
   it('calls an empty set infeasible although the objective has a ray', () => {
     const constraints = [1, 2].map((b) => ({ type: 'hyperplane', a: [0, 1], b }));
     expect(run({ objective: [{ type: 'linear', c: [1, 0] }], constraints }).outcome).toBe('infeasible');
+  });
+
+  it('says when separable classes leave no minimiser', () => {
+    const objective = [{ type: 'logistic', A: [[1], [-2]], labels: [1, 0] }];
+    expect(run({ objective }).warnings.join()).toMatch(/there is no minimiser/);
+    expect(run({ objective, nearestTo: 0 }).outcome).toBe('stalled');
   });
 
   it('does not let a small residual pass for an answer', () => {

@@ -1,6 +1,7 @@
 import type { RowLoss, Vec } from '../../../linalg/types.js';
 import { axpy, combine } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
+import { squaresLoss } from '../squares.js';
 import { secondOrderOf, type SecondOrder } from './differences.js';
 import type { Point, Smooth } from './smooth.js';
 
@@ -22,7 +23,7 @@ export class Hessian {
     this.curvatures = losses.map(({ A }) => vector(A.rows));
     this.parts = losses.map(({ A, loss }, k) => ({
       secondOrder: secondOrderOf(loss, A.rows),
-      squares: weightedSquares(this.curvatures[k]),
+      squares: squaresLoss(null, this.curvatures[k]).rowwise,
       image: vector(A.rows),
       curved: vector(A.rows),
     }));
@@ -38,6 +39,11 @@ export class Hessian {
     if (this.smooth.isQuadratic) return;
     if (withDiagonal) this.diagonal.set(this.constantDiagonal);
     this.addLosses(point, false, withDiagonal ? this.diagonal : null);
+  }
+
+  /** Whether `curvatures` is all there is to the losses' Hessians. */
+  get isRowwise(): boolean {
+    return this.parts.every(({ secondOrder }) => !secondOrder.hessianTimes);
   }
 
   /** out = H·v */
@@ -56,6 +62,7 @@ export class Hessian {
       } else if (rough) {
         rough(this.curvatures[k], v, image, out, weight);
       } else {
+        // The gradient of ½Σ curvature·z² through A is AᵀWA·v, in one pass.
         A.addLossGradient(squares, v, image, curved, out, weight);
       }
     }
@@ -80,16 +87,4 @@ export class Hessian {
       if (out) A.addColumnSquares(this.curvatures[k], out, weight);
     });
   }
-}
-
-/** ½Σ wᵢzᵢ², whose gradient through A is AᵀWA·v in one pass. */
-function weightedSquares(weights: Vec): RowLoss {
-  return {
-    kernel: { kind: 'squared', b: null, weights },
-    evaluateRows(z, slope, from, to) {
-      let twice = 0;
-      for (let i = from; i < to; i++) twice += z[i] * (slope[i] = weights[i] * z[i]);
-      return twice / 2;
-    },
-  };
 }

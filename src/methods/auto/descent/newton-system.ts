@@ -25,7 +25,7 @@ export class NewtonSystem {
   }
 
   /** Stops once the residual's scaled norm is at most `tolerance`. */
-  solve(g: Vec, free: Uint8Array, damping: number, tolerance: number, p: Vec): void {
+  solve(g: Vec, free: Uint8Array, damping: number, tolerance: number, p: Vec, mayImprove = true): void {
     const { residual, search, work, preconditioner } = this;
     preconditioner.prepare(free, damping);
     for (let j = 0; j < g.length; j++) residual[j] = -g[j] * free[j];
@@ -54,6 +54,8 @@ export class NewtonSystem {
       axpy(product / curvature, search, p);
       axpy(-product / curvature, work, residual);
       if (norm(residual, this.inverseMetric) <= tolerance) return;
+      if (mayImprove && preconditioner.improvesAfter(iteration))
+        return this.solve(g, free, damping, tolerance, p, false);
     }
   }
 

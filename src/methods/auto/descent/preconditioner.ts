@@ -1,6 +1,7 @@
 import { saddleSolver } from '../../../linalg/factor/saddle.js';
 import type { SaddleSolver, Vec } from '../../../linalg/types.js';
 import { vector } from '../../../linalg/workspace.js';
+import { ExplicitHessian } from './explicit-hessian.js';
 import type { Hessian } from './hessian.js';
 
 /** Below this share of the metric, a shift drowns in the factorisation's rounding. */
@@ -9,6 +10,7 @@ const SMALLEST_SHIFT = 1e-12;
 const STALE_RATIO = 1.5;
 /** The entries from which a dense matrix's Gram matrix is worth keeping. */
 const LARGE_GRAM = 3e5;
+const MAX_EXPLICIT = 600;
 
 /** Approximates (H + damping·metric)⁻¹ on the free variables: by a factor, or else by the diagonal. */
 export class Preconditioner {
@@ -19,6 +21,7 @@ export class Preconditioner {
   private readonly free: Uint8Array;
   /** For each loss, the count of applications until which its curvature is kept. */
   private readonly keptUntil: number[];
+  private explicit: ExplicitHessian | null = null;
   private applications = 0;
   private factoredDamping = NaN;
   private smallestShift = SMALLEST_SHIFT;
@@ -47,11 +50,25 @@ export class Preconditioner {
     this.factoredDamping = damping;
     if (!this.usesFactor) return;
     for (let j = 0; j < free.length; j++) this.shift[j] = damping * this.metric[j];
-    const lostPivots = this.solver.factor(this.shift, this.inverseCurvature, free);
+    const lostPivots =
+      this.explicit?.factor(this.shift, free) ?? this.solver.factor(this.shift, this.inverseCurvature, free);
     if (lostPivots > 0 && damping < 1e-7) {
       this.smallestShift = 30 * damping;
       this.prepare(free, wantedDamping);
     }
+  }
+
+  /**
+   * Hears how many iterations a solve has taken. Once they rival the cost of writing out a Hessian that the
+   * factor only approximates, does that, and returns true to have the solve begin again.
+   */
+  improvesAfter(iterations: number): boolean {
+    const n = this.free.length;
+    if (iterations < 20 + n / 4 || n > MAX_EXPLICIT || this.hessian.isRowwise || !this.usesFactor)
+      return false;
+    (this.explicit ??= new ExplicitHessian(this.hessian)).measure();
+    this.factoredDamping = NaN;
+    return true;
   }
 
   apply(v: Vec, out: Vec): void {
@@ -59,7 +76,8 @@ export class Preconditioner {
     if (this.usesFactor) {
       this.applications++;
       out.set(v);
-      this.solver.solve(out, null);
+      if (this.explicit) this.explicit.solve(out);
+      else this.solver.solve(out, null);
     } else {
       for (let j = 0; j < v.length; j++) out[j] = (v[j] * free[j]) / metric[j];
     }

@@ -1,6 +1,5 @@
-import { cholesky } from '../../../linalg/dense.js';
 import type { Vec } from '../../../linalg/types.js';
-import { vector } from '../../../linalg/workspace.js';
+import { ExplicitHessian } from '../descent/explicit-hessian.js';
 import { Hessian } from '../descent/hessian.js';
 import { Point, Smooth } from '../descent/smooth.js';
 import type { Model } from '../model.js';
@@ -33,16 +32,14 @@ function hessianOf(smooth: Smooth): Hessian {
 /** If H − 2s·diag(H) has a Cholesky factor, then H is above s·diag(H) with room for rounding. */
 function provenShare(hessian: Hessian): Vec | null {
   const { diagonal } = hessian;
-  const n = diagonal.length;
-  const [H, factor, unit] = [vector(n * n), vector(n * n), vector(n)];
-  for (let j = 0; j < n; j++) {
-    unit.fill(0)[j] = 1;
-    hessian.times(unit, H.subarray(j * n, (j + 1) * n));
-  }
-  const share = SHARES_TRIED.find((s) => {
-    factor.set(H);
-    for (let j = 0; j < n; j++) factor[j * n + j] = diagonal[j] > 0 ? (1 - 2 * s) * diagonal[j] : 1;
-    return cholesky(factor, n) === 0;
-  });
+  const explicit = new ExplicitHessian(hessian).measure();
+  const isCurved = Uint8Array.from(diagonal, (curvature) => +(curvature > 0));
+  const share = SHARES_TRIED.find(
+    (s) =>
+      explicit.factor(
+        diagonal.map((curvature) => -2 * s * curvature),
+        isCurved,
+      ) === 0,
+  );
   return share ? diagonal.map((curvature) => share * curvature) : null;
 }
