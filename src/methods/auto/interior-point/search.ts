@@ -10,7 +10,7 @@ import { Progress } from './progress.js';
 import { furthestLimit, type Units } from './units.js';
 
 /** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
-const FIRST_POLISH = 1e-5;
+const FIRST_POLISH = 1e-4;
 const POLISH_INTERVAL = 100;
 const GUESSES = { early: 3, last: 8 };
 const NEARLY_SHARP = 100 * SHARP;
