@@ -1,4 +1,5 @@
 // A second thread that sleeps between jobs, and scratch memory that goes straight back to the system.
+#define _GNU_SOURCE
 #include <immintrin.h>
 #include <pthread.h>
 #include <sched.h>
@@ -14,6 +15,7 @@
 #define LINGER_NANOSECONDS 100000
 // The gaps between longer jobs are longer too, so the wait grows to half the last job's time, up to this.
 #define MAX_LINGER_NANOSECONDS 2000000
+#define PATIENCE_NANOSECONDS 50000
 #define KEPT_SCRATCH_BYTES (4 << 20)
 
 enum { IDLE, OFFERED, TAKEN, CLOSING };
@@ -21,6 +23,8 @@ enum { IDLE, OFFERED, TAKEN, CLOSING };
 struct Context {
   bool allowed, started, failed;
   pthread_t thread;
+  // The core that the second thread is kept off, or -1.
+  int avoided_core;
   pthread_mutex_t lock;
   pthread_cond_t wake;
   atomic_int state;
@@ -33,11 +37,13 @@ struct Context {
   size_t scratch_bytes;
 };
 
-static int64_t now(void) {
-  struct timespec time;
-  clock_gettime(CLOCK_MONOTONIC, &time);
+static int64_t read_clock(clockid_t clock) {
+  struct timespec time = {0};
+  clock_gettime(clock, &time);
   return time.tv_sec * 1000000000LL + time.tv_nsec;
 }
+
+static int64_t now(void) { return read_clock(CLOCK_MONOTONIC); }
 
 static void run_remaining(Context *context, int thread) {
   for (Size part; (part = context->next_part++) < context->count;) context->task(context->job, part, thread);
@@ -79,6 +85,40 @@ static void announce(Context *context, int state) {
   pthread_mutex_unlock(&context->lock);
 }
 
+// Linux often wakes a thread on its waker's core even when another is idle, and is slow to move it.
+static void keep_apart(Context *context) {
+  int core = sched_getcpu();
+  cpu_set_t cores;
+  if (core < 0 || core == context->avoided_core || sched_getaffinity(0, sizeof cores, &cores)) return;
+  context->avoided_core = core;
+  CPU_CLR(core, &cores);
+  if (CPU_COUNT(&cores) > 0) pthread_setaffinity_np(context->thread, sizeof cores, &cores);
+}
+
+static void lend_core(Context *context) {
+  int core = sched_getcpu();
+  if (core < 0) return;
+  cpu_set_t cores;
+  CPU_ZERO(&cores);
+  CPU_SET(core, &cores);
+  pthread_setaffinity_np(context->thread, sizeof cores, &cores);
+  context->avoided_core = -1;
+}
+
+// Spins while the second thread runs. If its clock stands still it has lost its core, and is given this one.
+static void await_second_thread(Context *context) {
+  clockid_t clock;
+  bool has_clock = !pthread_getcpuclockid(context->thread, &clock);
+  for (int64_t before = -1, used; has_clock; before = used) {
+    for (int64_t until = now() + PATIENCE_NANOSECONDS; now() < until; _mm_pause()) {
+      if (context->state == IDLE) return;
+    }
+    if ((used = read_clock(clock)) == before) break;
+  }
+  lend_core(context);
+  while (context->state != IDLE) sched_yield();
+}
+
 void run_parts(Context *context, Size work, Task *task, void *job, Size count) {
   if (!context->allowed || count < 2 || work < SPLIT_WORK) {
     for (Size part = 0; part < count; part++) task(job, part, 0);
@@ -88,16 +128,13 @@ void run_parts(Context *context, Size work, Task *task, void *job, Size count) {
   context->job = job;
   context->count = count;
   context->next_part = 1;
+  keep_apart(context);
   announce(context, OFFERED);
   task(job, 0, 0);
   run_remaining(context, 0);
   // Withdraw an offer that was never taken, so that a thread with no core to run on holds nothing up.
   int seen = OFFERED;
-  if (atomic_compare_exchange_strong(&context->state, &seen, IDLE)) return;
-  for (long spins = 0; context->state != IDLE; spins++) {
-    if (spins < 2000) _mm_pause();
-    else sched_yield();
-  }
+  if (!atomic_compare_exchange_strong(&context->state, &seen, IDLE)) await_second_thread(context);
 }
 
 void allow_second_thread(Context *context, bool allowed) {
@@ -153,6 +190,7 @@ void trim_scratch(Context *context) {
 Context *context_create(void) {
   Context *context = calloc(1, sizeof(Context));
   if (!context) return NULL;
+  context->avoided_core = -1;
   pthread_mutex_init(&context->lock, NULL);
   pthread_cond_init(&context->wake, NULL);
   return context;
