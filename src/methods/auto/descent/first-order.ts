@@ -128,7 +128,10 @@ export class FirstOrder {
   /** A descent on squares that lasts runs on rough products. */
   private evaluateTrial(): void {
     const { smooth, hessian, current, trial, d } = this.walker;
-    const mayBeRough = smooth.isQuadratic && smooth.parts.quadratics.length === 0 && this.steps >= 2;
+    const mayBeRough =
+      smooth.isQuadratic &&
+      smooth.parts.quadratics.length === 0 &&
+      (this.steps >= 2 || this.shortfall > 1 / ROUGH_FALL);
     if (!mayBeRough || !smooth.prepareRough()) return smooth.evaluate(trial);
     if (this.roughSteps++ === 0) this.exactSlope = this.walker.slopeNorm;
     hessian.advance(current, d, trial);
