@@ -26,13 +26,20 @@ static Size half_start(const Rough *A, Size part) {
 static void copy_half(void *argument, Size part, int thread) {
   const Job *job = argument;
   const Rough A = *job->A;
+  const double *source = job->source;
   double *largest = memset(job->sums[part], 0, A.stride * sizeof(double));
-  for (Size i = half_start(&A, part), end = half_start(&A, part + 1); i < end; i++) {
-    const double *row = job->source + i * A.cols;
+  // Memory delivers four rows at once faster than one. Past the end, the last row is copied again.
+  for (Size i = half_start(&A, part), end = half_start(&A, part + 1); i < end; i += 4) {
     for (Size j = 0; j < A.cols; j += 4) {
-      Quad entries = load_first(row + j, A.cols - j);
-      store(largest + j, _mm256_max_pd(load(largest + j), absolute(entries)));
-      _mm_storeu_ps(A.values + i * A.stride + j, _mm256_cvtpd_ps(entries));
+      Quad sizes = load(largest + j);
+      for (int r = 0; r < 4; r++) {
+        Size row = smaller(i + r, end - 1);
+        __builtin_prefetch(source + row * A.cols + j + LOOK_AHEAD / 2);
+        Quad entries = load_first(source + row * A.cols + j, A.cols - j);
+        sizes = _mm256_max_pd(sizes, absolute(entries));
+        _mm_storeu_ps(A.values + row * A.stride + j, _mm256_cvtpd_ps(entries));
+      }
+      store(largest + j, sizes);
     }
   }
 }
