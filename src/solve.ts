@@ -35,7 +35,7 @@ export function solve(
         ...measures,
         variables: problem.variables ?? null,
         plan: planFor(setting),
-        iterations: Math.max(0, run.iteration),
+        iterations: Math.max(hooks.resume?.iteration ?? 0, run.iteration),
         evaluations: run.evaluations,
         seconds: run.seconds + (problem.checkSeconds ?? 0),
         warnings: [...(setting.original.warnings ?? []), ...run.warnings],
@@ -59,7 +59,10 @@ function attempt(problem: Problem, registry: Registry, run: Run): { setting: Set
     if (!(error instanceof Interrupted)) throw error;
     const setting = uncheckedSetting(problem, registry);
     const x = setting.placed(run.hooks.resume?.x ?? setting.problem.start ?? setting.problem.anchor);
-    const message = `${interruptionOf(error)} before the first step; x is the start.`;
+    const when = run.hooks.resume
+      ? 'on resuming; x is the point saved last'
+      : 'before the first step; x is the start';
+    const message = `${interruptionOf(error)} ${when}.`;
     return { setting, answer: { outcome: error.reason, message, x } };
   }
 }

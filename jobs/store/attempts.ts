@@ -21,6 +21,8 @@ export interface Claim {
   checkpoint: Stored | null;
   /** The last iteration that the stored trace holds, or -1. */
   tracedTo: number;
+  /** It was cancelled while interrupted, and runs only to report the point of its checkpoint. */
+  isCancelled: boolean;
 }
 
 export interface Progress {
@@ -49,16 +51,19 @@ export function setback(cause: Setback['cause'], limit: number, message: string)
   return { cause, limit, error: JSON.stringify(failure) };
 }
 
-type ClaimReply = [Buffer, Buffer, number, number, Buffer, Buffer, Buffer, Buffer, Buffer | null, Buffer];
+type StoredFields = [Buffer, Buffer, Buffer, Buffer, Buffer | null, Buffer];
+type ClaimReply = [Buffer, Buffer, number, number, 0 | 1, ...StoredFields];
 
 function claimFrom(reply: ClaimReply, token: string): Claim {
-  const [id, tenant, attempt, tracedTo, requestId, about, problem, problemBlobs, ...checkpoint] = reply;
+  const [id, tenant, attempt, tracedTo, cancel, ...stored] = reply;
+  const [requestId, about, problem, problemBlobs, ...checkpoint] = stored;
   return {
     id: String(id),
     tenant: String(tenant),
     token,
     attempt,
     tracedTo,
+    isCancelled: cancel === 1,
     requestId: String(requestId),
     about: jsonFrom(about),
     problem: { head: problem, blobIds: String(problemBlobs) },

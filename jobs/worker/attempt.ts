@@ -55,7 +55,7 @@ export class Attempt {
   async run(): Promise<Recording> {
     const { store } = this.context;
     const { id, problem, about } = this.claim;
-    Atomics.store(this.thread.flag, 0, 0);
+    Atomics.store(this.thread.flag, 0, Number(this.claim.isCancelled));
     const stopListening = store.notices.listen('cancel', id, () => this.heed('cancel'));
     const heartbeat = setInterval(() => this.beat(), store.attempts.leaseMs / 20);
     const record = await this.solve().then(

@@ -53,7 +53,7 @@ export const SOLVE_OPERATIONS = operations('Solves', {
   },
   cancelSolve: {
     summary: 'Cancel a solve',
-    description: 'A running solve keeps its best point so far. One that has ended is left as it is.',
+    description: 'A solve that has started keeps its best point so far. One that has ended is left as it is.',
     responses: { 200: json('Solve', 'It has ended.'), 202: json('Solve', 'It is still stopping.') },
     errors: [404],
   },

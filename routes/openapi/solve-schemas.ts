@@ -105,7 +105,7 @@ const solveFields = {
   expiresAt: time.nullable().describe('When it will be deleted. Null until it has ended.'),
   progress: TraceEntry.nullable().describe('The latest iterate.'),
   error: SolveError.nullable(),
-  result: SolveResult.nullable().describe('Null until it ends, and if it failed or was cancelled in the queue.'),
+  result: SolveResult.nullable().describe('Null until it ends, and if it failed or was cancelled with no point.'),
 };
 
 const Solve = named('Solve', z.object(solveFields), { examples: [SOLVE_EXAMPLE] });

@@ -79,7 +79,7 @@ describe('a worker', () => {
       (iteration) => iteration > 1000,
     );
     const trace = async () => (await api.get(`/v1/solves/${id}/trace`)).body.entries;
-    return { env, api, worker, id, trace, early: (await trace()).slice(0, 1000) };
+    return { env, api, worker, id, key, trace, early: (await trace()).slice(0, 1000) };
   }
 
   /** The early entries keep their times, so they were not computed again. */
@@ -111,6 +111,18 @@ describe('a worker', () => {
     await scene.worker.stop('SIGKILL');
     await startForTest('worker', scene.env);
     await expectResumed(scene);
+  });
+
+  test.each(['SIGTERM', 'SIGKILL'])('ended by %s leaves a point for a cancel to keep', async (signal) => {
+    const { env, api, worker, id, key, trace } = await interruptedSolve();
+    await worker.stop(signal);
+    const saved = Number(await redis.client.hget(key, 'checkpointIteration'));
+    expect((await api.post(`/v1/solves/${id}/cancel`)).status).toBe(202);
+    await startForTest('worker', env);
+    const { status, result } = await api.ended(id);
+    expect([status, result.outcome, result.iterations]).toEqual(['cancelled', 'cancelled', saved]);
+    expect(result.objective).toBeCloseTo(crawlingObjective(saved), 9);
+    expect((await trace()).at(-1).iteration).toBeLessThanOrEqual(saved);
   });
 
   test('that wakes after losing its solve changes nothing', async () => {

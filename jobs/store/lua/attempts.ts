@@ -31,7 +31,7 @@ local function claim(solve)
     call('ZREMRANGEBYSCORE', trace, '(' .. (f[4] or -1), '+inf')
     tracedTo = tonumber(call('ZRANGE', trace, -1, -1, 'WITHSCORES')[2] or -1)
   end
-  return { solve.id, solve.tenant, attempt, tracedTo, unpack(f, 5) }
+  return { solve.id, solve.tenant, attempt, tracedTo, solve.cancel and 1 or 0, unpack(f, 5) }
 end
 
 proceedWhenFull()
@@ -118,7 +118,8 @@ export const RELEASE = script(
   /* lua */ `
 local isNew = call('HINCRBY', solve.key, 'attempts', -1) == 0
 if isNew then call('HDEL', solve.key, 'startedAt') end
-if solve.cancel then endSolve(solve, 'cancelled') else enqueue(solve, not isNew) end
+if solve.cancel and not solve.checkpointBlobs then endSolve(solve, 'cancelled')
+else enqueue(solve, not isNew) end
 return 'ok'
 `,
 );

@@ -187,10 +187,12 @@ local function endSolve(solve, status, outcome, isSmall)
 end
 
 -- Queues a running solve again. With a setback, it fails instead once that has happened too often.
+-- A cancelled one is queued only for the point in its checkpoint.
 local function interrupt(solve, setback)
   count('interrupted:' .. (setback and setback.cause or 'shutdown'))
-  if solve.cancel then return endSolve(solve, 'cancelled') end
-  if setback and call('HINCRBY', solve.key, setback.cause, 1) >= setback.limit then
+  local isSpent = setback and call('HINCRBY', solve.key, setback.cause, 1) >= setback.limit
+  if solve.cancel and (isSpent or not solve.checkpointBlobs) then return endSolve(solve, 'cancelled') end
+  if isSpent then
     call('HSET', solve.key, 'error', setback.error)
     return endSolve(solve, 'failed')
   end

@@ -63,9 +63,10 @@ proceedWhenFull()
 for _, id in ipairs(input.ids) do
   local solve = loadSolve(id)
   local status = solve and solve.tenant == input.tenant and solve.status
-  if status == 'queued' then
+  if status == 'queued' and not solve.checkpointBlobs then
     endSolve(solve, 'cancelled')
-  elseif status == 'running' then
+  elseif status == 'queued' or status == 'running' then
+    -- Only a worker can turn a checkpoint into a result.
     call('HSET', solve.key, 'cancel', 1)
     call('PUBLISH', P .. 'cancel', id)
   end
