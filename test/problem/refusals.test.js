@@ -23,6 +23,7 @@ const nested = (depth) => JSON.parse('['.repeat(depth) + ']'.repeat(depth));
 const REFUSALS = [
   ['', 'must be an object', [fit]],
   ['/objective', 'is required', { dimension: 1 }],
+  ['/objective/0/A/format', 'upload the file as a dataset', fitOf({ A: { format: 'file', path: 'data.csv' } })],
   ['/objective', 'must be a list of terms', { objective: fit.objective[0] }],
   ['/constraint', 'did you mean "constraints"?', { ...fit, constraint: [] }],
   ['/a~1b~0', 'is not a known field', { ...fit, 'a/b~': 1 }],

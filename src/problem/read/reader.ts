@@ -10,6 +10,9 @@ import { readMatrix } from './matrix.js';
 import { readScalar } from './scalar.js';
 import { readIndices, readVector } from './vector.js';
 
+const FILES_ARE_NOT_READ =
+  'is "file", which only `nearpoint solve` reads; upload the file as a dataset and use its id';
+
 export type JsonObject = Record<string, unknown>;
 export type Values<Fields extends FieldSchemas> = z.output<z.ZodObject<Fields>>;
 
@@ -62,6 +65,8 @@ export class Reader {
     const name = json[key];
     const choice = typeof name === 'string' ? choices.get(name) : undefined;
     if (choice) return choice;
+    if (key === 'format' && name === 'file')
+      return this.report.error(`${pointer}/${key}`, FILES_ARE_NOT_READ);
     const known = [...choices.keys()];
     if (typeof name === 'string') {
       return this.report.error(

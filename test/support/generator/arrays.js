@@ -1,4 +1,4 @@
-// Plain-array helpers. A matrix is a list of rows.
+// Arithmetic on plain arrays. A matrix is a list of rows.
 export const list = (length, entry) => Array.from({ length }, (_, i) => entry(i));
 export const range = (length) => list(length, (i) => i);
 export const zeros = (length) => list(length, () => 0);
