@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.{js,ts}'],
-    exclude: ['test/browser/**', 'test/python/**'],
+    exclude: ['test/browser/**', 'test/package/**', 'test/python/**'],
     globalSetup: ['test/linalg/global-setup.js'],
     testTimeout: 60_000,
     hookTimeout: 120_000,

@@ -11,6 +11,10 @@ import { writeSdkTypes } from './sdk-types.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
+const isForPackage = process.argv.includes('--types');
+// A package must not carry what is left of sources that have since been removed.
+if (isForPackage) rmSync('dist', { recursive: true, force: true });
+
 await buildKernels();
 await writeSdkTypes();
 
@@ -22,7 +26,7 @@ const sources = ['bin', 'routes', 'jobs', 'src', 'sdk']
 await build({ entryPoints: sources, outdir: 'dist', outbase: '.', format: 'esm', target: 'node20' });
 if (existsSync('dist/bin/nearpoint.js')) chmodSync('dist/bin/nearpoint.js', 0o755);
 
-if (process.argv.includes('--types')) {
+if (isForPackage) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   execFileSync(process.execPath, [tsc, '--emitDeclarationOnly', '--noCheck'], { stdio: 'inherit' });
   // All of this folder is served, and the dashboard's declarations are of no use there.

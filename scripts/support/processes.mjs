@@ -35,8 +35,8 @@ function cleanEnvironment() {
 }
 
 /** Runs `nearpoint ROLE` on a free port, and resolves once it is ready. `onLog` gets each line as text. */
-export async function startProcess(role, env = {}, onLog = () => {}) {
-  const child = spawn(process.execPath, [COMMAND, role], {
+export async function startProcess(role, env = {}, onLog = () => {}, command = COMMAND) {
+  const child = spawn(process.execPath, [command, role], {
     env: { ...cleanEnvironment(), PORT: '0', ...env },
     stdio: ['ignore', 'pipe', 'pipe'],
   });
