@@ -47,10 +47,10 @@ export class Accuracy {
     const firm = this.isScaleFromStart ? relative : Math.max(relative, nearZero);
     const allowed = Math.max(relative, nearZero, rounding);
     this.leansOnStart = allowed > firm;
-    if (this.linearSize > 0 && rounding > relative) {
+    if (this.linearSize > 0) {
       // Far along a ray, rounding in the other terms hides a linear term's slope.
-      const size = Math.max(Math.abs(value), Math.abs(constant), lossSize, this.linearSize * maxAbs(x));
-      if (rounding > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
+      const size = Math.max(Math.abs(value), Math.abs(constant), this.linearSize * maxAbs(x));
+      if (4 * Number.EPSILON * magnitude > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
     }
     return allowed;
   }

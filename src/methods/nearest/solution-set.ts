@@ -69,8 +69,8 @@ function heldBounds({ model, point: { x, gradient } }: Assessment, noise: Vec): 
     const below = gradient[j] + (kinks ? kinks.below[j] : 0);
     const above = gradient[j] + (kinks ? kinks.above[j] : 0);
     if (kinks && below < above) {
-      if (below < -noise[j] && x[j] >= at) lower[j] = Math.max(lower[j], at);
-      if (above > noise[j] && x[j] <= at) upper[j] = Math.min(upper[j], at);
+      if (below < -noise[j]) lower[j] = Math.max(lower[j], at);
+      if (above > noise[j]) upper[j] = Math.min(upper[j], at);
     }
     if (x[j] === model.lower[j] && (x[j] >= at ? above : below) > noise[j]) upper[j] = x[j];
     if (x[j] === model.upper[j] && (x[j] <= at ? below : above) < -noise[j]) lower[j] = x[j];

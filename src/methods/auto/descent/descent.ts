@@ -1,3 +1,4 @@
+import type { Vec } from '../../../linalg/types.js';
 import { maxAbs } from '../../../linalg/vector.js';
 import { FirstOrder } from './first-order.js';
 import type { Goal, Verdict } from './goal.js';
@@ -35,6 +36,14 @@ export class Descent {
 
   get isFactored(): boolean {
     return this.preconditioner.usesFactor;
+  }
+
+  get remainingStep(): Vec | null {
+    return this.secondOrder?.remainingStep ?? null;
+  }
+
+  forgetRemainingStep(): void {
+    if (this.secondOrder) this.secondOrder.remainingStep = null;
   }
 
   /** Counts work done elsewhere on the same problem towards affording a factorisation. */

@@ -30,7 +30,7 @@ export class Newton {
   roundingDamping = 0;
   private readonly system: NewtonSystem;
   private readonly face: Uint8Array;
-  private readonly fullStep: Vec;
+  readonly fullStep: Vec;
   private readonly faceStep: Vec;
   private readonly step: Vec;
   private readonly trial: Vec;

@@ -16,10 +16,14 @@ const LEFTOVER_REACH = 1e8;
 const MAX_GROWTH = 1e3;
 /** The metric only scales damping here, so it may allow a very long step. */
 const STRIDE = 1e6;
+/** Where f is so flat that steps stay long, this share of the allowed error ends them. */
+const NEGLIGIBLE_SHARE = 1e-17;
 const MAX_IDLE_STEPS = 12;
 
 /** Projected Newton steps. Their decrement measures the error in f whatever the units and conditioning. */
 export class SecondOrder {
+  /** After convergence, the Newton step that was too small to take, if one was worked out. */
+  remainingStep: Vec | null = null;
   private readonly newton: Newton;
   private readonly gradientSize: Vec;
   private rounding = { noise: 0, magnitude: 0 };
@@ -40,6 +44,7 @@ export class SecondOrder {
 
   restart(): void {
     this.newton.reset();
+    this.remainingStep = null;
     this.isGoingWell = this.walker.hessian.isRough = false;
     this.passes = this.idleSteps = 0;
     this.lowestValue = this.smallestDecrement = Infinity;
@@ -78,11 +83,14 @@ export class SecondOrder {
     const decrement = evidence.decrement + hidden;
     if (goal.isEnough(walker.current, decrement, true)) return 'enough';
     const isSmall = decrement <= allowed && !(goal.isRunaway && this.isUnbalanced(magnitude));
-    const isSettled = evidence.relativeStep <= goal.stepTolerance || decrement <= 1e-12 * allowed;
+    const isSettled = evidence.relativeStep <= goal.stepTolerance || decrement <= NEGLIGIBLE_SHARE * allowed;
     const isExplained = evidence.leftover <= harmless && !isRough;
     // A step can free a variable or a row, so the evidence has to hold before and after one.
     this.passes = isSmall && isSettled && isExplained ? this.passes + 1 : 0;
-    if (this.passes >= 2) return 'converged';
+    if (this.passes >= 2) {
+      this.remainingStep = newton.fullStep;
+      return 'converged';
+    }
 
     const isIdle = this.isIdle(decrement);
     const alpha = isIdle ? 0 : this.move(evidence, harmless, goal);
@@ -133,8 +141,17 @@ export class SecondOrder {
   /** Far along a curved ray the decrement is small beside f, but the slope is as large as its terms. */
   private isUnbalanced(magnitude: number): boolean {
     const { cell, current } = this.walker;
-    const size = current.losses.reduce((sum, value) => sum + Math.abs(value), magnitude);
-    return cell.slope.reduce((sum, slope, j) => sum + Math.abs(slope * current.x[j]), 0) > 1e-3 * size;
+    const { linear, kinks } = this.walker.problem;
+    let size = current.losses.reduce(
+      (sum, value) => sum + Math.abs(value),
+      Math.abs(current.polynomial) + kinkValue(kinks, current.x),
+    );
+    let imbalance = 0;
+    current.x.forEach((value, j) => {
+      size += linear ? Math.abs(linear[j] * value) : 0;
+      imbalance += Math.abs(cell.slope[j] * value);
+    });
+    return imbalance > 1e-3 * size + 10 * ROUNDING * magnitude;
   }
 
   private isSlopeRounding(): boolean {

@@ -1,5 +1,4 @@
 import type { Vec } from '../../../linalg/types.js';
-import { scale } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Evaluations } from '../../types.js';
 import { Descent } from '../descent/descent.js';
@@ -12,6 +11,7 @@ import { ViolationGauge, type Violation } from './violation.js';
 
 /** Beyond this multiple of its natural size, a penalty's rounding would swamp the multipliers. */
 const MAX_STIFFNESS = 1e10;
+const MIN_STIFFNESS = 1e-6;
 /** The share of a penalty's curvature that the metric keeps while its constraint is slack. */
 const SLACK_SHARE = 1e-4;
 
@@ -57,7 +57,10 @@ export class AugmentedLagrangian {
 
   violations(): Violation[] {
     const { x, losses, polynomial } = this.walker.current;
-    const energy = losses.reduce((sum, value) => sum + Math.abs(value), Math.abs(polynomial));
+    const energy = losses.reduce(
+      (sum, value) => sum + Math.abs(value),
+      Math.abs(polynomial) + this.walker.size ** 2,
+    );
     return this.gauge.measure(x, this.slopes(), energy);
   }
 
@@ -100,7 +103,11 @@ export class AugmentedLagrangian {
   }
 
   soften(factor: number): void {
-    for (const { sigma } of this.penalties) scale(1 / factor, sigma);
+    this.penalties.forEach(({ sigma }, k) =>
+      this.naturalSigma[k].forEach(
+        (natural, i) => (sigma[i] = Math.max(sigma[i] / factor, MIN_STIFFNESS * natural)),
+      ),
+    );
     this.updateFloor();
   }
 

@@ -6,7 +6,7 @@ import type { Duals, Observer } from '../types.js';
 import type { AugmentedLagrangian } from './augmented.js';
 import { choosePenalties } from './choose-penalties.js';
 import { settlesAtOrigin } from './origin.js';
-import { ImagePenalty } from './penalty.js';
+import { ImagePenalty, RowPenalty } from './penalty.js';
 import type { Violation } from './violation.js';
 
 /** Constraints are met to this share of the tolerance, or to the second one once progress has ended. */
@@ -94,6 +94,7 @@ class Rounds implements Goal {
       if (this.slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && isViolated && this.doubts()) return 'infeasible';
       if (this.slowRounds > MAX_SLOW_ROUNDS) return 'stalled';
       lagrangian.updateMultipliers();
+      descent.forgetRemainingStep();
       if (this.hasCollapsed() && settlesAtOrigin(lagrangian)) return 'optimal';
       if (!this.previous && this.isCurved) this.retune();
       this.stiffenLagging(violations);
@@ -196,5 +197,10 @@ export const worstOf = (violations: Violation[]): number =>
 export function dualsOf(lagrangian: AugmentedLagrangian): Duals {
   lagrangian.walker.refresh();
   const contacts = lagrangian.penalties.flatMap((p) => (p instanceof ImagePenalty ? [p.contact] : []));
-  return { multipliers: lagrangian.slopes(), contacts };
+  const multipliers = lagrangian.slopes();
+  const step = lagrangian.descent.remainingStep;
+  lagrangian.penalties.forEach(
+    (penalty, k) => step && penalty instanceof RowPenalty && penalty.refine(step, multipliers[k]),
+  );
+  return { multipliers, contacts };
 }

@@ -54,6 +54,19 @@ export class RowPenalty implements Penalty, RowLoss {
     }
   }
 
+  /** A stiff penalty magnifies the rounding of x in its slope. Newton's next step says by how much. */
+  refine(step: Vec, slope: Vec): void {
+    const { lower, upper, price } = this.part;
+    const change = vector(slope.length);
+    this.A.times(step, change);
+    slope.forEach((value, i) => {
+      const most = price ? price[i] : Infinity;
+      if (value === 0 || Math.abs(value) >= most) return;
+      const refined = Math.min(Math.max(value + this.sigma[i] * change[i], -most), most);
+      slope[i] = lower[i] === upper[i] || refined * value > 0 ? refined : 0;
+    });
+  }
+
   private pull(z: Vec, i: number): number {
     const { y, sigma, part } = this;
     const up = y[i] + sigma[i] * (z[i] - part.upper[i]);

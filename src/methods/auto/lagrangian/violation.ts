@@ -18,7 +18,10 @@ export interface Violation {
   cost: number;
 }
 
-/** Measures how far each constraint is from holding, in its own terms. */
+/**
+ * Measures how far each constraint is from holding, in its own terms. A penalty too soft to resolve its
+ * rows beside y/σ counts as violated by that rounding, so that it is stiffened.
+ */
 export class ViolationGauge {
   private readonly sizes: Vec[];
 
@@ -55,10 +58,11 @@ function measureRows({ y, sigma, part }: Penalty, slope: Vec, { size, unit, borr
   const neighbours = size.reduce((most, own, i) => (unit[i] > 0 ? Math.max(most, own / unit[i]) : most), 0);
   let [relative, squares, cost] = [0, 0, 0];
   for (let i = 0; i < y.length; i++) {
-    const gap = Math.abs(slope[i] - y[i]) / sigma[i];
-    if (gap === 0 || (price && unit[i] === 0)) continue;
+    const gap = (Math.abs(slope[i] - y[i]) + Number.EPSILON * Math.abs(y[i])) / sigma[i];
+    if (gap === 0 || (price && (unit[i] === 0 || (slope[i] === y[i] && Math.abs(y[i]) === price[i]))))
+      continue;
     const borrowed = slope[i] === 0 || (slope[i] > 0 ? upper[i] : lower[i]) === 0 ? borrow(i) : 0;
-    const excess = gap - ROUNDING * (size[i] + Math.abs(y[i]) / sigma[i] + borrowed);
+    const excess = gap - ROUNDING * (size[i] + borrowed);
     if (excess <= 0) continue;
     relative = Math.max(relative, excess / (size[i] + NEIGHBOUR_SHARE * neighbours * unit[i] + gap));
     squares += (gap / (unit[i] || 1)) ** 2;
@@ -71,9 +75,9 @@ function measureRows({ y, sigma, part }: Penalty, slope: Vec, { size, unit, borr
 function measureImage({ y, sigma, part }: Penalty, slope: Vec, { size, unit, borrow }: Sizes): Violation {
   const { enclosure } = (part as Image).body;
   const width = enclosure ? enclosure.upper[0] - enclosure.lower[0] : 0;
-  const gap = distance(slope, y) / sigma[0];
+  const gap = (distance(slope, y) + Number.EPSILON * norm(y)) / sigma[0];
   const reach = norm(size);
-  const excess = Math.max(0, gap - ROUNDING * (reach + norm(y) / sigma[0] + (width > 0 ? 0 : borrow(0))));
+  const excess = Math.max(0, gap - ROUNDING * (reach + (width > 0 ? 0 : borrow(0))));
   const own = width > 0 ? Math.min(reach, width) : reach;
   return {
     relative: excess === 0 ? 0 : excess / (own + gap),
