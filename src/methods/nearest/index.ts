@@ -70,7 +70,7 @@ function admit(set: Model, { point: { x } }: Assessment): void {
 function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec; lowerBound: number } | null {
   const { anchor, weights, counts, tolerance } = request;
   const inside = at.point.x;
-  const exactly = (x: Vec) => ({ x, lowerBound: distance(x, anchor, weights) * (1 - tolerance / 100) });
+  const exactly = (x: Vec) => ({ x, lowerBound: distance(x, anchor, weights) });
   if (isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost)) return exactly(inside);
   if (set.images.length + set.rows.length === 0) {
     const x = vector(inside.length);

@@ -24,6 +24,8 @@ export function approachAnchor(setting: Setting, run: Run, anchor: Vec, minimum:
   const { model, problem } = setting;
   const { weights, stop } = problem;
   let bound = 0;
+  // The set of minimisers is known only to the tolerance.
+  const safe = (lowerBound: number) => lowerBound * Math.max(0, 1 - stop.tolerance);
   const unshown = (outcome: Answer['outcome'], cause: string): Answer => ({
     ...minimum,
     outcome,
@@ -36,7 +38,7 @@ export function approachAnchor(setting: Setting, run: Run, anchor: Vec, minimum:
     const objective = at.objective + model.constant;
     const onStep = (residual: number, lowerBound: number) => {
       run.proceed(minimum.x);
-      bound = Math.max(bound, lowerBound);
+      bound = Math.max(bound, safe(lowerBound));
       run.record({ objective, residual, distance: bound, phase: 'nearest' });
     };
     const nearest = nearestMinimiser(at, {
@@ -48,7 +50,13 @@ export function approachAnchor(setting: Setting, run: Run, anchor: Vec, minimum:
     });
     if (!nearest) return unshown('stalled', 'The projection onto the set of minimisers did not converge');
     const message = 'Found the nearest minimiser to the tolerance.';
-    return { ...minimum, outcome: 'optimal', message, x: nearest.x, distanceLowerBound: nearest.lowerBound };
+    return {
+      ...minimum,
+      outcome: 'optimal',
+      message,
+      x: nearest.x,
+      distanceLowerBound: safe(nearest.lowerBound),
+    };
   } catch (error) {
     if (error instanceof Interrupted) return unshown(error.reason, interruptionOf(error));
     throw error;
