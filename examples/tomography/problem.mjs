@@ -11,7 +11,6 @@ export function followUpScan(size) {
   const problem = {
     objective: [{ type: 'least-squares', A, b: times(A, truth) }],
     constraints: [{ type: 'nonnegative' }],
-    stop: { timeLimitSeconds: 600 },
   };
   return { problem, prior, truth };
 }

@@ -33,7 +33,7 @@ async function run(name, args, env = {}) {
 }
 
 test('the scan nearest the prior improves on the prior and on the plain solve', async () => {
-  const { prior, plain, nearest } = await run('tomography', [service.url, '--size', '20']);
+  const { prior, plain, nearest } = await run('tomography', [service.url, '--size', '32']);
   // The truth is a minimiser, so projecting the prior onto the minimisers can only bring it closer.
   expect(nearest[0]).toBeLessThan(prior[0]);
   expect(nearest[0]).toBeLessThan(plain[0]);
