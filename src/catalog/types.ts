@@ -31,6 +31,8 @@ export interface Loss {
   readonly lipschitz?: number;
   /** inf g, where it is finite. */
   readonly infimum?: number;
+  /** Present when g is least at z = center and has no curvature there. Rows of weight 0 do not count. */
+  readonly flatMinimum?: { center: Vec; weights: Vec | null };
   /**
    * Present when g needs z >= 0. steep[i] is 1 where the slope is unbounded as zᵢ → 0; `evaluate` returns
    * Infinity below 0 on those rows. The other rows extend smoothly, and the methods constrain them.

@@ -11,7 +11,7 @@ export interface RowModel
   extends
     RowLoss,
     Required<Pick<Loss, 'curvature'>>,
-    Pick<Loss, 'isQuadratic' | 'lipschitz' | 'infimum' | 'domain'> {
+    Pick<Loss, 'isQuadratic' | 'lipschitz' | 'infimum' | 'flatMinimum' | 'domain'> {
   /** Null for all ones. */
   weights: Vec | null;
   kernel?: KernelLoss;
@@ -23,7 +23,7 @@ export interface RowModel
 
 /** Derives the traits that every sum over rows shares. */
 export function rowLoss(model: RowModel): Loss {
-  const { weights, kernel, curvature, isQuadratic, lipschitz, infimum, domain } = model;
+  const { weights, kernel, curvature, isQuadratic, lipschitz, infimum, flatMinimum, domain } = model;
   const evaluateRows: RowLoss['evaluateRows'] = (z, slope, from, to) =>
     infiniteIfNaN(model.evaluateRows(z, slope, from, to));
   return {
@@ -34,6 +34,7 @@ export function rowLoss(model: RowModel): Loss {
     isQuadratic,
     lipschitz,
     infimum,
+    flatMinimum,
     domain,
     recession(direction) {
       let rate = 0;

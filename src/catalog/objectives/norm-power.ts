@@ -49,6 +49,7 @@ function normPowerLoss(b: Vec, p: number): Loss {
     },
     hessianTimes: (v, out) => combine(stiffness, v, stiffness * (p - 2) * dot(unit, v), unit, out),
     infimum: 0,
+    flatMinimum: p > 2 ? { center: b, weights: null } : undefined,
     recession: (direction) => (direction.some((entry) => entry !== 0) ? Infinity : 0),
     solutionSet: singlePoint,
   };

@@ -59,5 +59,6 @@ function powerRows(b: Vec, weights: Vec, p: number): Loss {
       }
     },
     infimum: 0,
+    flatMinimum: p > 2 ? { center: b, weights } : undefined,
   });
 }

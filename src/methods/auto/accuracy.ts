@@ -9,6 +9,8 @@ const PROMISED_TOLERANCE = 1e-6;
 const ZERO_SHARE = 1e-14;
 /** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */
 const EXACT_ZERO_SHARE = 1e-21;
+/** The share that counts as 0 when progress towards a minimum of 0 has become slow. */
+export const SLOW_ZERO_SHARE = 1e-6;
 
 /** Says how accurate the objective has to be, in the problem's own units. Values exclude the constant. */
 export class Accuracy {
@@ -58,6 +60,13 @@ export class Accuracy {
   /** An answer at the infimum needs no estimate of rounding. */
   noteEnd(value: number): void {
     if (!this.isScaleFromStart && this.isNearInfimum(value)) this.leansOnStart = false;
+  }
+
+  /** Makes `value` the scale if it could pass for the infimum on the old one, and says whether it did. */
+  rescaleIfNearInfimum(value: number): boolean {
+    const isNear = value > this.infimum && this.isNearInfimum(value, SLOW_ZERO_SHARE);
+    if (isNear) this.scale = value - this.infimum;
+    return isNear;
   }
 
   /** Whether a descent may stop because it has all but reached the infimum. */

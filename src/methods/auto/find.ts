@@ -4,6 +4,7 @@ import type { Setting } from '../setting.js';
 import { Accuracy } from './accuracy.js';
 import { assess, infeasibilityOf } from './evidence/assess.js';
 import { findFeasible } from './evidence/infeasible.js';
+import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';
 import { Minimiser } from './minimise.js';
 import { steepRows, type Model } from './model.js';
 import { hasBarrier, soften } from './softened.js';
@@ -14,6 +15,7 @@ const FAR_ABOVE = 1e4;
 /** Newton steps after which the default start is tried instead. */
 const PATIENCE_WITH_START = 200;
 const MAX_FLOORS = 15;
+const MAX_RESCALINGS = 15;
 
 /**
  * Finds a minimiser from `start`, which lies in the bounds and the domain. Far from the origin steps are
@@ -21,9 +23,7 @@ const MAX_FLOORS = 15;
  */
 export function findMinimiser(setting: Setting, start: Vec, tolerance: number, observer: Observer): Solution {
   const solveFrom = (x: Vec, accuracy = new Accuracy(setting.model, tolerance), patience = Infinity) =>
-    solveApart(x, () =>
-      minimiseInDomain(setting.model, x, (model) => new Minimiser(model, accuracy, observer, patience)),
-    );
+    solveApart(x, () => minimiseFully(setting.model, x, accuracy, observer, patience));
   const usual = setting.startFrom(null);
   if (usual.every((value, j) => value === start[j]) || isFarWorse(setting, start, usual, observer))
     return solveFrom(usual);
@@ -31,6 +31,28 @@ export function findMinimiser(setting: Setting, start: Vec, tolerance: number, o
   const first = solveFrom(start, accuracy, PATIENCE_WITH_START);
   if (first.outcome !== 'stalled' && !(first.outcome === 'optimal' && accuracy.leansOnStart)) return first;
   return solveFrom(usual);
+}
+
+/** Follows a solve with what a loss that is flat at its minimum needs. */
+function minimiseFully(
+  model: Model,
+  start: Vec,
+  accuracy: Accuracy,
+  observer: Observer,
+  patience: number,
+): Solution {
+  const solveFrom = (x: Vec) =>
+    minimiseInDomain(model, x, (softened) => new Minimiser(softened, accuracy, observer, patience));
+  let solution = solveFrom(start);
+  for (let round = 0; solution.outcome === 'optimal' && hasFlatMinimum(model); round++) {
+    if (round === MAX_RESCALINGS) return { ...solution, outcome: 'stalled' };
+    const settled = settleFlatMinima(model, solution, accuracy, observer);
+    if (settled) return settled;
+    // A high power of a small residual passes for a minimum of 0, which has just been ruled out.
+    if (!accuracy.rescaleIfNearInfimum(assess(model, solution.x, null, observer.counts).objective)) break;
+    solution = solveFrom(solution.x);
+  }
+  return solution;
 }
 
 /** Solves with barriers softened, lowering their floors until the minimiser is clear of them. */

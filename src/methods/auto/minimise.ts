@@ -1,7 +1,7 @@
 import type { Vec } from '../../linalg/types.js';
 import { clamp } from '../../linalg/vector.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
-import { Accuracy } from './accuracy.js';
+import { Accuracy, SLOW_ZERO_SHARE } from './accuracy.js';
 import { Descent } from './descent/descent.js';
 import type { Point } from './descent/smooth.js';
 import { Walker } from './descent/walker.js';
@@ -21,8 +21,6 @@ import type { Duals, Observer, Solution } from './types.js';
 const CONFIRMING_STEPS = 30;
 /** Newton steps after which a problem with linear constraints is handed to the interior-point method. */
 const PATIENT_NEWTON_STEPS = 150;
-/** The share of the tolerance that counts as 0 when progress towards a minimum of 0 has become slow. */
-const SLOW_ZERO_SHARE = 1e-6;
 
 /** Finds a minimiser of a model, or evidence that there is none. */
 export class Minimiser {

@@ -102,7 +102,7 @@ function project(set: Model, at: Assessment, request: NearestRequest): { x: Vec;
       if (!x) break;
       if (
         at.products.length === 0 ||
-        infeasibilityOf(assess(at.model, x, null, counts)).relative <= tolerance / 10
+        infeasibilityOf(assess(at.model, x, null, counts)).relative <= tolerance / 100
       )
         return { x: unchangedIfClose(x), lowerBound };
     }

@@ -80,6 +80,38 @@ describe('the nearest minimiser', () => {
     expect(result.distanceLowerBound / result.distance).toBeCloseTo(1 - 1e-6, 7);
   });
 
+  describe.each(['power-loss', 'norm-power'])('of a %s, which is flat at a residual of 0,', (type) => {
+    // On the plane Σx = 1 the residual vanishes where x₀ = x₂, a line whose shortest point is (1, 1, 1)/3.
+    const flat = (p) => ({
+      type,
+      A: [
+        [1, 2, 3],
+        [1, 0, -1],
+      ],
+      b: [2, 0],
+      p,
+    });
+    const third = [1 / 3, 1 / 3, 1 / 3];
+
+    it.each([3, 4, 10, 20])('has all its digits beside a linear term, for p = %d', (p) => {
+      const objective = [flat(p), { type: 'linear', c: [1, 1, 1] }];
+      expectOptimal(run({ objective, constraints: [{ type: 'simplex' }], nearestTo: 0 }), third, 1e-9);
+    });
+
+    it.each([4, 10, 20])('has all its digits alone, for p = %d', (p) => {
+      expectOptimal(run({ objective: [flat(p)], nearestTo: 0 }), third, 1e-9);
+    });
+
+    it.each([4, 10, 20])('is not mistaken for 0 when it is merely small, for p = %d', (p) => {
+      const misfit = 2 ** -14;
+      const objective = [{ type, A: column(2), b: [1 - misfit, 1 + misfit], p }];
+      const result = run({ objective, start: [1.3], nearestTo: 5 });
+      const minimum = type === 'power-loss' ? (2 * misfit ** p) / p : (Math.SQRT2 * misfit) ** p / p;
+      expectOptimal(result, [1], 1e-9);
+      expect(result.objective / minimum).toBeCloseTo(1, 6);
+    });
+  });
+
   it('is unchanged where the minimiser is unique', () => {
     const A = scrambled(12, 5);
     const x = [1, -2, 3, 0, 4];
