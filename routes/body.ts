@@ -15,6 +15,8 @@ export interface Upload {
 /** All the bodies in memory may take this many times the largest allowed. */
 const BODIES_AT_ONCE = 4;
 const SMALL_BODY_BYTES = 4 * 2 ** 20;
+/** Node would read megabytes in one turn of the event loop, and every other request needs several turns. */
+const BYTES_PER_TURN = 128 * 1024;
 
 /** Keeps Fastify from parsing, or refusing, any type but a form. */
 export function ignoreContentType({ headers }: FastifyRequest): void {
@@ -75,7 +77,7 @@ export class BodyReader {
       const cutShort = () => reject(new Refusal('bad-request', 'The body was cut short.'));
       if (stream.destroyed || reply.raw.destroyed) return cutShort();
       let memory: Uint8Array = Buffer.allocUnsafeSlow(length ?? 0);
-      let filled = 0;
+      let [filled, pausedAt] = [0, 0];
       const onData = (piece: Buffer) => {
         const refusal = this.refusalAt(filled, piece.length);
         if (refusal) {
@@ -87,6 +89,10 @@ export class BodyReader {
         hash?.update(piece);
         filled += piece.length;
         this.bytesHeld += piece.length;
+        if (filled - pausedAt < BYTES_PER_TURN) return;
+        pausedAt = filled;
+        stream.pause();
+        setImmediate(() => stream.resume());
       };
       reply.raw.once('close', () => {
         stream.off('data', onData);
