@@ -105,13 +105,16 @@ export function unpack<T>({ head, blobs }: Packed): T {
     used.add(mark.blob);
     return isFree ? (whole.buffer as ArrayBuffer) : copy(whole);
   };
-  return JSON.parse(bytes.toString('utf8', JSON_START, jsonEnd), (_, item: unknown) => {
+  // A walk of the parsed value takes a fraction of the time of JSON.parse's own reviver.
+  const revive = (item: unknown): unknown => {
     if (typeof item !== 'object' || item === null) return item;
     if ('$number' in item) return Number(item.$number);
-    if (!('$array' in item)) return item;
-    const mark = item as ArrayMark;
-    return new ARRAY_TYPES[mark.$array](memoryOf(mark));
-  }) as T;
+    if ('$array' in item) return new ARRAY_TYPES[(item as ArrayMark).$array](memoryOf(item as ArrayMark));
+    const fields = item as Record<string, unknown>;
+    for (const name of Object.keys(fields)) fields[name] = revive(fields[name]);
+    return fields;
+  };
+  return revive(JSON.parse(bytes.toString('utf8', JSON_START, jsonEnd))) as T;
 }
 
 const copy = (bytes: Uint8Array) => new Uint8Array(bytes).buffer;

@@ -1,6 +1,7 @@
 import { Worker } from 'node:worker_threads';
 import { messageOf, Refusal } from '../refusal.js';
 import { type FromThread, movableBuffers, type ToThread } from './protocol.js';
+import { Ticket, TICKETS } from './ticket.js';
 
 export interface ThreadOptions {
   /** A module that calls `serveTasks`. */
@@ -21,21 +22,25 @@ interface Pending extends TaskListeners {
 
 export class OutOfMemory extends Error {}
 
-/** A worker thread that runs one task at a time. After any fault it is ended, and `isAlive` is false. */
+/** The thread was ended because of another of its tasks. */
+export class Displaced extends Error {}
+
+/** A worker thread that runs its tasks in order. After any fault it is ended, and `isAlive` is false. */
 export class Thread {
-  /** Shared with the thread as `workerData.flag`: it can be read in the middle of a synchronous task. */
-  readonly flag = new Int32Array(new SharedArrayBuffer(4));
   readonly started: Promise<unknown>;
+  /** Shared with the thread as `workerData.tickets`. */
+  private readonly tickets = new Int32Array(new SharedArrayBuffer(4 * TICKETS));
+  private lastSlot = 0;
   private readonly worker: Worker;
-  private pending?: Pending;
+  private readonly pending: Pending[] = [];
   private cause?: { error: unknown };
 
   constructor({ entry, data, heapMb }: ThreadOptions) {
     this.worker = new Worker(entry, {
-      workerData: { ...data, flag: this.flag },
+      workerData: { ...data, tickets: this.tickets },
       resourceLimits: { maxOldGenerationSizeMb: heapMb },
     });
-    this.started = new Promise((resolve, reject) => (this.pending = { resolve, reject }));
+    this.started = new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
     this.started.catch(() => undefined);
     this.worker.on('message', (message: FromThread) => this.receive(message));
     this.worker.on('exit', (code) => this.end(new Error(`its thread exited with code ${code}`)));
@@ -50,21 +55,27 @@ export class Thread {
     return !this.cause;
   }
 
-  /** Large buffers in `task` are moved, not copied. */
+  newTicket(): Ticket {
+    this.lastSlot = (this.lastSlot + 1) % TICKETS;
+    Atomics.store(this.tickets, this.lastSlot, 0);
+    return new Ticket(this.tickets, this.lastSlot);
+  }
+
+  /** Large buffers in `task` are moved, not copied. Only synchronous tasks may be sent before the last is done. */
   async run<Result>(task: unknown, listeners: TaskListeners = {}): Promise<Result> {
     await this.started;
     if (this.cause) throw this.cause.error;
     return new Promise((resolve, reject) => {
-      this.pending = { ...listeners, resolve: resolve as Pending['resolve'], reject };
+      this.pending.push({ resolve: resolve as Pending['resolve'], reject, ...listeners });
       this.post({ kind: 'task', value: task });
     });
   }
 
-  /** Stops the thread wherever it is. Its task rejects with `error`. */
+  /** Stops the thread wherever it is. Its first task rejects with `error`. */
   end(error: unknown = new Error('its thread was stopped')): void {
     if (this.cause) return;
     this.cause = { error };
-    this.takePending()?.reject(error);
+    this.pending.splice(0).forEach(({ reject }, place) => reject(place === 0 ? error : new Displaced()));
     void this.worker.terminate();
   }
 
@@ -72,25 +83,19 @@ export class Thread {
     this.worker.postMessage(message, movableBuffers(message));
   }
 
-  private takePending(): Pending | undefined {
-    const { pending } = this;
-    this.pending = undefined;
-    return pending;
-  }
-
   private receive(message: FromThread): void {
     switch (message.kind) {
       case 'note':
-        return this.pending?.onNote?.(message.value);
+        return this.pending[0]?.onNote?.(message.value);
       case 'question':
-        return void this.pending?.answer?.(message.value).then(
+        return void this.pending[0]?.answer?.(message.value).then(
           (value) => this.post({ kind: 'answer', value }),
           (error) => this.end(error),
         );
       case 'done':
-        return this.takePending()?.resolve(message.value);
+        return this.pending.shift()?.resolve(message.value);
       case 'refused':
-        return this.takePending()?.reject(new Refusal(message.code, message.message, message.details));
+        return this.pending.shift()?.reject(new Refusal(message.code, message.message, message.details));
       case 'threw':
         return this.end(Object.assign(new Error(message.message), { stack: message.stack }));
     }

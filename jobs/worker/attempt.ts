@@ -4,7 +4,8 @@ import { type Claim, type Conclusion, type Progress, setback, type Standing } fr
 import { storedSize } from '../store/blobs.js';
 import type { Store } from '../store/store.js';
 import { LARGE_TASK_BYTES } from '../threads/pool.js';
-import type { Thread } from '../threads/thread.js';
+import { Displaced, type Thread } from '../threads/thread.js';
+import type { Ticket } from '../threads/ticket.js';
 import { persist, Reporter } from './reporter.js';
 import type { Solved, SolveTask } from './solve-thread.js';
 
@@ -25,7 +26,7 @@ const MOST_CRASHES = 3;
 const BYTES_PER_VARIABLE = 64;
 const NO_PROGRESS: Progress = { entries: [] };
 
-/** Why a thread was ended in the middle of a solve. */
+/** Why a solve was stopped before its end. */
 class Halt extends Error {
   constructor(readonly reason: 'lost' | 'shutdown' | 'cancel' | 'time-limit') {
     super(reason);
@@ -35,6 +36,8 @@ class Halt extends Error {
 /** One run of one solve on one thread, from its claim to its end or its return to the queue. */
 export class Attempt {
   private readonly reporter: Reporter;
+  private readonly ticket: Ticket;
+  private interrupt?: (cause: unknown) => void;
   private cancelledAt = Infinity;
   private deadline = Infinity;
   private isSolving = true;
@@ -44,6 +47,7 @@ export class Attempt {
     private readonly thread: Thread,
     private readonly context: AttemptContext,
   ) {
+    this.ticket = thread.newTicket();
     this.reporter = new Reporter(
       (progress) => this.persist(() => context.store.attempts.report(claim, progress)),
       (standing) => this.heed(standing),
@@ -51,18 +55,19 @@ export class Attempt {
     );
   }
 
-  /** Resolves as soon as the thread is free. The lease is kept until the recording has been made. */
+  /** Resolves as soon as the thread is done with it. The lease is kept until the recording has been made. */
   async run(): Promise<Recording> {
     const { store } = this.context;
     const { id, problem, about } = this.claim;
-    Atomics.store(this.thread.flag, 0, Number(this.claim.isCancelled));
+    if (this.claim.isCancelled) this.ticket.cancel();
     const stopListening = store.notices.listen('cancel', id, () => this.heed('cancel'));
     const heartbeat = setInterval(() => this.beat(), store.attempts.leaseMs / 20);
     const record = await this.solve().then(
       (solved) => () => this.deliver(solved),
       (error) => () => this.recover(error),
     );
-    if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
+    if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES)
+      this.thread.end(new Displaced());
     return () =>
       record()
         // The lease then runs out, and the solve is queued again.
@@ -78,11 +83,18 @@ export class Attempt {
     this.halt(new Halt('shutdown'));
   }
 
+  /** Gives the solve back to the queue, unless its thread has started it. */
+  withdraw(): void {
+    if (this.ticket.withdraw()) this.halt(new Displaced());
+  }
+
   private async solve(): Promise<Solved> {
+    const halted = new Promise<never>((_, reject) => (this.interrupt = reject));
     try {
-      const task = await this.persist(() => this.load());
+      const task = await Promise.race([halted, this.persist(() => this.load())]);
       this.deadline = performance.now() + 1000 * this.claim.about.timeLimitSeconds;
-      return await this.thread.run(task, { onNote: (progress: Progress) => this.reporter.add(progress) });
+      const onNote = (progress: Progress) => this.reporter.add(progress);
+      return await Promise.race([halted, this.thread.run<Solved>(task, { onNote })]);
     } finally {
       this.isSolving = false;
       await this.reporter.drained();
@@ -95,7 +107,7 @@ export class Attempt {
     const problem = await blobs.load(tenant, stored.problem);
     const checkpoint = stored.checkpoint && (await blobs.load(tenant, stored.checkpoint));
     if (!problem) throw new Error('its problem is missing from Redis');
-    return { problem, checkpoint, tracedTo };
+    return { problem, checkpoint, tracedTo, slot: this.ticket.slot };
   }
 
   /** Renews the lease, which also learns of a cancel whose notice was lost, and ends a deaf thread. */
@@ -113,12 +125,14 @@ export class Attempt {
   private heed(standing: Standing): void {
     if (standing === 'lost') this.halt(new Halt('lost'));
     if (standing !== 'cancel' || !this.isSolving) return;
-    Atomics.store(this.thread.flag, 0, 1);
+    this.ticket.cancel();
     this.cancelledAt = Math.min(this.cancelledAt, performance.now());
   }
 
   private halt(cause: unknown): void {
-    if (this.isSolving) this.thread.end(cause);
+    if (!this.isSolving) return;
+    this.interrupt?.(cause);
+    if (!this.ticket.withdraw()) this.thread.end(new Displaced());
   }
 
   private deliver({ progress, summary, vectors }: Solved): Promise<void> {
@@ -133,6 +147,7 @@ export class Attempt {
         status: 'failed',
         error: { code: error.code, message: error.message, ...error.details },
       });
+    if (error instanceof Displaced) return this.giveBack();
     if (!(error instanceof Halt)) return this.crash(error);
     switch (error.reason) {
       case 'lost':
@@ -147,6 +162,13 @@ export class Attempt {
         await this.context.store.attempts.handBack(this.claim, NO_PROGRESS);
         return this.log('info', 'solve handed back');
     }
+  }
+
+  private async giveBack(): Promise<void> {
+    const { attempts } = this.context.store;
+    await (this.ticket.withdraw()
+      ? attempts.release(this.claim)
+      : attempts.handBack(this.claim, NO_PROGRESS));
   }
 
   private async crash(error: unknown): Promise<void> {

@@ -9,11 +9,12 @@ const GROUP_MS = 20;
 const LARGEST_GROUP = 8;
 
 /**
- * Runs solves on threads. Switching between this process and Redis costs more than a small solve, so while
- * solves prove short and more are waiting, they are claimed and recorded in groups.
+ * Runs solves on threads. Switching to a thread or to Redis costs more than a small solve, so while
+ * solves prove short and more are waiting, they are claimed, sent and recorded in groups.
  */
 export class Runner {
-  private readonly attempts = new Set<Attempt>();
+  /** For each thread at work, the attempts that it has been sent. */
+  private readonly groups = new Set<Set<Attempt>>();
   private isTaking = true;
   private groupSize = 1;
 
@@ -48,37 +49,45 @@ export class Runner {
   }
 
   handBackAll(): void {
-    for (const attempt of this.attempts) attempt.handBack();
+    for (const group of this.groups) for (const attempt of group) attempt.handBack();
   }
 
   /** Adds its writes to `writes` unawaited, so that they travel with the next claims. */
-  private async runGroup(unstarted: Claim[], thread: Thread, writes: Promise<unknown>[]): Promise<boolean> {
+  private async runGroup(unsent: Claim[], thread: Thread, writes: Promise<unknown>[]): Promise<boolean> {
+    const sent = new Set<Attempt>();
     const recordings: Recording[] = [];
     const settle = () => {
       for (const record of recordings.splice(0)) writes.push(record());
       // If Redis is away, the lease runs out instead.
-      for (const claim of unstarted.splice(0))
+      for (const claim of unsent.splice(0))
         writes.push(this.context.store.attempts.release(claim).catch(() => null));
     };
     let isQuick = true;
     const overdue = setTimeout(() => {
       isQuick = false;
       this.groupSize = 1;
+      for (const attempt of [...sent].slice(1)) attempt.withdraw();
       settle();
     }, GROUP_MS);
-    while (unstarted.length > 0 && thread.isAlive && this.isTaking)
-      recordings.push(await this.run(unstarted.shift()!, thread));
+    const run = async (claim: Claim) => {
+      const attempt = new Attempt(claim, thread, this.context);
+      sent.add(attempt);
+      recordings.push(await attempt.run());
+      sent.delete(attempt);
+      if (!isQuick) settle();
+    };
+    Atomics.store(this.running, 0, this.groups.add(sent).size);
+    while (unsent.length > 0 && thread.isAlive && this.isTaking) await Promise.all(takeNext(unsent).map(run));
+    this.groups.delete(sent);
+    Atomics.store(this.running, 0, this.groups.size);
     clearTimeout(overdue);
     settle();
     return isQuick;
   }
+}
 
-  private async run(claim: Claim, thread: Thread): Promise<Recording> {
-    const attempt = new Attempt(claim, thread, this.context);
-    Atomics.store(this.running, 0, this.attempts.add(attempt).size);
-    const recording = await attempt.run();
-    this.attempts.delete(attempt);
-    Atomics.store(this.running, 0, this.attempts.size);
-    return recording;
-  }
+/** Small solves go to a thread together. One with arrays to load goes alone, so that memory holds only its. */
+function takeNext(claims: Claim[]): Claim[] {
+  const large = claims.findIndex(({ problem, checkpoint }) => problem.blobIds || checkpoint);
+  return claims.splice(0, large < 0 ? claims.length : Math.max(1, large));
 }

@@ -11,6 +11,7 @@ import { type ResultSummary, splitResult } from '../result-json.js';
 import type { Progress } from '../store/attempts.js';
 import { pack, type Packed, unpack } from '../store/pack.js';
 import { type Parent, serveTasks } from '../threads/inside.js';
+import { Ticket } from '../threads/ticket.js';
 import { TraceRecorder } from './trace-recorder.js';
 
 export interface SolveThreadData {
@@ -25,6 +26,8 @@ export interface SolveTask {
   problem: Packed;
   checkpoint: Packed | null;
   tracedTo: number;
+  /** Of its ticket. */
+  slot: number;
 }
 
 export interface Solved {
@@ -35,10 +38,10 @@ export interface Solved {
 
 const REPORT_MS = 100;
 
-const data = workerData as SolveThreadData & { flag: Int32Array };
+const data = workerData as SolveThreadData & { tickets: Int32Array };
 const registry = await loadRegistry(data.plugins);
 
-function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveHooks {
+function hooksFor(task: SolveTask, ticket: Ticket, trace: TraceRecorder, parent: Parent): SolveHooks {
   let reportedAt = performance.now();
   const reportIfDue = () => {
     if (!trace.hasNews || performance.now() - reportedAt < REPORT_MS) return;
@@ -49,7 +52,7 @@ function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveH
     onIteration: (entry) => trace.add(entry),
     isCancelled() {
       reportIfDue();
-      return Atomics.load(data.flag, 0) !== 0;
+      return ticket.isCancelled;
     },
     onCheckpoint(checkpoint) {
       const saved = { iteration: checkpoint.iteration, data: pack(checkpoint) };
@@ -69,11 +72,13 @@ const warmUp = {
 };
 solve(parseProblem(warmUp).problem);
 
-serveTasks((task: SolveTask, parent): Solved => {
+serveTasks((task: SolveTask, parent): Solved | null => {
+  const ticket = new Ticket(data.tickets, task.slot);
+  if (!ticket.start()) return null;
   const { problem, warnings } = unpack<Accepted>(task.problem);
   const trace = new TraceRecorder(task.tracedTo);
   try {
-    const { summary, vectors } = splitResult(solve(problem, hooksFor(task, trace, parent), registry));
+    const { summary, vectors } = splitResult(solve(problem, hooksFor(task, ticket, trace, parent), registry));
     summary.warnings = [...new Set([...warnings, ...summary.warnings])];
     return { progress: trace.finish(), summary, vectors: pack(vectors) };
   } catch (error) {

@@ -159,6 +159,20 @@ test('solves that were claimed in a group with a long one go back to the queue u
   expect((await api.get(`${headers.location}?wait=30`)).body.counts.completed).toBe(210);
 });
 
+test('a crash in a group is counted against no other solve', async () => {
+  const env = deployment(redis, { NEARPOINT_PLUGINS: TROUBLE_PLUGIN });
+  const api = await startForTest('api', env);
+  const short = (count) => Array(count).fill(smallProblem());
+  const crashing = { dimension: 2, objective: [{ type: 'trouble', kind: 'throw' }] };
+  const { headers } = await api.post('/v1/batches', { problems: [...short(201), crashing, ...short(9)] });
+  await startForTest('worker', env);
+  const { counts, solves } = (await api.get(`${headers.location}?wait=30`)).body;
+  expect(counts).toMatchObject({ completed: 210, failed: 1 });
+  expect(solves[201]).toMatchObject({ status: 'failed', attempts: 3 });
+  const metrics = await (await fetch(`${api.url}/metrics`)).text();
+  expect(metrics).toContain('nearpoint_interruptions_total{cause="crashed"} 3\n');
+});
+
 test('a turn is a job that BullMQ reads, and a lost one is replaced', async () => {
   const env = deployment(redis, QUICK);
   const api = await startForTest('api', env);
