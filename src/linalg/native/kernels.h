@@ -82,6 +82,14 @@ double dense_add_loss_gradient(const Rows *A, const Loss *loss, const double *x,
 void sparse_times(const Rows *A, Entry entry, const double *x, double *out);
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale);
 
+// Each xⱼ beside its sum, so that a row's second visit to a column finds the cache line of its first.
+typedef struct {
+  double x, sum;
+} Pair;
+
+double sparse_add_loss_gradient(const Rows *A, const Loss *loss, const double *x, Pair *pairs, double *out,
+                                double scale);
+
 // sparse.c: `SparseGramJob` in ../kernels/sparse-types.ts describes the fields.
 typedef struct {
   const int32_t *list;

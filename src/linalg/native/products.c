@@ -6,8 +6,8 @@
 // Dense rows at least this long are worth pipelining; shorter ones go through the cache in blocks.
 #define PIPELINED_COLUMNS 256
 #define BLOCK_ENTRIES 8192
-// A sparse matrix with more columns sweeps x and the gradient separately, as both would not stay in cache.
-#define FUSED_SPARSE_COLUMNS (1 << 15)
+// With more columns than this, x and the gradient of a sparse matrix would not both stay in cache.
+#define PAIRED_COLUMNS (1 << 15)
 #define COLUMN_STRIP 2048
 #define MAX_SUPPORT 4096
 
@@ -17,6 +17,8 @@ typedef struct {
   const double *input;
   double *out, *second_out, scale;
   const Loss *loss;
+  // A table for each thread, or NULL.
+  Pair *pairs;
   Size parts;
   const int32_t *support;
   Size support_count;
@@ -93,7 +95,10 @@ static double *output_of(Job *job, Size part) {
 static void add_by_halves(Context *context, Task *task, Job *job) {
   job->parts = suits_halves(&job->A) ? 2 : 1;
   if (job->parts == 1) return task(job, 0, 0);
-  if (!(job->second_out = scratch(context, job->A.cols))) return;
+  bool is_paired = job->loss && job->A.indptr && job->A.cols > PAIRED_COLUMNS;
+  Size padded = 8 * parts_of(job->A.cols, 8);
+  if (!(job->second_out = scratch(context, (is_paired ? 5 : 1) * padded))) return;
+  if (is_paired) job->pairs = (Pair *)(job->second_out + padded);
   run_parts(context, entries(&job->A), task, job, 2);
   run_vector(context, &(VectorCall){COMBINE, job->A.cols, 1, 1, job->out, job->second_out, .out = job->out});
 }
@@ -124,7 +129,6 @@ void add_transposed(Context *context, const Rows *A, Entry entry, const double *
 
 static double add_loss_gradient_by_blocks(const Job *job, Rows rows, double *out) {
   Size end = rows.to, step = (BLOCK_ENTRIES * (end - rows.from) / (entries(&rows) + 1) / 4 + 1) * 4;
-  if (rows.indptr && rows.cols > FUSED_SPARSE_COLUMNS) step = end;
   double value = 0;
   for (; rows.from < end; rows.from = rows.to) {
     rows.to = smaller(end, rows.from + step);
@@ -139,9 +143,15 @@ static void loss_gradient_half(void *argument, Size part, int thread) {
   Job *job = argument;
   Rows rows = rows_of(job, part);
   double *out = output_of(job, part);
-  job->values[part] = !rows.indptr && rows.cols >= PIPELINED_COLUMNS
-                          ? dense_add_loss_gradient(&rows, job->loss, job->input, out, job->scale)
-                          : add_loss_gradient_by_blocks(job, rows, out);
+  double *value = &job->values[part];
+  if (job->pairs) {
+    Pair *pairs = job->pairs + thread * rows.cols;
+    *value = sparse_add_loss_gradient(&rows, job->loss, job->input, pairs, out, job->scale);
+  } else if (!rows.indptr && rows.cols >= PIPELINED_COLUMNS) {
+    *value = dense_add_loss_gradient(&rows, job->loss, job->input, out, job->scale);
+  } else {
+    *value = add_loss_gradient_by_blocks(job, rows, out);
+  }
 }
 
 double add_loss_gradient(Context *context, const Rows *A, const Loss *loss, const double *x, double *out,

@@ -2,7 +2,17 @@
 
 // A vector longer than this leaves the second-level cache, so its entries are fetched ahead of their use.
 #define CACHED_COLUMNS (1 << 16)
-#define LOOK_AHEAD 48
+#define LOOK_AHEAD 96
+#define STREAM_AHEAD 512
+#define PAIRED_ROWS 8
+
+// Among scattered reads, the processor's own prefetcher falls behind the matrix. A prefetch never faults.
+INLINE void fetch_stream(const Rows *A, Size p, Size end) {
+  for (; p < end; p += 8) {
+    __builtin_prefetch(A->values + p + STREAM_AHEAD);
+    __builtin_prefetch(A->indices + p + STREAM_AHEAD);
+  }
+}
 
 INLINE double add_one(Entry entry, double a, double x, double sum) {
   return entry == ABSOLUTE ? sum + fabs(a * x) : fma(entry == SQUARED ? a * a : a, x, sum);
@@ -10,6 +20,7 @@ INLINE double add_one(Entry entry, double a, double x, double sum) {
 
 INLINE double row_times(Entry entry, bool ahead, const Rows *A, Size p, Size end, const double *x) {
   double even = 0, odd = 0;
+  if (ahead) fetch_stream(A, p, end);
   for (; p + 2 <= end; p += 2) {
     if (ahead) __builtin_prefetch(x + A->indices[p + LOOK_AHEAD]);
     if (ahead) __builtin_prefetch(x + A->indices[p + LOOK_AHEAD + 1]);
@@ -41,6 +52,7 @@ void sparse_times(const Rows *A, Entry entry, const double *x, double *out) {
 }
 
 INLINE void add_row(Entry entry, bool ahead, const Rows *A, Size p, Size end, double factor, double *out) {
+  if (ahead) fetch_stream(A, p, end);
   for (; p < end; p++) {
     if (ahead) __builtin_prefetch(out + A->indices[p + LOOK_AHEAD]);
     double a = A->values[p], *target = out + A->indices[p];
@@ -61,6 +73,40 @@ INLINE void transposed(Entry entry, Rows A, const double *u, double *out, double
 
 void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *out, double scale) {
   FOR_ENTRY(entry, transposed, *A, u, out, scale);
+}
+
+INLINE void add_paired_rows(bool ahead, const Rows *A, Size from, Size to, const Loss *loss, Pair *pairs,
+                            double scale, double *value) {
+  const double *values = A->values;
+  const int32_t *indices = A->indices, *indptr = A->indptr;
+  for (Size i = from; i < to; i++) {
+    double sum = 0;
+    fetch_stream(A, indptr[i], indptr[i + 1]);
+    for (Size p = indptr[i]; p < indptr[i + 1]; p++) {
+      if (ahead) __builtin_prefetch(pairs + indices[p + LOOK_AHEAD]);
+      sum = fma(values[p], pairs[indices[p]].x, sum);
+    }
+    loss->z[i] = sum;
+  }
+  *value += evaluate_loss(loss, from, to);
+  for (Size i = from; i < to; i++) {
+    double factor = scale * loss->slope[i];
+    for (Size p = indptr[i], end = indptr[i + 1]; p < end; p++)
+      pairs[indices[p]].sum = fma(values[p], factor, pairs[indices[p]].sum);
+  }
+}
+
+double sparse_add_loss_gradient(const Rows *A, const Loss *loss, const double *x, Pair *pairs, double *out,
+                                double scale) {
+  double value = 0;
+  for (Size j = 0; j < A->cols; j++) pairs[j] = (Pair){x[j], 0};
+  for (Size from = A->from, limit = look_ahead_limit(A); from < A->to; from += PAIRED_ROWS) {
+    Size to = smaller(A->to, from + PAIRED_ROWS);
+    if (A->indptr[to] < limit) add_paired_rows(true, A, from, to, loss, pairs, scale, &value);
+    else add_paired_rows(false, A, from, to, loss, pairs, scale, &value);
+  }
+  for (Size j = 0; j < A->cols; j++) out[j] += pairs[j].sum;
+  return value;
 }
 
 void add_sparse_gram(const Rows *columns, SparseGram gram) {
