@@ -8,6 +8,8 @@ export interface ThreadOptions {
   entry: URL;
   data: object;
   heapMb: number;
+  /** For new objects. Default: V8's own, about 48. */
+  youngHeapMb?: number;
 }
 
 export interface TaskListeners {
@@ -35,10 +37,10 @@ export class Thread {
   private readonly pending: Pending[] = [];
   private cause?: { error: unknown };
 
-  constructor({ entry, data, heapMb }: ThreadOptions) {
+  constructor({ entry, data, heapMb, youngHeapMb }: ThreadOptions) {
     this.worker = new Worker(entry, {
       workerData: { ...data, tickets: this.tickets },
-      resourceLimits: { maxOldGenerationSizeMb: heapMb },
+      resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: youngHeapMb },
     });
     this.started = new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
     this.started.catch(() => undefined);

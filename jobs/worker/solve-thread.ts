@@ -13,6 +13,7 @@ import { pack, type Packed, unpack } from '../store/pack.js';
 import { type Parent, serveTasks } from '../threads/inside.js';
 import { Ticket } from '../threads/ticket.js';
 import { TraceRecorder } from './trace-recorder.js';
+import { warmUp } from './warm-up.js';
 
 export interface SolveThreadData {
   plugins: string[];
@@ -66,11 +67,14 @@ function hooksFor(task: SolveTask, ticket: Ticket, trace: TraceRecorder, parent:
 }
 
 // The first solve of a thread compiles the kernels, which no user's `seconds` should include.
-const warmUp = {
+const first = {
   objective: [{ type: 'least-squares', A: [[1, 2]], b: [1] }],
   constraints: [{ type: 'nonnegative' }],
 };
-solve(parseProblem(warmUp).problem);
+solve(parseProblem(first).problem);
+
+let idleSince = performance.now();
+void warmUp(() => idleSince);
 
 serveTasks((task: SolveTask, parent): Solved | null => {
   const ticket = new Ticket(data.tickets, task.slot);
@@ -84,5 +88,7 @@ serveTasks((task: SolveTask, parent): Solved | null => {
   } catch (error) {
     parent.tell(trace.finish());
     throw error instanceof InvalidProblem ? invalidProblem(error.errors) : error;
+  } finally {
+    idleSince = performance.now();
   }
 });

@@ -21,6 +21,8 @@ export interface SolveWorker {
 
 const FINISH_MS = 1000;
 const HAND_BACK_MS = 3000;
+/** A solve keeps its arrays outside the heap, so more would only be filled with garbage. */
+const YOUNG_HEAP_MB = 12;
 
 /** Resolves when `work` has, or after `ms`. */
 const within = (ms: number, work: Promise<unknown>) => Promise.race([work, sleep(ms, null, { ref: false })]);
@@ -31,7 +33,7 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
   const cores = Math.min(concurrency, availableParallelism());
   const data: SolveThreadData = { plugins, checkpointSeconds, cores, running };
   const entry = new URL('./solve-thread.js', import.meta.url);
-  const pool = new ThreadPool(concurrency, { entry, data, heapMb });
+  const pool = new ThreadPool(concurrency, { entry, data, heapMb, youngHeapMb: YOUNG_HEAP_MB });
   await pool.warm().catch((error) => {
     pool.close();
     throw error;

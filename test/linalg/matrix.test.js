@@ -130,6 +130,7 @@ describe.each(KERNELS)('%s matrices', (_, la) => {
     [40, 40, 0.03],
     [1500, 101, 0.5],
     [6, 66_000, 0.7],
+    [35, 66_000, 0.13],
   ])('sparse %i×%i of density %d', (rows, cols, density) =>
     la.withWorkspace(() => {
       const data = random.dense(rows, cols, density);

@@ -1,13 +1,13 @@
 import type { Vec } from '../../linalg/types.js';
 import { combine, maxAbs, multiply, weightedDot } from '../../linalg/vector.js';
-import { copyOf } from '../../linalg/workspace.js';
+import { resident } from '../../linalg/workspace.js';
 import type { Loss } from '../types.js';
 import { infiniteIfNaN, rowLoss } from './row-loss.js';
 
 /** ½Σ wᵢ(zᵢ − bᵢ)² */
 export function squaredLoss(target?: Vec, rowWeights?: Vec): Loss {
-  const b = target ? copyOf(target) : null;
-  const weights = rowWeights ? copyOf(rowWeights) : null;
+  const b = target ? resident(target) : null;
+  const weights = rowWeights ? resident(rowWeights) : null;
   const byRows = rowLoss({
     weights,
     kernel: { kind: 'squared', b, weights },
