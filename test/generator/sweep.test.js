@@ -12,6 +12,22 @@ test.each(cases)('auto solves seed $seed', (testCase) => {
   expect(check(testCase, solveJson(testCase.request)), testCase.description).toEqual({ verdict: 'ok' });
 });
 
+test.each([
+  [95207, 'a leap along a ray hides its slope'],
+  [54407, 'the interior-point method converges on an unbounded program'],
+  [103208, 'noise in a direction looks like a fall'],
+  [113614, 'parallel rows agree to rounding far from the origin'],
+  [51714, 'the objective is infinite at the origin and huge at the start'],
+  [76715, 'the last step onto a cone changes the objective'],
+  [102903, 'the origin is balanced only in the constrained variables'],
+  [20357, 'the face of a curved set misses minimisers'],
+  [119033, 'the projection onto a face stops at its apex'],
+  [62948, 'the ray of a cone has noise for a 0'],
+])('auto makes no false claim on seed %d, where %s', (seed) => {
+  const testCase = generate(seed);
+  expect(check(testCase, solveJson(testCase.request)).verdict).not.toBe('WRONG');
+});
+
 test.each(METHODS)('%s makes no false claim', (name) => {
   const isSmooth = ({ problem }) => problem.objective.every(({ type }) => type !== 'l1');
   const verdicts = cases

@@ -101,7 +101,8 @@ function coneFace(point: Vec, normal: Vec, tolerance: number): ConvexSet {
   const indices = new Int32Array(2 * (n - 1));
   const values = new Float64Array(2 * (n - 1));
   for (let i = 1; i < n; i++) {
-    values[2 * i - 2] = -u[i - 1] / length;
+    // Noise in place of a 0 would tie x₀ to a variable that something else holds.
+    values[2 * i - 2] = Math.abs(u[i - 1]) > 1e-9 * length ? -u[i - 1] / length : 0;
     values[2 * i - 1] = 1;
     indices[2 * i - 1] = i;
   }

@@ -1,4 +1,4 @@
-import { maxAbs } from '../../linalg/vector.js';
+import { combine, maxAbs } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
 import type { Point } from './descent/smooth.js';
 import { kinkValue, type Model } from './model.js';
@@ -11,6 +11,7 @@ const ZERO_SHARE = 1e-14;
 const EXACT_ZERO_SHARE = 1e-21;
 /** The share that counts as 0 when progress towards a minimum of 0 has become slow. */
 export const SLOW_ZERO_SHARE = 1e-6;
+const NEAR_ORIGIN = 0.1;
 
 /** Says how accurate the objective has to be, in the problem's own units. Values exclude the constant. */
 export class Accuracy {
@@ -57,9 +58,10 @@ export class Accuracy {
     return allowed;
   }
 
-  /** An answer at the infimum needs no estimate of rounding. */
+  /** An answer at the infimum needs no estimate of rounding, only a scale that is the problem's own. */
   noteEnd(value: number): void {
-    if (!this.isScaleFromStart && this.isNearInfimum(value)) this.leansOnStart = false;
+    if (this.isScaleFromStart) this.leansOnStart ||= this.isNearInfimum(value, SLOW_ZERO_SHARE);
+    else if (this.isNearInfimum(value)) this.leansOnStart = false;
   }
 
   /** Makes `value` the scale if it could pass for the infimum on the old one, and says whether it did. */
@@ -76,7 +78,7 @@ export class Accuracy {
 
   /** Whether `value` is within `share` × tolerance of the infimum, on the problem's scale. */
   isNearInfimum(value: number, share = ZERO_SHARE): boolean {
-    return value - this.infimum <= this.tolerance * share * this.scale;
+    return this.scale < Infinity && value - this.infimum <= this.tolerance * share * this.scale;
   }
 }
 
@@ -91,7 +93,16 @@ export function infimumOf({ linear, losses }: Model): number {
 function valueAtOrigin({ dimension, losses, kinks, rows }: Model): number {
   return withWorkspace(() => {
     let value = kinks ? kinkValue(kinks, vector(dimension)) : 0;
-    for (const { A, loss, weight } of losses) value += weight * loss.evaluate(vector(A.rows), vector(A.rows));
+    for (const { A, loss, weight } of losses) {
+      const [z, slope] = [vector(A.rows), vector(A.rows)];
+      let own = loss.evaluate(z, slope);
+      // A loss that is infinite at 0 is measured a little way in.
+      if (own === Infinity && loss.domain?.scale) {
+        combine(NEAR_ORIGIN, loss.domain.scale, 0, z, z);
+        own = loss.evaluate(z, slope);
+      }
+      value += weight * own;
+    }
     for (const { price, lower } of rows) price?.forEach((p, i) => (value += p * Math.abs(lower[i])));
     return value;
   });

@@ -1,16 +1,17 @@
 import type { Vec } from '../../linalg/types.js';
-import { clamp } from '../../linalg/vector.js';
-import { copyOf, withWorkspace } from '../../linalg/workspace.js';
+import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy, SLOW_ZERO_SHARE } from './accuracy.js';
 import { Descent } from './descent/descent.js';
 import type { Point } from './descent/smooth.js';
 import { Walker } from './descent/walker.js';
 import { assess, magnitudeOf } from './evidence/assess.js';
+import { isBeaten, mayHideSlope, missesLimit } from './evidence/doubts.js';
 import { findFeasible, type Feasibility } from './evidence/infeasible.js';
 import { RayWatch } from './evidence/ray-search.js';
 import { AugmentedLagrangian } from './lagrangian/augmented.js';
 import { choosePenalties, STRENGTH } from './lagrangian/choose-penalties.js';
 import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
+import { settled } from './lagrangian/settle.js';
 import { kinkValue, needsMultipliers, type Model } from './model.js';
 import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
 import { canUseQuadraticModels, descendByModels } from './sequential-quadratic.js';
@@ -21,6 +22,8 @@ import type { Duals, Observer, Solution } from './types.js';
 const CONFIRMING_STEPS = 30;
 /** Newton steps after which a problem with linear constraints is handed to the interior-point method. */
 const PATIENT_NEWTON_STEPS = 150;
+/** Settling x that raises f by this share of its size was more than a matter of rounding. */
+const GROSS_RISE = 1e-4;
 
 /** Finds a minimiser of a model, or evidence that there is none. */
 export class Minimiser {
@@ -39,6 +42,15 @@ export class Minimiser {
 
   /** `start` lies within the bounds and in the objective's domain. */
   solve(start: Vec): Solution {
+    const solution = this.search(start);
+    if (solution.outcome !== 'optimal' || !missesLimit(this.model, solution.x)) return solution;
+    const feasibility = this.checkFeasibility();
+    return feasibility.verdict === 'infeasible'
+      ? { outcome: 'infeasible', message: feasibility.message }
+      : solution;
+  }
+
+  private search(start: Vec): Solution {
     if (prefersInteriorPoint(this.model) || !suitsWorkingSet(this.model)) return this.inFull(start, null);
     const { accuracy, patience } = this;
     const solution = solveByWorkingSet(
@@ -85,7 +97,10 @@ export class Minimiser {
     if (found.quality === 'exact') return optimal;
     const isConverged = found.quality === 'converged';
     const confirmed = this.byDescent(found.x, found.duals, isConverged ? CONFIRMING_STEPS : Infinity);
-    return isConverged && confirmed.outcome === 'stalled' ? optimal : confirmed;
+    if (!isConverged || confirmed.outcome !== 'stalled') return confirmed;
+    return isBeaten(this.model, found.x, confirmed.x, this.accuracy, this.observer.counts)
+      ? this.byDescent(confirmed.x, null, Infinity)
+      : optimal;
   }
 
   private byDescent(start: Vec, duals: Duals | null, wantedSteps: number): Solution {
@@ -97,8 +112,8 @@ export class Minimiser {
     } = needsMultipliers(this.model)
       ? this.withMultipliers(start, duals, newtonSteps)
       : this.withinBounds(start, newtonSteps);
-    if (outcome === 'optimal' || (outcome === 'stalled' && !this.rays.search(x)))
-      return { outcome, x, duals: found };
+    if (outcome === 'optimal' && !this.hidesRay(x)) return { outcome, x, duals: found };
+    if (outcome === 'stalled' && !this.rays.search(x)) return { outcome, x, duals: found };
     const feasibility = this.checkFeasibility();
     if (feasibility.verdict === 'infeasible') return { outcome: 'infeasible', message: feasibility.message };
     if (feasibility.verdict === 'feasible' && this.rays.message)
@@ -152,9 +167,14 @@ export class Minimiser {
       lagrangian.descent.credit(Infinity);
     }
     const isInfeasible = () => this.checkFeasibility().verdict === 'infeasible';
+    let largestValue = 0;
+    const onIterate: Observer['onIterate'] = (iterate) => {
+      largestValue = Math.max(largestValue, Math.abs(iterate.objective));
+      observer.onIterate(iterate);
+    };
     const outcome = runMultipliers(lagrangian, {
       accuracy,
-      observer,
+      observer: { counts: observer.counts, onIterate },
       isRunaway: this.rays.isRunaway,
       isInfeasible,
       newtonSteps,
@@ -164,11 +184,14 @@ export class Minimiser {
     accuracy.noteEnd(value);
     // At the terms' own lower bound no constraint matters, and what is left of a multiplier is noise.
     if (accuracy.isNearInfimum(value)) for (const y of found.multipliers) y.fill(0);
-    return {
-      outcome,
-      x: outcome === 'optimal' ? settled(model, walker.current.x, found) : walker.current.x,
-      duals: found,
-    };
+    const { x } = walker.current;
+    if (outcome !== 'optimal' || model.images.length === 0) return { outcome, x, duals: found };
+    const final = settled(model, x, found);
+    const rise = withWorkspace(() => assess(model, final, null, observer.counts).objective) - value;
+    const wasRounding = rise <= GROSS_RISE * (Math.abs(value) + accuracy.scale) + 1e-9 * largestValue;
+    return wasRounding
+      ? { outcome, x: final, duals: found }
+      : { outcome: 'stalled' as const, x, duals: found };
   }
 
   /** Far along a ray, errors relative to x's own terms are small whatever the slope. */
@@ -179,20 +202,13 @@ export class Minimiser {
     });
   }
 
+  private hidesRay(x: Vec): boolean {
+    const { model, rays, observer } = this;
+    return rays.isRunaway !== undefined && mayHideSlope(model, x, observer.counts) && rays.search(x);
+  }
+
   private checkFeasibility(): Feasibility {
     const { dimension, constraints } = this.model;
     return (this.feasibility ??= findFeasible(dimension, constraints, this.observer.counts));
   }
-}
-
-/** Moves x the last rounding-sized step onto the bodies that hold it, so that their zeros are exact. */
-function settled({ images, lower, upper }: Model, x: Vec, { contacts }: Duals): Vec {
-  const result = copyOf(x);
-  images.forEach(({ A }, k) =>
-    A.selection?.forEach((j, i) => {
-      if (x[j] > lower[j] && x[j] < upper[j]) result[j] = contacts[k][i];
-    }),
-  );
-  clamp(result, lower, upper, result);
-  return result;
 }

@@ -8,6 +8,7 @@ import { runJudged } from '../reference/index.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
 import { nearestMinimiser } from './index.js';
+import { findsNearer } from './refute.js';
 import { describesSolutions } from './solution-set.js';
 
 const UNSHOWN = 'x is a minimiser, but it was not shown to be the nearest one.';
@@ -41,14 +42,15 @@ export function approachAnchor(setting: Setting, run: Run, anchor: Vec, minimum:
       bound = Math.max(bound, safe(lowerBound));
       run.record({ objective, residual, distance: bound, phase: 'nearest' });
     };
-    const nearest = nearestMinimiser(at, {
-      anchor,
-      weights,
-      tolerance: stop.tolerance,
-      counts: run.evaluations,
-      onStep,
-    });
+    const request = { anchor, weights, tolerance: stop.tolerance, counts: run.evaluations, onStep };
+    const nearest = nearestMinimiser(at, request);
     if (!nearest) return unshown('stalled', 'The projection onto the set of minimisers did not converge');
+    // The face of a curved set comes from an inexact normal, and may miss minimisers.
+    if (model.images.length > 0 && findsNearer(nearest.x, at, request))
+      return {
+        ...unshown('stalled', 'The set of minimisers could not be described exactly'),
+        distanceLowerBound: 0,
+      };
     const message = 'Found the nearest minimiser to the tolerance.';
     return {
       ...minimum,

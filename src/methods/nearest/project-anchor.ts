@@ -93,7 +93,9 @@ function byMultipliers(set: Model, at: Assessment, request: NearestRequest): Pro
   }).solve(at.point.x);
   if (solution.outcome !== 'optimal') return null;
   const projected = assess(set, solution.x, solution.duals, counts);
-  const bound = 2 * (projected.objective - (provenGap(projected) ?? Infinity));
+  const gap = provenGap(projected) ?? Infinity;
+  if (gap > tolerance * Math.max(projected.objective, norm(solution.x, weights) ** 2)) return null;
+  const bound = 2 * (projected.objective - gap);
   return {
     x: solution.x,
     lowerBound: Math.sqrt(Math.max(0, bound)),

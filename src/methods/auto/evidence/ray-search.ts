@@ -58,6 +58,8 @@ export class RayWatch {
 
   private accepts(d: Vec): boolean {
     if (!isRay(this.model, d)) return false;
+    // The fall must not come from entries that are mere noise.
+    if (!isRay(this.model, withoutNoise(d, unitsOf(this.model), 1e-10), 1e-6)) return false;
     this.message = rayMessage(d);
     return true;
   }
@@ -71,13 +73,7 @@ function nearestRecession(model: Model, x: Vec): Vec[] {
   const { dimension, linear, lower, upper } = model;
   if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined))
     return [];
-  const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
-  matrices.push(...model.quadratics.map(({ Q }) => Q));
-  const units = new Units(
-    dimension,
-    matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
-  );
-  units.isUsed.fill(1);
+  const units = unitsOf(model);
   const extent = units.extent(x);
   const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
   const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
@@ -99,10 +95,23 @@ function nearestRecession(model: Model, x: Vec): Vec[] {
     units.variable.map((unit) => unit ** -2),
     SEARCH_NEWTON_STEPS,
   )(rough, d);
-  const kept = units.extent(d);
-  const without = (noise: number) =>
-    d.map((value, j) => (Math.abs(value) > noise * kept * units.variable[j] ? value : 0));
-  return kept > 1e-3 ? [1e-13, 1e-10, 1e-7].map(without) : [];
+  return units.extent(d) > 1e-3 ? [1e-13, 1e-10, 1e-7].map((noise) => withoutNoise(d, units, noise)) : [];
+}
+
+function unitsOf(model: Model): Units {
+  const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
+  matrices.push(...model.quadratics.map(({ Q }) => Q));
+  const units = new Units(
+    model.dimension,
+    matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
+  );
+  units.isUsed.fill(1);
+  return units;
+}
+
+function withoutNoise(d: Vec, units: Units, noise: number): Vec {
+  const least = noise * units.extent(d);
+  return d.map((value, j) => (Math.abs(value) > least * units.variable[j] ? value : 0));
 }
 
 /** A cheap filter: along a ray, each Q nearly cancels. */

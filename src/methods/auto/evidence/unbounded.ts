@@ -10,7 +10,8 @@ const SLOPE_MARGIN = 1e-8;
 const MAX_ENTRIES_SHOWN = 6;
 
 /** Whether the sets allow any distance along d, and f falls without limit there. */
-export function isRay(model: Model, d: Vec): boolean {
+export function isRay(model: Model, d: Vec, cancelled = CANCELLED): boolean {
+  const imageOf = (A: Matrix) => roundedProduct(A, d, cancelled);
   let [slope, size] = [0, 0];
   const add = (term: number) => {
     slope += term;
@@ -21,21 +22,23 @@ export function isRay(model: Model, d: Vec): boolean {
     if (model.linear) add(model.linear[j] * entry);
     if (model.kinks) add(model.kinks.above[j] * Math.abs(entry));
   });
-  if (model.quadratics.some(({ Q }) => maxAbs(imageOf(Q, d)) > 0)) return false;
+  if (model.quadratics.some(({ Q }) => maxAbs(imageOf(Q)) > 0)) return false;
   for (const { A, loss, weight } of model.losses) {
-    const dz = imageOf(A, d);
+    const dz = imageOf(A);
     if (maxAbs(dz) > 0) add(weight * (loss.recession?.(dz) ?? Infinity));
   }
-  for (const rows of model.rows) add(rowsSlope(rows, imageOf(rows.A, d)));
-  return slope < -SLOPE_MARGIN * size && model.images.every((image) => recedes(image, imageOf(image.A, d)));
+  for (const rows of model.rows) add(rowsSlope(rows, imageOf(rows.A)));
+  return (
+    slope < -SLOPE_MARGIN * size && model.images.every((image) => recedes(image, imageOf(image.A), cancelled))
+  );
 }
 
 /** A·d, with entries that cancel to rounding set to 0. */
-function imageOf(A: Matrix, d: Vec): Vec {
+function roundedProduct(A: Matrix, d: Vec, cancelled: number): Vec {
   const [dz, size] = [vector(A.rows), vector(A.rows)];
   A.times(d, dz);
   A.absTimes(d, size);
-  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= CANCELLED * size[i] ? 0 : entry));
+  dz.forEach((entry, i) => (dz[i] = Math.abs(entry) <= cancelled * size[i] ? 0 : entry));
   return dz;
 }
 
@@ -46,11 +49,11 @@ function rowsSlope({ lower, upper, price }: Rows, dz: Vec): number {
   }, 0);
 }
 
-function recedes({ body }: Image, dz: Vec): boolean {
+function recedes({ body }: Image, dz: Vec, cancelled: number): boolean {
   if (!body.isCone) return maxAbs(dz) === 0;
   const nearest = vector(dz.length);
   body.project(dz, nearest);
-  return distance(dz, nearest) <= CANCELLED * norm(dz);
+  return distance(dz, nearest) <= cancelled * norm(dz);
 }
 
 export function rayMessage(d: Vec): string {

@@ -21,7 +21,10 @@ export function settlesAtOrigin({ model, walker, penalties, units }: AugmentedLa
     const size = vector(x.length);
     walker.smooth.gradientSize(walker.current, size);
     const inUnits = (v: Vec) => maxAbs(v.map((entry, j) => entry * units.variable[j]));
-    const isBalanced = inUnits(walker.cell.slope) <= IMBALANCE * inUnits(size);
+    // A variable that no constraint uses has no unit, and must balance on its own.
+    const isBalanced =
+      inUnits(walker.cell.slope) <= IMBALANCE * inUnits(size) &&
+      walker.cell.slope.every((slope, j) => units.isUsed[j] || Math.abs(slope) <= IMBALANCE * size[j]);
     if (isBalanced && penalties.every((penalty, k) => isNormalAtOrigin(penalty, slopes[k]))) return true;
     walker.current.x.set(x);
     return false;
