@@ -61,7 +61,8 @@ function huberRows(b: Vec, weights: Vec, t: number): Loss {
     infimum: 0,
     recessionOfRow: (_, direction) => t * Math.abs(direction),
     widen(i, z, slack, { lower, upper }) {
-      if (Math.abs(z - b[i]) < t - slack) return;
+      // The slack follows the size of z, which may be 0 at the bend.
+      if (Math.abs(z - b[i]) < t - slack - 1e-12 * t) return;
       lower[i] = z > b[i] ? Math.min(z, b[i] + t) : -Infinity;
       upper[i] = z > b[i] ? Infinity : Math.max(z, b[i] - t);
     },

@@ -1,6 +1,6 @@
 import { squaredLoss } from '../../catalog/losses/squared.js';
 import type { Vec } from '../../linalg/types.js';
-import { maxAbs, norm } from '../../linalg/vector.js';
+import { dot, maxAbs, norm } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import type { LossPart } from '../../problem/types.js';
 import { Accuracy } from './accuracy.js';
@@ -52,11 +52,20 @@ export function settleFlatMinima(
     if (solution.outcome !== 'optimal') return { outcome: 'stalled', x, duals: null };
     const after = assess(model, solution.x, solution.duals, observer.counts);
     if (trials.filter((trial) => dropOffRows(trial, after)).length > 0) continue;
-    if (after.objective - before.objective > NEGLIGIBLE * magnitude) return null;
+    if (riseOfLagrangian(before, after) > NEGLIGIBLE * magnitude) return null;
     observer.onIterate(iterateOf(after, 'newton'));
     return solution;
   }
   return null;
+}
+
+/** Unlike f's own, this rise does not depend on how closely each point meets the constraints. */
+function riseOfLagrangian(before: Assessment, after: Assessment): number {
+  const { model, duals } = after;
+  return after.products.reduce((rise, z, k) => {
+    if (!duals || model.rows[k]?.price) return rise;
+    return rise + dot(duals.multipliers[k], z) - dot(duals.multipliers[k], before.products[k]);
+  }, after.objective - before.objective);
 }
 
 function trialOf({ model, point }: Assessment, position: number, negligible: number): Trial | null {
