@@ -23,6 +23,7 @@ test.each([
   [20357, 'the face of a curved set misses minimisers'],
   [119033, 'the projection onto a face stops at its apex'],
   [141953, "Huber's bend lies at 0"],
+  [174344, 'the first minimiser lies far along a flat stretch'],
   [62948, 'the ray of a cone has noise for a 0'],
 ])('auto makes no false claim on seed %d, where %s', (seed) => {
   const testCase = generate(seed);
