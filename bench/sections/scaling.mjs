@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { atMost, duration, figure, table, timeOf } from '../markdown.mjs';
 
 const CHILD = fileURLToPath(new URL('scaling-child.mjs', import.meta.url));
+const ROUNDS = 7;
 
 function measure(rows, perRow) {
   const size = `${rows}×${rows / 2}`;
@@ -21,7 +22,15 @@ const tableRow = (run) => ({
 
 export function scalingSection({ quick }) {
   const rows = quick ? 4000 : 40_000;
-  const [base, larger, denser] = [measure(rows, 10), measure(10 * rows, 10), measure(rows, 100)];
+  // A shared machine's speed drifts, so the sizes take turns.
+  const rounds = Array.from({ length: quick ? 1 : ROUNDS }, () => [
+    measure(rows, 10),
+    measure(10 * rows, 10),
+    measure(rows, 100),
+  ]);
+  const median = (k) =>
+    rounds.map((round) => round[k]).sort((a, b) => a.perIteration - b.perIteration)[rounds.length >> 1];
+  const [base, larger, denser] = [0, 1, 2].map(median);
   const growth = (how, run) => [
     atMost(`Growth of the time per iteration, ${how}`, 12, run.perIteration / base.perIteration),
     atMost(`Growth of memory, ${how}`, 12, run.bytes / base.bytes),
@@ -30,7 +39,7 @@ export function scalingSection({ quick }) {
     '## Ten times the nonzeros',
     table([...growth('ten times the rows and columns', larger), ...growth('rows ten times as full', denser)]),
     table([base, larger, denser].map(tableRow)),
-    `The problem is sparse-lsq, each size in a process of its own. Memory is the peak resident size during the first
+    `The problem is sparse-lsq, each size in a process of its own, and the median of ${ROUNDS} such processes. Memory is the peak resident size during the first
 solve, the problem's arrays included, less the size of the process before the problem was made.`,
   ];
 }

@@ -93,4 +93,9 @@ export interface SaddleSolver {
   factor(d: Vec, e: Vec, free: Uint8Array | null): number;
   /** Solves in place for the right-hand side [x; y], with y = null for zeros. Dropped entries become 0. */
   solve(x: Vec, y: Vec | null): void;
+  /**
+   * Fixes more of the free variables, given in rising order, without a new factor. That loses accuracy if the
+   * last one was ill-conditioned. Returns false where it would not pay; then call `factor`.
+   */
+  hold(variables: number[]): boolean;
 }

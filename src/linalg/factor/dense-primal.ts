@@ -6,7 +6,11 @@ import type { BackEnd, Block, CoupledBlocks, FreeVariables } from './block.js';
 import { choleskyCost, MAX_FACTOR_ENTRIES, SCALAR_COST } from './costs.js';
 import { factorDense } from './dense-factor.js';
 import { GramCache } from './gram-cache.js';
+import { HeldVariables } from './held-variables.js';
 import { SparseGram } from './sparse-gram.js';
+
+/** A factor of at least this size is kept while no more than this share of its variables are held. */
+const HOLDING = { size: 500, share: 0.25 };
 
 /** Cholesky factorisation of diag(d) + Σ weight·Q + Aᵀ·diag(1/e)·A on the free variables. */
 export class DensePrimal implements BackEnd {
@@ -15,6 +19,7 @@ export class DensePrimal implements BackEnd {
   private factors: Vec | null = null;
   private state: ReturnType<typeof allocate> | null = null;
   private free: FreeVariables | null = null;
+  private held: HeldVariables | null = null;
 
   constructor(private readonly blocks: CoupledBlocks) {}
 
@@ -43,6 +48,7 @@ export class DensePrimal implements BackEnd {
     }
     const out = this.factors;
     state.e.set(e);
+    this.held?.reset(out, count);
     return factorDense(out, count, () => {
       for (let k = 0; k < count; k++) out[k * count + k] = d[list[k]];
       for (const block of quadratics) addQuadratic(block, free, out);
@@ -51,6 +57,19 @@ export class DensePrimal implements BackEnd {
         else this.sparseGramOf(block).addTo(out, block.within(e), free);
       }
     });
+  }
+
+  /** Holds more of the factor's variables at 0. After false, the next call must be `factor`. */
+  hold(variables: number[]): boolean {
+    const { factors, free } = this;
+    if (!factors || !free || free.count < HOLDING.size || variables.length > HOLDING.share * free.count)
+      return false;
+    if (!this.held || this.held.largestSize < free.count) {
+      const size = Math.min(this.blocks.dimension, Math.ceil(1.2 * free.count));
+      this.held = new HeldVariables(size, Math.floor(HOLDING.share * size));
+      this.held.reset(factors, free.count);
+    }
+    return this.held.add(variables.map((j) => free.place[j]));
   }
 
   solve(x: Vec, y: Vec | null): void {
@@ -64,7 +83,8 @@ export class DensePrimal implements BackEnd {
       A.addTransposeTimes(scratch, x);
     }
     for (let k = 0; k < count; k++) packed[k] = x[list[k]];
-    choleskySolve(factors, count, packed);
+    if (this.held?.count) this.held.solve(packed);
+    else choleskySolve(factors, count, packed);
     for (let j = 0; j < place.length; j++) x[j] = place[j] < 0 ? 0 : packed[place[j]];
     if (!y) return;
     for (const { A, offset, scratch } of byBlock) {

@@ -85,6 +85,10 @@ class Saddle implements SaddleSolver {
     return chosen.factor(state.d, state.e, state.free);
   }
 
+  hold(variables: number[]): boolean {
+    return this.chosen === this.primal && this.primal.hold(variables);
+  }
+
   solve(x: Vec, y: Vec | null): void {
     if (!this.chosen || !this.state) throw new Error('Nothing has been factorised');
     if (!y) return this.chosen.solve(x, null);

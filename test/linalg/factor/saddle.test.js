@@ -150,3 +150,28 @@ describe('ordering', () => {
     expect(fillsIn(n, partsOf(gridLaplacian(200, 0)))).toBe(false);
   });
 });
+
+it('holds variables of a large dense factor in several steps, and declines to hold too many', () =>
+  withWorkspace(() => {
+    const [n, random] = [530, seeded(5)];
+    const A = matrixFrom({
+      format: 'dense',
+      rows: 600,
+      cols: n,
+      values: numbers(600 * n, () => random() - 0.5),
+    });
+    const blocks = { dimension: n, quadratics: [], rows: [A] };
+    const solver = saddleSolver(blocks);
+    const [d, e] = [numbers(n, () => 0.1), numbers(600, () => 1)];
+    const free = Uint8Array.from(d, (_, j) => j !== 4);
+    solver.factor(d, e, free);
+    const kept = { factor() {}, solve: (x, y) => solver.solve(x, y) };
+    const everyOther = (from, count) => Array.from({ length: count }, (_, k) => from + 2 * k);
+    for (const held of [[0, 37, n - 1], everyOther(100, 70), [5]]) {
+      expect(solver.hold(held)).toBe(true);
+      for (const j of held) free[j] = 0;
+      expect(solveError(kept, blocks, d, e, free, random)).toBeLessThan(1e-9);
+    }
+    expect(solver.hold(everyOther(301, 100))).toBe(false);
+    expect(solveError(solver, blocks, d, e, free, random)).toBeLessThan(1e-9);
+  }));

@@ -25,7 +25,7 @@ export class FirstOrder {
 
   constructor(private readonly walker: Walker) {
     const { dimension } = walker.problem;
-    const affordable = Math.round(walker.smooth.passCost / (20 * dimension));
+    const affordable = Math.round(walker.smooth.passCost / (40 * dimension));
     this.memory = new QuasiNewton(walker.metric, Math.min(Math.max(affordable, 4), 20));
   }
 

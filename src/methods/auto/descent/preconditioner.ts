@@ -45,7 +45,7 @@ export class Preconditioner {
 
   prepare(free: Uint8Array, wantedDamping: number): void {
     const damping = Math.max(wantedDamping, this.smallestShift);
-    if (this.usesFactor && !this.updateCurvature() && this.isCurrent(free, damping)) return;
+    if (this.usesFactor && !this.updateCurvature() && this.isCurrent(damping) && this.narrowTo(free)) return;
     this.free.set(free);
     this.factoredDamping = damping;
     if (!this.usesFactor) return;
@@ -83,12 +83,22 @@ export class Preconditioner {
     }
   }
 
-  private isCurrent(free: Uint8Array, damping: number): boolean {
+  private isCurrent(damping: number): boolean {
     const { metric, shift } = this;
     if (damping !== this.factoredDamping) return false;
+    for (let j = 0; j < shift.length; j++) if (!isWithin(1e3, damping * metric[j], shift[j])) return false;
+    return true;
+  }
+
+  /** Whether the factor serves for these free variables, if need be by holding some of its own. */
+  private narrowTo(free: Uint8Array): boolean {
+    const held: number[] = [];
     for (let j = 0; j < free.length; j++) {
-      if (free[j] !== this.free[j] || !isWithin(1e3, damping * metric[j], shift[j])) return false;
+      if (free[j] > this.free[j]) return false;
+      if (free[j] < this.free[j]) held.push(j);
     }
+    if (held.length > 0 && (this.explicit || !this.solver.hold(held))) return false;
+    this.free.set(free);
     return true;
   }
 
