@@ -4,6 +4,7 @@
 #define CACHED_COLUMNS (1 << 16)
 #define LOOK_AHEAD 96
 #define STREAM_AHEAD 512
+#define ROWS_AHEAD 64
 #define PAIRED_ROWS 8
 
 // Among scattered reads, the processor's own prefetcher falls behind the matrix. A prefetch never faults.
@@ -75,8 +76,7 @@ void sparse_add_transposed(const Rows *A, Entry entry, const double *u, double *
   FOR_ENTRY(entry, transposed, *A, u, out, scale);
 }
 
-INLINE void add_paired_rows(bool ahead, const Rows *A, Size from, Size to, const Loss *loss, Pair *pairs,
-                            double scale, double *value) {
+INLINE void paired_times(bool ahead, const Rows *A, Size from, Size to, const Pair *pairs, double *z) {
   const double *values = A->values;
   const int32_t *indices = A->indices, *indptr = A->indptr;
   for (Size i = from; i < to; i++) {
@@ -86,25 +86,38 @@ INLINE void add_paired_rows(bool ahead, const Rows *A, Size from, Size to, const
       if (ahead) __builtin_prefetch(pairs + indices[p + LOOK_AHEAD]);
       sum = fma(values[p], pairs[indices[p]].x, sum);
     }
-    loss->z[i] = sum;
+    z[i] = sum;
   }
-  *value += evaluate_loss(loss, from, to);
+}
+
+INLINE double add_paired_slopes(const Rows *A, Size from, Size to, const Loss *loss, Pair *pairs, double scale) {
+  const double *values = A->values;
+  const int32_t *indices = A->indices, *indptr = A->indptr;
+  double value = evaluate_loss(loss, from, to);
   for (Size i = from; i < to; i++) {
     double factor = scale * loss->slope[i];
     for (Size p = indptr[i], end = indptr[i + 1]; p < end; p++)
       pairs[indices[p]].sum = fma(values[p], factor, pairs[indices[p]].sum);
   }
+  return value;
 }
 
+// The slopes run one block behind the products, so that they never wait for them.
 double sparse_add_loss_gradient(const Rows *A, const Loss *loss, const double *x, Pair *pairs, double *out,
                                 double scale) {
   double value = 0;
+  Size behind = A->from, limit = look_ahead_limit(A);
   for (Size j = 0; j < A->cols; j++) pairs[j] = (Pair){x[j], 0};
-  for (Size from = A->from, limit = look_ahead_limit(A); from < A->to; from += PAIRED_ROWS) {
+  for (Size from = A->from; from < A->to; behind = from, from += PAIRED_ROWS) {
     Size to = smaller(A->to, from + PAIRED_ROWS);
-    if (A->indptr[to] < limit) add_paired_rows(true, A, from, to, loss, pairs, scale, &value);
-    else add_paired_rows(false, A, from, to, loss, pairs, scale, &value);
+    __builtin_prefetch(loss->z + from + ROWS_AHEAD);
+    __builtin_prefetch(loss->slope + from + ROWS_AHEAD);
+    if (loss->targets) __builtin_prefetch(loss->targets + from + ROWS_AHEAD);
+    if (A->indptr[to] < limit) paired_times(true, A, from, to, pairs, loss->z);
+    else paired_times(false, A, from, to, pairs, loss->z);
+    value += add_paired_slopes(A, behind, from, loss, pairs, scale);
   }
+  value += add_paired_slopes(A, behind, A->to, loss, pairs, scale);
   for (Size j = 0; j < A->cols; j++) out[j] += pairs[j].sum;
   return value;
 }
