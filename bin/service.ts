@@ -23,8 +23,8 @@ type Stop = () => unknown;
 const REQUESTS_FINISH_MS = 4000;
 const TOPICS: Record<Role, Topic[]> = {
   api: ['ended', 'changed'],
-  worker: ['cancel'],
-  serve: ['ended', 'changed', 'cancel'],
+  worker: ['cancel', 'wake'],
+  serve: ['ended', 'changed', 'cancel', 'wake'],
 };
 
 async function listen(app: App, host: string, port: number): Promise<string> {

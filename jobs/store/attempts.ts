@@ -79,10 +79,19 @@ export class Attempts {
     readonly leaseMs: number,
   ) {}
 
-  /** Up to `most` solves, in the order in which they should run. */
-  async claim(most: number): Promise<Claim[]> {
+  /**
+   * Up to `most` solves, in the order in which they should run. If there are none, a solve that is queued
+   * within `lingerMs` wakes this turn with a notice, so it must claim again before it ends.
+   */
+  async claim(turn: string, most: number, lingerMs: number): Promise<Claim[]> {
     const token = newId();
-    const replies = await this.db.runBinary<ClaimReply[]>(CLAIM, { token, most, leaseMs: this.leaseMs });
+    const replies = await this.db.runBinary<ClaimReply[]>(CLAIM, {
+      token,
+      turn,
+      most,
+      lingerMs,
+      leaseMs: this.leaseMs,
+    });
     return replies.map((reply) => claimFrom(reply, token));
   }
 

@@ -1,8 +1,8 @@
 import { ID_LENGTH } from '../ids.js';
 import type { Database } from './database.js';
 
-/** `changed`: new trace entries or a return to the queue. `ended` also tells of batches. */
-export type Topic = 'ended' | 'changed' | 'cancel';
+/** `changed`: new trace entries or a return to the queue. `ended` also tells of batches, and `wake` of turns. */
+export type Topic = 'ended' | 'changed' | 'cancel' | 'wake';
 
 /** `enclosure` is what follows the id in the notice; often nothing. */
 type Listener = (enclosure: Buffer) => void;

@@ -1,3 +1,4 @@
+import { newId } from '../ids.js';
 import type { Claim } from '../store/attempts.js';
 import type { Thread } from '../threads/thread.js';
 import { Attempt, type AttemptContext, type Recording } from './attempt.js';
@@ -7,6 +8,7 @@ const TURN_MS = 100;
 /** No solve waits longer than this for the others of its group, to start or to be recorded. */
 const GROUP_MS = 20;
 const LARGEST_GROUP = 8;
+const LINGER_MS = 20;
 
 /**
  * Runs solves on threads. Switching to a thread or to Redis costs more than a small solve, so while
@@ -28,15 +30,18 @@ export class Runner {
   async takeTurn(thread: Thread): Promise<boolean> {
     const writes: Promise<unknown>[] = [];
     const until = performance.now() + TURN_MS;
+    let mayLinger = false;
     try {
       while (this.isTaking && thread.isAlive && performance.now() < until) {
         const wanted = this.groupSize;
-        const claims = await this.context.store.attempts.claim(wanted);
+        const claims = await (mayLinger
+          ? this.claimSoon(wanted)
+          : this.context.store.attempts.claim(newId(), wanted, 0));
         const isFull = claims.length === wanted;
         if (!isFull) this.groupSize = Math.max(1, claims.length);
         if (claims.length === 0) return false;
-        const wasQuick = await this.runGroup(claims, thread, writes);
-        if (wasQuick && isFull) this.groupSize = Math.min(LARGEST_GROUP, wanted + 1);
+        mayLinger = await this.runGroup(claims, thread, writes);
+        if (mayLinger && isFull) this.groupSize = Math.min(LARGEST_GROUP, wanted + 1);
       }
       return true;
     } finally {
@@ -50,6 +55,25 @@ export class Runner {
 
   handBackAll(): void {
     for (const group of this.groups) for (const attempt of group) attempt.handBack();
+  }
+
+  /** Waits a moment for a solve, which then needs no job of its own. */
+  private async claimSoon(most: number): Promise<Claim[]> {
+    const { attempts, notices } = this.context.store;
+    const turn = newId();
+    let wake!: () => void;
+    const woken = new Promise<void>((resolve) => (wake = resolve));
+    const stopListening = notices.listen('wake', turn, wake);
+    const timer = setTimeout(wake, LINGER_MS);
+    try {
+      const claims = await attempts.claim(turn, most, LINGER_MS);
+      if (claims.length > 0) return claims;
+      await woken;
+      return await attempts.claim(turn, this.isTaking ? most : 0, 0);
+    } finally {
+      clearTimeout(timer);
+      stopListening();
+    }
   }
 
   /** Adds its writes to `writes` unawaited, so that they travel with the next claims. */

@@ -46,7 +46,13 @@ for i = 1, input.most do
   if solve then claims[#claims + 1] = claim(solve)
   else leaveStatus({ id = first, tenant = tenant, status = 'queued' }) end
 end
-offerTurn()
+if #claims == 0 and input.lingerMs > 0 then
+  call('ZADD', P .. 'lingering', now + input.lingerMs, input.turn)
+  call('PEXPIRE', P .. 'lingering', input.lingerMs)
+else
+  call('ZREM', P .. 'lingering', input.turn)
+  offerTurn()
+end
 return claims
 `,
 );

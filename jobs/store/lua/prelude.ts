@@ -75,7 +75,8 @@ end
 /**
  * A BullMQ job is a turn: it sends one thread to claim solves. Which solves is decided only then, so
  * fairness and priority follow the state at that moment. While solves wait, turns wait too: each submission
- * and each claim offers one. A spare turn does no harm.
+ * and each claim offers one. A spare turn does no harm. A turn that has run out of solves lingers for a
+ * moment, and waking it takes the place of a new one.
  */
 export const QUEUE = /* lua */ `
 local TURNS = P .. '${QUEUE_NAME}:'
@@ -88,6 +89,11 @@ local function queuedCount() return tonumber(call('GET', P .. 'queued') or 0) en
 local function offerTurn()
   local waiting = call('LLEN', TURNS .. 'wait')
   if waiting >= MOST_TURNS or waiting >= queuedCount() then return false end
+  local lingering = call('ZPOPMAX', P .. 'lingering')
+  if lingering[1] and tonumber(lingering[2]) > now then
+    call('PUBLISH', P .. 'wake', lingering[1])
+    return true
+  end
   local job = string.format('%d', call('INCR', TURNS .. 'id'))
   call('HSET', TURNS .. job, 'name', 'turn', 'data', '{}', 'opts', '{"attempts":0}',
     'timestamp', now, 'delay', 0, 'priority', 0)
