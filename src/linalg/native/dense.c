@@ -1,6 +1,6 @@
 #include "simd.h"
 
-#define LOOK_AHEAD 64
+#define LOOK_AHEAD 192
 #define GATHERED_ROWS 64
 
 // Rows i to i + 3; past the end, the last row again.

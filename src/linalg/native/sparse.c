@@ -90,7 +90,8 @@ INLINE void paired_times(bool ahead, const Rows *A, Size from, Size to, const Pa
   }
 }
 
-INLINE double add_paired_slopes(const Rows *A, Size from, Size to, const Loss *loss, Pair *pairs, double scale) {
+INLINE double add_paired_slopes(const Rows *A, Size from, Size to, const Loss *loss, Pair *pairs,
+                                double scale) {
   const double *values = A->values;
   const int32_t *indices = A->indices, *indptr = A->indptr;
   double value = evaluate_loss(loss, from, to);
