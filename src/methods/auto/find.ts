@@ -24,9 +24,10 @@ const MAX_RESCALINGS = 15;
 export function findMinimiser(setting: Setting, start: Vec, tolerance: number, observer: Observer): Solution {
   const solveFrom = (x: Vec, accuracy = new Accuracy(setting.model, tolerance), patience = Infinity) =>
     solveApart(x, () => minimiseFully(setting.model, x, accuracy, observer, patience));
+  const isUsual = withWorkspace(() => setting.startFrom(null).every((value, j) => value === start[j]));
+  if (isUsual) return solveFrom(start);
   const usual = setting.startFrom(null);
-  if (usual.every((value, j) => value === start[j]) || isFarWorse(setting, start, usual, observer))
-    return solveFrom(usual);
+  if (isFarWorse(setting, start, usual, observer)) return solveFrom(usual);
   const accuracy = new Accuracy(setting.model, tolerance);
   const first = solveFrom(start, accuracy, PATIENCE_WITH_START);
   if (first.outcome !== 'stalled' && !(first.outcome === 'optimal' && accuracy.leansOnStart)) return first;

@@ -8,6 +8,8 @@ import type { Walker } from './walker.js';
 /** An exact evaluation is due once the slope has fallen to this share, or after so many steps. */
 const ROUGH_FALL = 1e-4;
 const MAX_ROUGH_STEPS = 50;
+/** From here on, the remembered steps are much of a solve's memory. */
+const HUGE_DIMENSION = 5e5;
 
 /** Projected quasi-Newton steps: one pass over the data each, and no factorisation. */
 export class FirstOrder {
@@ -26,7 +28,8 @@ export class FirstOrder {
   constructor(private readonly walker: Walker) {
     const { dimension } = walker.problem;
     const affordable = Math.round(walker.smooth.passCost / (40 * dimension));
-    this.memory = new QuasiNewton(walker.metric, Math.min(Math.max(affordable, 4), 20));
+    const least = dimension < HUGE_DIMENSION ? 4 : 3;
+    this.memory = new QuasiNewton(walker.metric, Math.min(Math.max(affordable, least), 20));
   }
 
   restart(): void {
