@@ -1,4 +1,4 @@
-const MOST_RUNS = 10;
+const MOST_RUNS = 100;
 const ENOUGH_SECONDS = 0.5;
 
 export const TIMING_RULE =

@@ -1,26 +1,43 @@
 import { faultOf, objectiveAt } from '../check.mjs';
-import { atLeast, table, timeOf } from '../markdown.mjs';
+import { atLeast, figure, table, timeOf } from '../markdown.mjs';
 import { runNearpoint } from '../nearpoint.mjs';
-import { generate } from '../problems/families.mjs';
+import { FAMILIES, generate } from '../problems/families.mjs';
 import { flatten } from '../problems/flat.mjs';
-import { positiveFit } from '../problems/regressions.mjs';
-import { bestRun } from '../timing.mjs';
+import { geometricMean } from '../timing.mjs';
 
-export async function coresSection({ quick }) {
-  const size = quick ? '2000×1000' : '10000×2000';
-  const request = generate({ generate: positiveFit }, size);
+const LARGE = {
+  'nnls-positive': '10000×2000',
+  'sparse-lsq': '400000×200000',
+  logistic: '20000×1000',
+  tomography: '64×96',
+  'qp-dense': '1500',
+};
+const ROUNDS = 5;
+
+function measure(family, size) {
+  const request = generate(family, size);
   const flat = flatten(request);
-  const alone = await bestRun(() => runNearpoint(request, { hooks: { mayUseSpareCore: () => false } }));
-  const judge = (x) => alone.fault ?? faultOf(flat, x, objectiveAt(flat, alone.x));
-  const helped = await bestRun(() =>
-    runNearpoint(request, { judge, hooks: { mayUseSpareCore: () => true } }),
+  const first = runNearpoint(request);
+  const judge = (x) => first.fault ?? faultOf(flat, x, objectiveAt(flat, first.x));
+  const run = (hasSpare) => runNearpoint(request, { judge, hooks: { mayUseSpareCore: () => hasSpare } });
+  const rounds = Array.from({ length: ROUNDS }, () => [false, true].map(run));
+  const best = (runs) => runs.find(({ fault }) => fault) ?? runs.sort((a, b) => a.seconds - b.seconds)[0];
+  const [alone, helped] = [0, 1].map((k) => best(rounds.map((round) => round[k])));
+  const speedUp = alone.fault || helped.fault ? NaN : alone.seconds / helped.seconds;
+  const times = { 'One core': timeOf(alone), 'Two cores': timeOf(helped) };
+  return { speedUp, row: { Family: family.name, Size: size, ...times, 'Speed-up': figure(speedUp) } };
+}
+
+export function coresSection({ quick }) {
+  const results = FAMILIES.filter(({ name }) => name in LARGE).map((family) =>
+    measure(family, quick ? family.sizes[1] : LARGE[family.name]),
   );
-  const row = (cores, run) => ({ Cores: cores, Time: timeOf(run), Iterations: run.iterations });
+  const mean = geometricMean(results.map(({ speedUp }) => speedUp));
   return [
     '## A second core',
-    table([atLeast('Speed-up of one large solve', 1.5, helped.fault ? NaN : alone.seconds / helped.seconds)]),
-    table([row(1, alone), row(2, helped)]),
-    `The problem is nnls-positive at ${size}, with the hook \`mayUseSpareCore\` answering no, then yes.
+    table([atLeast('Speed-up of one large solve, geometric mean', 1.5, mean)]),
+    table(results.map(({ row }) => row)),
+    `The hook \`mayUseSpareCore\` answers no and yes in turn, and each time is the best of ${ROUNDS}.
 The two objectives must agree to 1e-6.`,
   ];
 }
