@@ -1,5 +1,5 @@
 // Judges answers with plain loops that share no code with any solver.
-import { dot, forEachInRow, sum, times } from '../examples/shared/arrays.mjs';
+import { dot, forEachInRow, sum, times } from '../examples/common/arrays.mjs';
 
 export const ACCURACY = 1e-6;
 

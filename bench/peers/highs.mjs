@@ -1,6 +1,6 @@
 import { setFlagsFromString } from 'node:v8';
 import loadHighs from 'highs';
-import { forEachInRow } from '../../examples/shared/arrays.mjs';
+import { forEachInRow } from '../../examples/common/arrays.mjs';
 import { serve } from './serve.mjs';
 
 // Straight to the optimising compiler.

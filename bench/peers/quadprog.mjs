@@ -1,5 +1,5 @@
 import quadprog from 'quadprog';
-import { forEachInRow } from '../../examples/shared/arrays.mjs';
+import { forEachInRow } from '../../examples/common/arrays.mjs';
 import { serve } from './serve.mjs';
 
 /** It stores everything densely, the bounds too. */

@@ -2,7 +2,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { denseMatrix, transposeTimes } from '../../examples/shared/arrays.mjs';
+import { denseMatrix, transposeTimes } from '../../examples/common/arrays.mjs';
 import { generate } from '../problems/families.mjs';
 import { flatten } from '../problems/flat.mjs';
 import { denseProgram, minimumVariance } from '../problems/quadratic-programs.mjs';

@@ -1,4 +1,4 @@
-import { seededRandom } from '../../examples/shared/random.mjs';
+import { seededRandom } from '../../examples/common/random.mjs';
 import { denseProgram, minimumVariance, networkFlow } from './quadratic-programs.mjs';
 import {
   gaussianFit,

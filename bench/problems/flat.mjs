@@ -1,4 +1,4 @@
-import { denseMatrix, vectorOf } from '../../examples/shared/arrays.mjs';
+import { denseMatrix, vectorOf } from '../../examples/common/arrays.mjs';
 
 /**
  * A family's request as one record, which the peers and the checker read:

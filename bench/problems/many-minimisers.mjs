@@ -10,7 +10,7 @@ import {
   times,
   transposeTimes,
   vectorOf,
-} from '../../examples/shared/arrays.mjs';
+} from '../../examples/common/arrays.mjs';
 import { ANATOMY, LESION, phantom, projector } from '../../examples/tomography/scan.mjs';
 import { randomSparse } from './regressions.mjs';
 

@@ -1,5 +1,5 @@
 import { covariance } from '../../examples/portfolio/market.mjs';
-import { denseMatrix, sparseMatrix, times, vectorOf } from '../../examples/shared/arrays.mjs';
+import { denseMatrix, sparseMatrix, times, vectorOf } from '../../examples/common/arrays.mjs';
 
 export const minimumVariance = ([stocks], random) => ({
   objective: [{ type: 'quadratic', Q: covariance(stocks, random) }],

@@ -1,5 +1,5 @@
 // Fits to noisy data. Each function returns a request, with typed arrays for its bulk.
-import { denseMatrix, maxAbs, norm, times, transposeTimes, vectorOf } from '../../examples/shared/arrays.mjs';
+import { denseMatrix, maxAbs, norm, times, transposeTimes, vectorOf } from '../../examples/common/arrays.mjs';
 import { ANATOMY, LESION, phantom, projector } from '../../examples/tomography/scan.mjs';
 
 /** Adds Gaussian noise whose size is `level` times the spread of the values. */

@@ -1,4 +1,4 @@
-import { distance, dot, norm } from '../../examples/shared/arrays.mjs';
+import { distance, dot, norm } from '../../examples/common/arrays.mjs';
 import { ACCURACY } from '../check.mjs';
 import { atMost, duration, figure, table, timeOf } from '../markdown.mjs';
 import { runNearpoint } from '../nearpoint.mjs';

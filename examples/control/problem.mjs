@@ -3,7 +3,7 @@
 //     minimise ½Σₖ (y(tₖ) − targetₖ)² + ½α∫u² dt   subject to   0 <= u <= MOST_HEAT
 //
 // u is constant on each of n cells, and n is a multiple of the number of targets.
-import { sparseMatrix, vectorOf } from '../shared/arrays.mjs';
+import { sparseMatrix, vectorOf } from '../common/arrays.mjs';
 
 export const HOURS = 20;
 /** Degrees, at the end of every second hour. */

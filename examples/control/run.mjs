@@ -1,5 +1,5 @@
-import { rounded, runExample } from '../shared/service.mjs';
-import { chart, COLOURS, svg, text } from '../shared/svg.mjs';
+import { rounded, runExample } from '../common/service.mjs';
+import { chart, COLOURS, svg, text } from '../common/svg.mjs';
 import { HOURS, integralForm, MOST_HEAT, stateForm, TARGETS, temperatures } from './problem.mjs';
 
 const RUNS = [

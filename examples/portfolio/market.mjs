@@ -1,5 +1,5 @@
 // A factor model of a stock market: the market itself, four styles, and a sector for each stock.
-import { denseMatrix, vectorOf } from '../shared/arrays.mjs';
+import { denseMatrix, vectorOf } from '../common/arrays.mjs';
 
 const STYLES = ['value', 'size', 'momentum', 'quality'];
 const SECTORS = ['energy', 'finance', 'health', 'industry', 'retail', 'technology'];

@@ -1,5 +1,5 @@
-import { sum, times, vectorOf } from '../shared/arrays.mjs';
-import { seededRandom } from '../shared/random.mjs';
+import { sum, times, vectorOf } from '../common/arrays.mjs';
+import { seededRandom } from '../common/random.mjs';
 import { factorExposures, FACTORS } from './market.mjs';
 
 /** The new mandate, as changes to today's exposures. The other factors are to stay where they are. */

@@ -1,6 +1,6 @@
-import { distance, maxAbs, sum, times } from '../shared/arrays.mjs';
-import { rounded, runExample } from '../shared/service.mjs';
-import { chart, COLOURS, svg } from '../shared/svg.mjs';
+import { distance, maxAbs, sum, times } from '../common/arrays.mjs';
+import { rounded, runExample } from '../common/service.mjs';
+import { chart, COLOURS, svg } from '../common/svg.mjs';
 import { rebalancing } from './problem.mjs';
 
 /** The share of the fund that is sold, and bought again. */

@@ -1,4 +1,4 @@
-import { times } from '../shared/arrays.mjs';
+import { times } from '../common/arrays.mjs';
 import { ANATOMY, LESION, phantom, projector } from './scan.mjs';
 
 export const ANGLES = 12;

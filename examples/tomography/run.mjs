@@ -1,7 +1,7 @@
 import { PNG } from 'pngjs';
-import { distance, norm } from '../shared/arrays.mjs';
-import { rounded, runExample } from '../shared/service.mjs';
-import { svg, text } from '../shared/svg.mjs';
+import { distance, norm } from '../common/arrays.mjs';
+import { rounded, runExample } from '../common/service.mjs';
+import { svg, text } from '../common/svg.mjs';
 import { ANGLES, followUpScan } from './problem.mjs';
 
 const PANEL = 192;

@@ -1,5 +1,5 @@
 // A parallel-beam scan of the square [−1, 1]², cut into size × size pixels, row-major from the top left.
-import { sparseMatrix, vectorOf } from '../shared/arrays.mjs';
+import { sparseMatrix, vectorOf } from '../common/arrays.mjs';
 
 /** A section through a head, after Shepp and Logan's. Each ellipse adds its density to what lies under it. */
 export const ANATOMY = [

@@ -8,7 +8,7 @@ import { writePage } from '../../bench/page.mjs';
 import { FAMILIES, generate } from '../../bench/problems/families.mjs';
 import { flatten } from '../../bench/problems/flat.mjs';
 import { NEAREST_FAMILIES } from '../../bench/problems/many-minimisers.mjs';
-import { denseMatrix, distance } from '../../examples/shared/arrays.mjs';
+import { denseMatrix, distance } from '../../examples/common/arrays.mjs';
 import { removeFolder, temporaryFolder } from '../../scripts/support/processes.mjs';
 
 /** A family's first size, with each number cut down to about its square root. */
