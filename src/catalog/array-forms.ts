@@ -22,6 +22,12 @@ export const MATRIX_FORMS = {
     indices: wholeNumbers('The column of each entry, in any order within a row. Repeats are summed.'),
     values: field.vector('The entries.'),
   },
+  csc: {
+    ...size,
+    indptr: wholeNumbers('Where each column starts in indices and values, and then their length.'),
+    indices: wholeNumbers('The row of each entry, in any order within a column. Repeats are summed.'),
+    values: field.vector('The entries.'),
+  },
   coo: {
     ...size,
     row: wholeNumbers('The row of each entry.'),

@@ -35,7 +35,7 @@ function componentOf(kind: BulkKind): string {
   if (kind.kind === 'matrix') return 'Matrix';
   if (kind.kind === 'indices') return 'Indices';
   if (kind.open !== undefined) return 'Bound';
-  return kind.broadcasts ? 'NumberOrVector' : 'Vector';
+  return kind.broadcasts || kind.per === 'row' ? 'NumberOrVector' : 'Vector';
 }
 
 function scalarSchema(schema: z.ZodType): JsonSchema {

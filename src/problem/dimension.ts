@@ -1,7 +1,7 @@
 // How many variables a problem has, and whether all its parts agree on that.
 import { counted } from '../formats/wording.js';
 import { isMatrixData, overLimit } from './limits.js';
-import type { Located } from './read/entries.js';
+import { fillRowVectors, type Located } from './read/entries.js';
 import { planOfFields, type Reader } from './read/reader.js';
 import type { Settings } from './read/settings.js';
 import { entries, type Report } from './report.js';
@@ -53,6 +53,7 @@ export function settleDimension(reader: Reader, settings: Settings, located: Loc
       report.error(claim.pointer, `${wordsOf(claim)} but ${first.pointer} ${wordsOf(first)}`);
   }
   checkIndices(report, located, first.size);
+  for (const item of located) fillRowVectors(reader, item, item.entry.indices?.length ?? first.size);
   return first.size;
 }
 

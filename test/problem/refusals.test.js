@@ -49,7 +49,7 @@ const REFUSALS = [
   ['/objective/0/A/0/1', 'but is null', fitOf({ A: [[1, null]] })],
   ['/objective/0/A/0/0', 'but is a list', fitOf({ A: nested(5000) })],
   ['/objective/0/A', 'at least one row', fitOf({ A: [] })],
-  ['/objective/0/A/format', 'did you mean "csr"?', csr({ format: 'csc' })],
+  ['/objective/0/A/format', 'did you mean "csr"?', csr({ format: 'csrr' })],
   ['/objective/0/A/indptr', 'needs rows + 1 = 3', csr({ indptr: [0, 2] })],
   ['/objective/0/A/indptr/2', 'less than the entry before', csr({ indptr: [0, 3, 2] })],
   ['/objective/0/A/indptr/2', 'is 1 but values has 2 entries', csr({ indptr: [0, 1, 1] })],

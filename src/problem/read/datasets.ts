@@ -1,13 +1,13 @@
 import { type Dataset, FormatError } from '../../formats/types.js';
 import { quoted } from '../../formats/wording.js';
-import type { Reader } from './reader.js';
+import type { ReadContext } from './context.js';
 
 /** The deepest place of a dataset: problem, objective, term, matrix, and that matrix's `values`. */
 const DEEPEST = 4;
 
 /** Applies `select` to a dataset, and reports at `pointer` if it is missing or lacks what is asked. */
 export function fromDataset<Selected>(
-  { datasets, report }: Reader,
+  { datasets, report }: ReadContext,
   id: string,
   pointer: string,
   select: (dataset: Dataset) => Selected,

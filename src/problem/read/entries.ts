@@ -1,9 +1,9 @@
 import type { Definition, FieldSchemas } from '../../catalog/definition.js';
 import { COMMON_SET_FIELDS, COMMON_TERM_FIELDS } from '../../catalog/fields.js';
-import { overLimit } from '../limits.js';
+import { isMatrixData, overLimit, vectorBytes } from '../limits.js';
 import { shown } from '../report.js';
 import type { Entry } from '../types.js';
-import type { Reader } from './reader.js';
+import { planOfFields, type Reader } from './reader.js';
 
 /** An entry beside its definition and its place in the request. */
 export interface Located<Kind extends Definition<unknown> = Definition<unknown>> {
@@ -49,4 +49,15 @@ export function readEntries<Kind extends Definition<unknown>>(
     if (values) located.push({ entry: { type: definition.type, ...values }, definition, pointer });
   }
   return located;
+}
+
+/** Repeats each number that stands for a whole `b`, or the like. The entry acts on `n` variables. */
+export function fillRowVectors(reader: Reader, { entry, definition, pointer }: Located, n: number): void {
+  const rows = isMatrixData(entry.A) ? entry.A.rows : n;
+  for (const { name, kind } of planOfFields(definition.fields)) {
+    const value = entry[name];
+    if (typeof value !== 'number' || kind?.kind !== 'vector' || kind.broadcasts) continue;
+    reader.reserve(`${pointer}/${name}`, vectorBytes(rows));
+    entry[name] = new Float64Array(rows).fill(value);
+  }
 }

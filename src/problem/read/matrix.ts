@@ -1,25 +1,26 @@
 import { MATRIX_FORMS } from '../../catalog/array-forms.js';
-import { canonical, fromTriplets } from '../../catalog/sparse.js';
+import { canonical, fromTriplets, rowOfEachEntry } from '../../catalog/sparse.js';
 import { datasetMatrix } from '../../formats/select.js';
 import type { MatrixData, SparseData } from '../../linalg/types.js';
 import { matrixBytes, overLimit, vectorBytes } from '../limits.js';
 import { entries, type Report, shown } from '../report.js';
 import { fromDataset } from './datasets.js';
 import { copyNumbers, decodeBase64, firstNotFinite, isList, type List, notFinite } from './numbers.js';
-import type { JsonObject, Reader } from './reader.js';
+import type { JsonObject, ReadContext } from './context.js';
 
-type FormReader = (reader: Reader, json: JsonObject, pointer: string) => MatrixData | undefined;
+type FormReader = (reader: ReadContext, json: JsonObject, pointer: string) => MatrixData | undefined;
 type Size = Pick<MatrixData, 'format' | 'rows' | 'cols'>;
 
 const FORMS = new Map<string, FormReader>([
   ['dense', readDense],
   ['csr', readCompressedRows],
+  ['csc', readCompressedColumns],
   ['coo', readCoordinates],
   ['dataset', readColumns],
 ]);
 
 /** A sparse result is canonical: within a row, columns ascend and none repeats. */
-export function readMatrix(reader: Reader, json: unknown, pointer: string): MatrixData | undefined {
+export function readMatrix(reader: ReadContext, json: unknown, pointer: string): MatrixData | undefined {
   if (isList(json)) return readRows(reader, json, pointer);
   if (typeof json !== 'object' || json === null) {
     return reader.report.error(
@@ -32,7 +33,7 @@ export function readMatrix(reader: Reader, json: unknown, pointer: string): Matr
 
 /** `counted` is how many of the stored entries were already reserved, as a vector. */
 function reserveMatrix(
-  reader: Reader,
+  reader: ReadContext,
   pointer: string,
   { format, rows, cols }: Size,
   stored: number,
@@ -44,7 +45,7 @@ function reserveMatrix(
   reader.reserve(pointer, matrixBytes(format, rows, stored) - vectorBytes(counted), stored);
 }
 
-function readRows(reader: Reader, list: List, pointer: string): MatrixData | undefined {
+function readRows(reader: ReadContext, list: List, pointer: string): MatrixData | undefined {
   const { report } = reader;
   const rows = list.length;
   if (rows === 0) return report.error(pointer, 'must have at least one row');
@@ -68,7 +69,7 @@ function readRows(reader: Reader, list: List, pointer: string): MatrixData | und
   return { ...size, values };
 }
 
-function readDense(reader: Reader, json: JsonObject, pointer: string): MatrixData | undefined {
+function readDense(reader: ReadContext, json: JsonObject, pointer: string): MatrixData | undefined {
   const { report } = reader;
   const form = reader.fields(json, pointer, MATRIX_FORMS.dense, ['format']);
   if (!form) return undefined;
@@ -90,33 +91,56 @@ function readDense(reader: Reader, json: JsonObject, pointer: string): MatrixDat
   return report.error(source, `has a wrong entry: ${place} ${notFinite(values[wrong])}`);
 }
 
-function readCompressedRows(reader: Reader, json: JsonObject, pointer: string): MatrixData | undefined {
+function readCompressedRows(reader: ReadContext, json: JsonObject, pointer: string): MatrixData | undefined {
   const { report } = reader;
   const form = reader.fields(json, pointer, MATRIX_FORMS.csr, ['format']);
   if (!form) return undefined;
   const matrix: SparseData = { format: 'csr', ...form };
   const { rows, cols, indptr, indices, values } = matrix;
   reserveMatrix(reader, pointer, matrix, values.length, values.length);
-  const fault = rowStartsFault(indptr, rows, values.length);
+  const fault = startsFault(indptr, rows, 'rows', values.length);
   if (fault) return report.error(`${pointer}/indptr${fault.path}`, fault.message);
   if (!fits(report, `${pointer}/indices`, indices, values.length, cols, 'cols')) return undefined;
   return withFiniteSums(report, pointer, canonical(matrix), values.length);
 }
 
-function rowStartsFault(indptr: Int32Array, rows: number, count: number) {
-  if (indptr.length !== rows + 1) {
-    return { path: '', message: `has ${entries(indptr.length)} but needs rows + 1 = ${rows + 1}` };
+function readCompressedColumns(
+  reader: ReadContext,
+  json: JsonObject,
+  pointer: string,
+): MatrixData | undefined {
+  const { report } = reader;
+  const form = reader.fields(json, pointer, MATRIX_FORMS.csc, ['format']);
+  if (!form) return undefined;
+  const { rows, cols, indptr, indices, values } = form;
+  reserveMatrix(reader, pointer, { format: 'csr', rows, cols }, values.length, values.length);
+  const fault = startsFault(indptr, cols, 'cols', values.length);
+  if (fault) return report.error(`${pointer}/indptr${fault.path}`, fault.message);
+  if (!fits(report, `${pointer}/indices`, indices, values.length, rows, 'rows')) return undefined;
+  const col = rowOfEachEntry({ ...form, format: 'csr', rows: cols, cols: rows });
+  return withFiniteSums(
+    report,
+    pointer,
+    fromTriplets(rows, cols, { row: indices, col, values }),
+    values.length,
+  );
+}
+
+/** What is wrong with the starts of `size` rows or columns that hold `count` entries. */
+function startsFault(indptr: Int32Array, size: number, name: string, count: number) {
+  if (indptr.length !== size + 1) {
+    return { path: '', message: `has ${entries(indptr.length)} but needs ${name} + 1 = ${size + 1}` };
   }
   if (indptr[0] !== 0) return { path: '/0', message: `must be 0, but is ${indptr[0]}` };
-  for (let i = 1; i <= rows; i++) {
+  for (let i = 1; i <= size; i++) {
     if (indptr[i] < indptr[i - 1])
       return { path: `/${i}`, message: `is ${indptr[i]}, less than the entry before it` };
   }
-  if (indptr[rows] === count) return undefined;
-  return { path: `/${rows}`, message: `is ${indptr[rows]} but values has ${entries(count)}` };
+  if (indptr[size] === count) return undefined;
+  return { path: `/${size}`, message: `is ${indptr[size]} but values has ${entries(count)}` };
 }
 
-function readCoordinates(reader: Reader, json: JsonObject, pointer: string): MatrixData | undefined {
+function readCoordinates(reader: ReadContext, json: JsonObject, pointer: string): MatrixData | undefined {
   const { report } = reader;
   const form = reader.fields(json, pointer, MATRIX_FORMS.coo, ['format']);
   if (!form) return undefined;
@@ -153,7 +177,7 @@ function withFiniteSums(report: Report, pointer: string, matrix: SparseData, giv
   return report.error(`${pointer}/values`, 'has repeated entries whose sum overflows');
 }
 
-function readColumns(reader: Reader, json: JsonObject, pointer: string): MatrixData | undefined {
+function readColumns(reader: ReadContext, json: JsonObject, pointer: string): MatrixData | undefined {
   const form = reader.fields(json, pointer, MATRIX_FORMS.dataset, ['format']);
   const selected = form && fromDataset(reader, form.id, pointer, (dataset) => datasetMatrix(dataset, form));
   if (!selected) return undefined;

@@ -2,7 +2,7 @@
 import type { Vec } from '../../linalg/types.js';
 import { vectorBytes } from '../limits.js';
 import { shown } from '../report.js';
-import type { Reader } from './reader.js';
+import type { ReadContext } from './context.js';
 
 export type List = ArrayLike<unknown>;
 
@@ -35,7 +35,7 @@ export function notFinite(value: unknown, open?: number): string {
 }
 
 /** Little-endian float64 numbers, unchecked. */
-export function decodeBase64(reader: Reader, encoded: string, pointer: string): Vec | undefined {
+export function decodeBase64(reader: ReadContext, encoded: string, pointer: string): Vec | undefined {
   const text = encoded.includes('\n') ? encoded.replace(/\r?\n/g, '') : encoded;
   const bytes = Buffer.byteLength(text, 'base64');
   reader.reserve(pointer, vectorBytes(Math.ceil(bytes / 8)));

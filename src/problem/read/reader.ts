@@ -6,6 +6,7 @@ import { quoted } from '../../formats/wording.js';
 import type { MatrixData } from '../../linalg/types.js';
 import { overLimit, type ProblemLimits } from '../limits.js';
 import { hint, pointerStep, Report, shown } from '../report.js';
+import type { JsonObject, ReadContext, Values } from './context.js';
 import { readMatrix } from './matrix.js';
 import { readScalar } from './scalar.js';
 import { readIndices, readVector } from './vector.js';
@@ -13,8 +14,7 @@ import { readIndices, readVector } from './vector.js';
 const FILES_ARE_NOT_READ =
   'is "file", which only `nearpoint solve` reads; upload the file as a dataset and use its id';
 
-export type JsonObject = Record<string, unknown>;
-export type Values<Fields extends FieldSchemas> = z.output<z.ZodObject<Fields>>;
+export type { JsonObject, Values };
 
 export interface FieldPlan {
   name: string;
@@ -44,9 +44,8 @@ export function isObject(json: unknown): json is JsonObject {
 }
 
 /** Turns request JSON into checked values. A method that gives undefined has reported why. */
-export class Reader {
+export class Reader implements ReadContext {
   readonly report = new Report();
-  /** The column names of the matrices that came from datasets. */
   readonly columnNames = new Map<MatrixData, string[]>();
   private nonzeros = 0;
   private bytes = 0;
@@ -60,7 +59,6 @@ export class Reader {
     return isObject(json) ? json : this.report.error(pointer, `must be an object, but is ${shown(json)}`);
   }
 
-  /** The choice that json[key] names, such as a term's type. */
   choice<Choice>(json: JsonObject, pointer: string, key: string, choices: ReadonlyMap<string, Choice>) {
     const name = json[key];
     const choice = typeof name === 'string' ? choices.get(name) : undefined;
@@ -78,7 +76,6 @@ export class Reader {
     return this.report.error(`${pointer}/${key}`, `${cause}; it must be one of ${known.join(', ')}`);
   }
 
-  /** Reads all the fields, and refuses any other key but those that the caller reads itself. */
   fields<Fields extends FieldSchemas>(
     json: JsonObject,
     pointer: string,
@@ -103,7 +100,6 @@ export class Reader {
     return this.report.errors.length === errorsBefore ? (values as Values<Fields>) : undefined;
   }
 
-  /** Counts arrays against the limits, before they are allocated. */
   reserve(pointer: string, bytes: number, nonzeros = 0): void {
     const { limits, report } = this;
     this.nonzeros += nonzeros;

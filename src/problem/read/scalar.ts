@@ -2,7 +2,7 @@
 import type { z } from 'zod';
 import { overLimit } from '../limits.js';
 import { hint, pointerStep, shown } from '../report.js';
-import type { Reader } from './reader.js';
+import type { ReadContext } from './context.js';
 
 /** zod is slow on large values, and overflows the stack where many of their parts are wrong. */
 const MAX_PARTS = 20_000;
@@ -17,7 +17,7 @@ const EXPECTED: Record<string, string> = {
   object: 'an object',
 };
 
-export function readScalar(reader: Reader, json: unknown, pointer: string, schema: z.ZodType): unknown {
+export function readScalar(reader: ReadContext, json: unknown, pointer: string, schema: z.ZodType): unknown {
   if (typeof json === 'object' && !isSmall(reader, json, pointer)) return undefined;
   const quick = schema.safeParse(json);
   if (quick.success) return quick.data;
@@ -26,7 +26,7 @@ export function readScalar(reader: Reader, json: unknown, pointer: string, schem
 }
 
 /** Walks the value level by level, so that neither its depth nor its size can exhaust the stack. */
-function isSmall({ limits, report }: Reader, json: unknown, pointer: string): boolean | undefined {
+function isSmall({ limits, report }: ReadContext, json: unknown, pointer: string): boolean | undefined {
   let parts = 0;
   for (let level = [json], depth = 0; level.length > 0; depth++) {
     if (depth > limits.maxNesting)

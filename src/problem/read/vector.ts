@@ -6,27 +6,30 @@ import { vectorBytes } from '../limits.js';
 import { entries, shown } from '../report.js';
 import { fromDataset } from './datasets.js';
 import { copyNumbers, decodeBase64, firstNotFinite, isList, type List, notFinite } from './numbers.js';
-import type { JsonObject, Reader } from './reader.js';
+import type { JsonObject, ReadContext } from './context.js';
 
 const LARGEST_INDEX = 2 ** 31 - 1;
 
-type FormReader = (reader: Reader, json: JsonObject, pointer: string) => Vec | undefined;
+type FormReader = (reader: ReadContext, json: JsonObject, pointer: string) => Vec | undefined;
 
 const FORMS = new Map<string, FormReader>([
   ['dense', readEncoded],
   ['dataset', readColumn],
 ]);
 
+/** For a vector with an entry per row, `fillRowVectors` repeats the number once the rows are known. */
+const takesOneNumber = ({ broadcasts, per }: VectorKind) => broadcasts || per === 'row';
+
 /** A Float64Array is checked and kept, not copied. A bound that is open as a whole gives undefined. */
 export function readVector(
-  reader: Reader,
+  reader: ReadContext,
   json: unknown,
   pointer: string,
   kind: VectorKind,
 ): Vec | number | undefined {
   const { open, sign } = kind;
   if (open !== undefined && (json === null || json === open)) return undefined;
-  const isNumber = kind.broadcasts && typeof json === 'number';
+  const isNumber = takesOneNumber(kind) && typeof json === 'number';
   if (isNumber && !Number.isFinite(json)) return reader.report.error(pointer, notFinite(json, open));
   const value = isNumber ? json : readNumbers(reader, json, pointer, kind);
   if (value === undefined || !sign) return value;
@@ -42,7 +45,7 @@ export function readVector(
   );
 }
 
-export function readIndices(reader: Reader, json: unknown, pointer: string): Int32Array | undefined {
+export function readIndices(reader: ReadContext, json: unknown, pointer: string): Int32Array | undefined {
   const list = isList(json) ? json : readNumbers(reader, json, pointer, { kind: 'vector' });
   if (!list) return undefined;
   const indices = list instanceof Int32Array ? list : new Int32Array(list.length);
@@ -57,7 +60,8 @@ export function readIndices(reader: Reader, json: unknown, pointer: string): Int
   return indices;
 }
 
-function readNumbers(reader: Reader, json: unknown, pointer: string, { open, broadcasts }: VectorKind) {
+function readNumbers(reader: ReadContext, json: unknown, pointer: string, kind: VectorKind) {
+  const { open } = kind;
   const { report } = reader;
   let list: List | undefined;
   if (isList(json)) {
@@ -68,7 +72,7 @@ function readNumbers(reader: Reader, json: unknown, pointer: string, { open, bro
   } else {
     report.error(
       pointer,
-      `must be ${broadcasts ? 'a number or ' : ''}a list of numbers, but is ${shown(json)}`,
+      `must be ${takesOneNumber(kind) ? 'a number or ' : ''}a list of numbers, but is ${shown(json)}`,
     );
   }
   if (!list) return undefined;
@@ -79,7 +83,7 @@ function readNumbers(reader: Reader, json: unknown, pointer: string, { open, bro
   return report.error(pointer, `has a wrong entry: number ${wrong} ${notFinite(list[wrong])}`);
 }
 
-function readEncoded(reader: Reader, json: JsonObject, pointer: string): Vec | undefined {
+function readEncoded(reader: ReadContext, json: JsonObject, pointer: string): Vec | undefined {
   const form = reader.fields(json, pointer, VECTOR_FORMS.dense, ['format']);
   const values = form && decodeBase64(reader, form.base64, `${pointer}/base64`);
   if (!values || (form.length ?? values.length) === values.length) return values;
@@ -89,7 +93,7 @@ function readEncoded(reader: Reader, json: JsonObject, pointer: string): Vec | u
   );
 }
 
-function readColumn(reader: Reader, json: JsonObject, pointer: string): Vec | undefined {
+function readColumn(reader: ReadContext, json: JsonObject, pointer: string): Vec | undefined {
   const form = reader.fields(json, pointer, VECTOR_FORMS.dataset, ['format']);
   const values = form && fromDataset(reader, form.id, pointer, (dataset) => datasetVector(dataset, form));
   if (values) reader.reserve(pointer, vectorBytes(values.length));
