@@ -11,6 +11,7 @@ export async function loadLinalg(name) {
       ...(await import('../../src/linalg/vector.js')),
       ...(await import('../../src/linalg/matrix.js')),
       ...(await import('../../src/linalg/dense.js')),
+      square: await import('../../src/linalg/square.js'),
       ...(await import('../../src/linalg/loss.js')),
       ...(await import('../../src/linalg/rough.js')),
       ...(await import('../../src/linalg/interrupt.js')),

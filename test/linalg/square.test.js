@@ -1,0 +1,63 @@
+import { describe, expect, it } from 'vitest';
+import { expectClose, KERNELS, randomSource, tabulate, total } from './support.js';
+
+const SIZES = [1, 2, 3, 5, 8, 11, 17, 33, 70];
+const table = (rows, cols, entry) => tabulate(rows, cols, entry).values;
+const identity = (n) => table(n, n, (i, j) => Number(i === j));
+const times = (m, n, k, a, b) => table(m, n, (i, j) => total(k, (p) => a[i * k + p] * b[p * n + j]));
+const flipped = (rows, cols, a) => table(cols, rows, (j, i) => a[i * cols + j]);
+const dirty = (length) => new Float64Array(length).fill(NaN);
+
+describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { square }) => {
+  const random = randomSource(7);
+  const definite = (n) => {
+    const root = random.values(n * n);
+    return times(n, n, n, root, flipped(n, n, root)).map((value, p) => value + (p % (n + 1) ? 0 : 1));
+  };
+
+  it.each(SIZES)('multiplies in every form at size %i', (m) => {
+    const [n, k] = [m + 2, m + 1];
+    const [a, b, start] = [random.values(m * k), random.values(k * n), random.values(m * n)];
+    const expected = times(m, n, k, a, b);
+    for (const form of ['AB', 'AtB', 'ABt', 'AtBt']) {
+      const A = form.startsWith('At') ? flipped(m, k, a) : a;
+      const B = form.endsWith('t') ? flipped(k, n, b) : b;
+      const [fresh, added] = [dirty(m * n), start.slice()];
+      square.multiply(form, m, n, k, A, B, fresh);
+      square.multiply(form, m, n, k, A, B, added, -2, 3);
+      expectClose(fresh, expected);
+      expectClose(
+        added,
+        expected.map((value, p) => 3 * start[p] - 2 * value),
+      );
+    }
+    const gram = dirty(m * m);
+    square.multiplySymmetric('ABt', m, k, a, a, gram);
+    expectClose(gram, times(m, m, k, a, flipped(m, k, a)));
+  });
+
+  it.each(SIZES)('factorises, substitutes and inverts at size %i', (n) => {
+    const [a, l, inverse] = [definite(n), dirty(n * n), dirty(n * n)];
+    expect(square.factorCholesky(n, a, l)).toBe(true);
+    expectClose(times(n, n, n, l, flipped(n, n, l)), a);
+    for (const cols of [1, 3, n + 9]) {
+      const x = random.values(n * cols);
+      const b = times(n, cols, n, a, x);
+      square.solveLower(n, cols, l, b);
+      square.solveLowerTransposed(n, cols, l, b);
+      expectClose(b, x);
+    }
+    square.invertLower(n, l, inverse);
+    expectClose(times(n, n, n, l, inverse), identity(n));
+    square.inverseFromCholesky(n, l, l);
+    expectClose(times(n, n, n, a, l), identity(n));
+  });
+
+  it.each(SIZES)('reports a matrix of size %i that is not positive definite', (n) => {
+    for (const last of [-1, 0, NaN]) {
+      const a = definite(n);
+      a[n * n - 1] = last;
+      expect(square.factorCholesky(n, a, a)).toBe(false);
+    }
+  });
+});
