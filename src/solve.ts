@@ -1,7 +1,7 @@
 import { builtInRegistry, type Registry } from './catalog/registry.js';
 import { Interrupted, withInterrupt } from './linalg/interrupt.js';
 import { withSpareCore, withWorkspace } from './linalg/workspace.js';
-import { crossedBounds } from './methods/auto/evidence/infeasible.js';
+import { crossedBounds } from './methods/auto/judge/infeasible.js';
 import { runAuto } from './methods/auto/index.js';
 import type { Answer } from './methods/auto/types.js';
 import { interruptionOf } from './methods/messages.js';

@@ -12,6 +12,11 @@ export interface LinearRows extends Interval {
   A: Matrix;
 }
 
+/** Σ priceᵢ·(distance of (A·x)ᵢ from its interval). An infinite price, or null, makes a constraint. */
+export interface PricedRows extends LinearRows {
+  price: Vec | null;
+}
+
 /** A convex, differentiable function g of z = A·x. Only `evaluate` is required. */
 export interface Loss {
   /** Returns g(z), Infinity outside the domain and never NaN, and writes ∇g(z) to `slope`. */
@@ -49,14 +54,45 @@ export interface Loss {
   solutionSet?(z: Vec, slack: Vec): Interval & { map: Matrix | null };
 }
 
-/** g(A·x) + ½xᵀQx + c·x + constant + Σ weightsᵢ·|(A·x − b)ᵢ|, with whichever parts it has. */
+/** A closed convex function h of z = A·x that need not be differentiable, known by its proximal step. */
+export interface Penalty {
+  /** h(z): Infinity outside the domain, and never NaN. */
+  value(z: Vec): number;
+  /** out = argmin over u of step·h(u) + ½‖u − z‖². `out` may be z itself. */
+  prox(z: Vec, step: number, out: Vec): void;
+  /** Multiplications in one `prox`, where that is more than a few for each entry. */
+  readonly proxWork?: number;
+  /** inf h, where it is finite. */
+  readonly infimum?: number;
+}
+
+/** The sum of whichever parts it has: g(A·x), ½xᵀQx, c·x, a constant, Σ weightsᵢ·|(A·x − b)ᵢ|, priced rows, h(A·x). */
 export interface Term {
   smooth?: { A: Matrix; loss: Loss };
   Q?: Matrix;
   c?: Vec;
   constant?: number;
   absolute?: { A: Matrix; b: Vec; weights: Vec };
+  priced?: LinearRows & { price: Vec };
+  nonsmooth?: { A: Matrix; penalty: Penalty };
 }
+
+/** A term on x[indices], or on all of x. */
+export interface WeightedTerm {
+  term: Term;
+  weight: number;
+  indices: Int32Array | null;
+}
+
+/**
+ * A product of cones of one kind, over consecutive groups of a vector r; docs/catalog.md defines each.
+ * A semidefinite r is a whole size×size matrix, row by row, and has to be symmetric.
+ */
+export type Cone =
+  | { kind: 'second-order' | 'rotated'; sizes: Int32Array }
+  | { kind: 'exponential' }
+  | { kind: 'power'; alpha: Vec }
+  | { kind: 'semidefinite'; size: number };
 
 /** Writes the point of a set nearest `point` to `out`, which may be `point` itself. Allocates nothing. */
 export type Projection = (point: Vec, out: Vec) => void;
@@ -75,6 +111,10 @@ export interface Body {
   readonly enclosure?: Interval;
   /** The body is a cone with its apex at 0. */
   readonly isCone?: boolean;
+  /** Present when the body is { apex + r : r in the cone }. */
+  readonly conic?: { cone: Cone; apex: Vec };
+  /** Multiplications in one `project`, where that is more than a few for each entry. */
+  readonly projectionWork?: number;
   /**
    * The face { u in the body : normal·u = normal·point }, for a nonzero outward `normal` at `point` that is
    * known to within `tolerance` times its largest entry. The face contains `point`.
@@ -88,6 +128,10 @@ export interface ConvexSet {
   rows?: LinearRows;
   /** A·x lies in `body`. */
   image?: { A: Matrix; body: Body };
+  /** The sum of the terms is at most `limit`. */
+  cap?: { terms: WeightedTerm[]; limit: number };
+  /** A name for each of `rows`. */
+  rowNames?: string[];
   /**
    * The exact projection onto the whole set in the norm Σ weightsᵢ·vᵢ² (null: all ones), where the set has
    * a direct one. Without it the projection is solved for, from the parts.

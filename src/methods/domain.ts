@@ -2,8 +2,8 @@ import type { Projection } from '../catalog/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
 import { copyOf, filled, vector, withWorkspace } from '../linalg/workspace.js';
 import type { CompiledProblem, Constraint, LossPart } from '../problem/types.js';
-import { findFeasible } from './auto/evidence/infeasible.js';
-import { buildModel, DOMAIN, NO_OBJECTIVE, steepRows } from './auto/model.js';
+import { findFeasible } from './auto/judge/infeasible.js';
+import { buildModel, DOMAIN, NO_OBJECTIVE, steepRows } from './model/model.js';
 import { silentObserver } from './auto/types.js';
 import { ObjectiveEvaluator } from './objective.js';
 

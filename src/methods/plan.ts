@@ -1,7 +1,7 @@
-import { needsMultipliers } from './auto/model.js';
-import { prefersInteriorPoint } from './auto/quadratic-program.js';
-import { suitsWorkingSet } from './auto/working-set.js';
-import { describesSolutions } from './nearest/solution-set.js';
+import { needsMultipliers } from './model/model.js';
+import { prefersInteriorPoint } from './auto/engines/interior-point/quadratic-program.js';
+import { suitsWorkingSet } from './auto/engines/descent/working-set.js';
+import { describesSolutions } from './auto/nearest/solution-set.js';
 import type { Setting } from './setting.js';
 import type { Plan } from './types.js';
 

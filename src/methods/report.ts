@@ -1,10 +1,10 @@
 import type { Vec } from '../linalg/types.js';
 import { distance } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
-import { assess, infeasibilityOf, type Assessment } from './auto/evidence/assess.js';
-import { provenGap } from './auto/evidence/gap.js';
-import { multipliersOf } from './auto/evidence/prices.js';
-import { needsMultipliers } from './auto/model.js';
+import { assess, infeasibilityOf, type Assessment } from './model/assess.js';
+import { provenGap } from './auto/judge/gap.js';
+import { multipliersOf } from './auto/judge/prices.js';
+import { needsMultipliers } from './model/model.js';
 import { FEASIBLE } from './auto/tracker.js';
 import type { Answer } from './auto/types.js';
 import type { Run } from './run.js';

@@ -3,7 +3,7 @@ import type { Vec } from '../linalg/types.js';
 import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import type { CompiledProblem } from '../problem/types.js';
-import { buildModel, needsMultipliers, type Model } from './auto/model.js';
+import { buildModel, needsMultipliers, type Model } from './model/model.js';
 import { domainConstraints, raiseIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
 

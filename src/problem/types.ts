@@ -1,4 +1,4 @@
-import type { ConvexSet, LinearRows, Loss } from '../catalog/types.js';
+import type { ConvexSet, Loss, Penalty, Term } from '../catalog/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
 
 export interface ArmijoParameters {
@@ -61,6 +61,13 @@ export interface LossPart {
   weight: number;
 }
 
+/** weight·h(A·x) */
+export interface PenaltyPart {
+  A: Matrix;
+  penalty: Penalty;
+  weight: number;
+}
+
 /** The sum of all terms. Every matrix acts on the whole x, and terms of weight 0 are left out. */
 export interface Objective {
   losses: LossPart[];
@@ -69,6 +76,9 @@ export interface Objective {
   constant: number;
   /** Σ weightsᵢ·|(A·x − b)ᵢ|, with the term's weight multiplied in. */
   absolutes: { A: Matrix; b: Vec; weights: Vec }[];
+  /** With the term's weight multiplied in. */
+  priced: NonNullable<Term['priced']>[];
+  penalties: PenaltyPart[];
 }
 
 /** A set on x[indices], or on all of x. */
@@ -92,9 +102,4 @@ export interface CompiledProblem {
   stop: StopRule;
   /** What compiling noticed, for the result's `warnings`. */
   warnings?: string[];
-}
-
-/** Σ priceᵢ·(distance of (A·x)ᵢ from its interval). An infinite price, or null, makes a constraint. */
-export interface PricedRows extends LinearRows {
-  price: Vec | null;
 }

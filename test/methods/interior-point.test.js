@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { Interrupted } from '../../src/linalg/interrupt.js';
 import { identity, matrixFrom } from '../../src/linalg/matrix.js';
 import { withWorkspace } from '../../src/linalg/workspace.js';
-import { interiorPoint, interiorPointCost } from '../../src/methods/auto/interior-point/index.js';
+import { interiorPoint, interiorPointCost } from '../../src/methods/auto/engines/interior-point/index.js';
 import {
   denseData,
   inner,

@@ -1,7 +1,7 @@
 import { combine, maxAbs } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
-import type { Point } from './descent/smooth.js';
-import { kinkValue, type Model } from './model.js';
+import type { Point } from '../model/smooth.js';
+import { kinkValue, type Model } from '../model/model.js';
 
 /** The loosest tolerance at which rounding in f itself still has to be negligible. */
 const PROMISED_TOLERANCE = 1e-6;

@@ -2,12 +2,12 @@ import type { Vec } from '../../linalg/types.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Setting } from '../setting.js';
 import { Accuracy } from './accuracy.js';
-import { assess, infeasibilityOf } from './evidence/assess.js';
-import { findFeasible } from './evidence/infeasible.js';
-import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';
+import { assess, infeasibilityOf } from '../model/assess.js';
+import { findFeasible } from './judge/infeasible.js';
+import { hasFlatMinimum, settleFlatMinima } from './engines/descent/flat-minima.js';
 import { Minimiser } from './minimise.js';
-import { steepRows, type Model } from './model.js';
-import { hasBarrier, soften } from './softened.js';
+import { steepRows, type Model } from '../model/model.js';
+import { hasBarrier, soften } from './engines/descent/softened.js';
 import { silentObserver, type Observer, type Solution } from './types.js';
 
 /** A start is abandoned at once if its objective is above the default start's by this many times its size. */

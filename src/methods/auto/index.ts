@@ -1,12 +1,12 @@
 import { Interrupted, withInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import { distance, norm } from '../../linalg/vector.js';
-import { approachAnchor } from '../nearest/phase.js';
-import { FIRST_PHASE_SHARE } from '../nearest/index.js';
+import { approachAnchor } from './nearest/phase.js';
+import { FIRST_PHASE_SHARE } from './nearest/index.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
 import { interruptionOf } from '../messages.js';
-import { isUnattained, UNATTAINED } from './evidence/unattained.js';
+import { isUnattained, UNATTAINED } from './judge/unattained.js';
 import { findMinimiser } from './find.js';
 import { Tracker } from './tracker.js';
 import type { Answer } from './types.js';

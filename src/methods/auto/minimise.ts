@@ -1,21 +1,25 @@
 import type { Vec } from '../../linalg/types.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy, SLOW_ZERO_SHARE } from './accuracy.js';
-import { Descent } from './descent/descent.js';
-import type { Point } from './descent/smooth.js';
-import { Walker } from './descent/walker.js';
-import { assess, magnitudeOf } from './evidence/assess.js';
-import { isBeaten, mayHideSlope, missesLimit } from './evidence/doubts.js';
-import { findFeasible, type Feasibility } from './evidence/infeasible.js';
-import { RayWatch } from './evidence/ray-search.js';
-import { AugmentedLagrangian } from './lagrangian/augmented.js';
-import { choosePenalties, STRENGTH } from './lagrangian/choose-penalties.js';
-import { dualsOf, runMultipliers } from './lagrangian/multipliers.js';
-import { settled } from './lagrangian/settle.js';
-import { kinkValue, needsMultipliers, type Model } from './model.js';
-import { canUseInteriorPoint, prefersInteriorPoint, solveQuadraticProgram } from './quadratic-program.js';
+import { Descent } from './engines/descent/descent.js';
+import type { Point } from '../model/smooth.js';
+import { Walker } from './engines/descent/walker.js';
+import { assess, magnitudeOf } from '../model/assess.js';
+import { isBeaten, mayHideSlope, missesLimit } from './judge/doubts.js';
+import { findFeasible, type Feasibility } from './judge/infeasible.js';
+import { RayWatch } from './judge/ray-search.js';
+import { AugmentedLagrangian } from './engines/descent/lagrangian/augmented.js';
+import { choosePenalties, STRENGTH } from './engines/descent/lagrangian/choose-penalties.js';
+import { dualsOf, runMultipliers } from './engines/descent/lagrangian/multipliers.js';
+import { settled } from './engines/descent/lagrangian/settle.js';
+import { kinkValue, needsMultipliers, type Model } from '../model/model.js';
+import {
+  canUseInteriorPoint,
+  prefersInteriorPoint,
+  solveQuadraticProgram,
+} from './engines/interior-point/quadratic-program.js';
 import { canUseQuadraticModels, descendByModels } from './sequential-quadratic.js';
-import { solveByWorkingSet, suitsWorkingSet } from './working-set.js';
+import { solveByWorkingSet, suitsWorkingSet } from './engines/descent/working-set.js';
 import type { Duals, Observer, Solution } from './types.js';
 
 /** Steps allowed for confirming an interior-point solution that already meets its own test. */

@@ -5,10 +5,10 @@ import { clamp } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import type { Constraint } from '../../problem/types.js';
 import { Accuracy } from './accuracy.js';
-import { AugmentedLagrangian } from './lagrangian/augmented.js';
-import { runMultipliers } from './lagrangian/multipliers.js';
-import { buildModel } from './model.js';
-import { squaredDistance } from './squares.js';
+import { AugmentedLagrangian } from './engines/descent/lagrangian/augmented.js';
+import { runMultipliers } from './engines/descent/lagrangian/multipliers.js';
+import { buildModel } from '../model/model.js';
+import { squaredDistance } from '../model/squares.js';
 import { silentObserver } from './types.js';
 
 /** Makes constraints hold to 1e-12 of their own size. */

@@ -2,12 +2,12 @@ import type { Vec } from '../../linalg/types.js';
 import { clamp, combine, sum } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import type { LossPart } from '../../problem/types.js';
-import { secondOrderOf } from './descent/differences.js';
-import { SUFFICIENT_DECREASE } from './descent/line.js';
-import { assess, iterateOf, type Assessment } from './evidence/assess.js';
-import type { Model } from './model.js';
-import { solveQuadraticProgram } from './quadratic-program.js';
-import { squaresLoss } from './squares.js';
+import { secondOrderOf } from '../model/differences.js';
+import { SUFFICIENT_DECREASE } from './engines/descent/line.js';
+import { assess, iterateOf, type Assessment } from '../model/assess.js';
+import type { Model } from '../model/model.js';
+import { solveQuadraticProgram } from './engines/interior-point/quadratic-program.js';
+import { squaresLoss } from '../model/squares.js';
 import { silentObserver, type Duals, type Observer } from './types.js';
 
 const MAX_STEPS = 60;

@@ -3,7 +3,7 @@ import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
 import type { Evaluations } from '../types.js';
-import { assess, infeasibilityOf, iterateOf } from './evidence/assess.js';
+import { assess, infeasibilityOf, iterateOf } from '../model/assess.js';
 import type { Iterate, Observer } from './types.js';
 
 /** A relative violation that a point may have and still count as feasible. */

@@ -1,5 +1,6 @@
 import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
+import type { Duals } from '../model/model.js';
 import type { Ending, Evaluations } from '../types.js';
 
 export interface Iterate {
@@ -20,12 +21,7 @@ export interface Observer {
   onStart?(iterate: Iterate): void;
 }
 
-export interface Duals {
-  /** For each of the model's rows, then each of its images. */
-  multipliers: Vec[];
-  /** For each image, the point of its body at which the multiplier is an outward normal. */
-  contacts: Vec[];
-}
+export type { Duals };
 
 export type Solution =
   | { outcome: 'optimal' | 'stalled'; x: Vec; duals: Duals | null }

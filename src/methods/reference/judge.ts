@@ -3,13 +3,13 @@ import type { Vec } from '../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../auto/accuracy.js';
-import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../auto/evidence/assess.js';
-import { provenGap } from '../auto/evidence/gap.js';
+import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../model/assess.js';
+import { provenGap } from '../auto/judge/gap.js';
 import { findMinimiser } from '../auto/find.js';
 import { FEASIBLE } from '../auto/tracker.js';
 import { silentObserver, type Duals } from '../auto/types.js';
-import { FIRST_PHASE_SHARE, nearestMinimiser } from '../nearest/index.js';
-import { describesSolutions } from '../nearest/solution-set.js';
+import { FIRST_PHASE_SHARE, nearestMinimiser } from '../auto/nearest/index.js';
+import { describesSolutions } from '../auto/nearest/solution-set.js';
 import type { Setting } from '../setting.js';
 
 /** Where the minimum is 0, the paper's methods stop at this share of tolerance × the problem's scale. */

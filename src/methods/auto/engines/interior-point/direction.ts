@@ -1,0 +1,130 @@
+import type { Vec } from '../../../../linalg/types.js';
+import { addProduct, axpy, combine, divide, limit, maxAbs, multiply } from '../../../../linalg/vector.js';
+import { filled, vector } from '../../../../linalg/workspace.js';
+import type { NewtonSystem } from './newton-system.js';
+import type { Point } from './point.js';
+import type { Program, Stacked } from './program.js';
+import { pairsFor, type Pairs, type Sides } from './sides.js';
+
+/** A step in the pairs and in (x, y), with the longest lengths that keep slacks and multipliers positive. */
+export class Direction implements Pairs {
+  readonly slack: Vec;
+  readonly multiplier: Vec;
+  readonly step: Stacked;
+  primalLength = 0;
+  dualLength = 0;
+
+  constructor(program: Program, sides: Sides) {
+    ({ slack: this.slack, multiplier: this.multiplier } = pairsFor(sides));
+    this.step = program.stacked();
+  }
+}
+
+/** Linearises the sides at a point, eliminates their pairs from Newton's equations, and recovers them. */
+export class DirectionFinder {
+  /** Δmultiplier = stiffness·(sign·Δv + offset), for each side. */
+  private readonly stiffness: Vec;
+  private readonly offset: Vec;
+  /** Δy = (the entry's stiffness)·Δv + pull, for each entry. */
+  private readonly pull: Vec;
+  /** What is left of each side's equation, and of each variable's or pinned row's. */
+  private readonly sideResidual: Vec;
+  private readonly entryResidual: Vec;
+  private readonly pinned: number[] = [];
+  private readonly ones: Vec;
+  private readonly perPair: Vec;
+  private readonly perEntry: Vec;
+  /** Views: the excesses' part of `perPair`, and the rows' parts of `perEntry` and the system's stiffness. */
+  private readonly perExcess: Vec;
+  private readonly perRow: Vec;
+  private readonly rowStiffness: Vec;
+
+  constructor(
+    private readonly program: Program,
+    private readonly system: NewtonSystem,
+    private readonly sides: Sides,
+    private readonly pairs: Pairs,
+  ) {
+    const { dimension, limitedCount } = program;
+    this.stiffness = vector(sides.count);
+    this.offset = vector(sides.count);
+    this.pull = vector(limitedCount);
+    this.sideResidual = vector(sides.count);
+    this.entryResidual = vector(limitedCount);
+    for (let k = 0; k < limitedCount; k++) if (program.isPinned(k)) this.pinned.push(k);
+    this.ones = filled(sides.count, 1);
+    this.perPair = vector(pairs.slack.length);
+    this.perEntry = vector(limitedCount);
+    this.perExcess = this.perPair.subarray(sides.count);
+    this.perRow = this.perEntry.subarray(dimension);
+    this.rowStiffness = system.stiffness.subarray(dimension);
+  }
+
+  /** Sets the system's scales and stiffnesses for an assessed point, and takes its residuals. */
+  linearise(point: Point): void {
+    const { system, sides, pairs, stiffness, perPair, sideResidual, entryResidual } = this;
+    const { dimension, lower } = this.program;
+    const v = point.v.all;
+    system.scaleTo(point);
+    divide(pairs.slack, pairs.multiplier, perPair);
+    axpy(1, this.perExcess, perPair);
+    divide(this.ones, perPair, stiffness);
+    sides.signed.addColumnSquares(stiffness, system.stiffness.fill(0));
+
+    sides.signed.times(v, sideResidual);
+    addProduct(-1, sides.sign, sides.limit, sideResidual, sideResidual);
+    combine(1, sideResidual, 1, pairs.slack, sideResidual);
+    axpy(-1, pairs.slack.subarray(sides.count), sideResidual);
+    combine(1, point.gradient, 1, point.y.variables, entryResidual);
+    for (const k of this.pinned) {
+      system.stiffness[k] = Infinity;
+      if (k >= dimension) entryResidual[k] = v[k] - lower[k];
+    }
+  }
+
+  /** The step that changes each pair's product by `wanted`, and removes the share `repair` of the residuals. */
+  find(wanted: Vec, repair: number, accuracy: number, out: Direction): Direction {
+    this.writeRightHandSide(wanted, repair, out.step.all);
+    this.system.solve(out.step, accuracy);
+    this.recoverPairs(wanted, out);
+    out.primalLength = this.longestStep(this.pairs.slack, out.slack);
+    out.dualLength = this.longestStep(this.pairs.multiplier, out.multiplier);
+    if (!this.program.isLinear)
+      out.primalLength = out.dualLength = Math.min(out.primalLength, out.dualLength);
+    return out;
+  }
+
+  private writeRightHandSide(wanted: Vec, repair: number, right: Vec): void {
+    const { offset, pull, perPair, perEntry, perRow } = this;
+    divide(wanted, this.pairs.multiplier, perPair);
+    axpy(-1, this.perExcess, perPair);
+    combine(repair, this.sideResidual, 1, perPair, offset);
+    multiply(this.stiffness, offset, perPair);
+    this.sides.signed.addTransposeTimes(perPair, pull.fill(0));
+    perEntry.set(pull);
+    divide(perRow, this.rowStiffness, perRow);
+    combine(-1, perEntry, -repair, this.entryResidual, right);
+    right.fill(0, perEntry.length);
+  }
+
+  private recoverPairs(wanted: Vec, out: Direction): void {
+    const { perEntry: moved, perRow, perPair, sides, pairs } = this;
+    combine(-1, this.pull, 1, out.step.all, moved);
+    divide(perRow, this.rowStiffness, perRow);
+    moved.set(out.step.variables);
+    sides.signed.times(moved, perPair);
+    axpy(1, this.offset, perPair);
+    multiply(this.stiffness, perPair, out.multiplier);
+    for (let s = 0; s < sides.elasticCount; s++) out.multiplier[sides.count + s] = -out.multiplier[s];
+    addProduct(-1, pairs.slack, out.multiplier, wanted, out.slack);
+    divide(out.slack, pairs.multiplier, out.slack);
+  }
+
+  /** At most 2. */
+  private longestStep(values: Vec, step: Vec): number {
+    const { perPair } = this;
+    divide(step, values, perPair);
+    limit(perPair, -Infinity, 0, perPair);
+    return 1 / Math.max(0.5, maxAbs(perPair));
+  }
+}

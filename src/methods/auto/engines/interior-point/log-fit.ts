@@ -1,0 +1,124 @@
+import { matrixFrom } from '../../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../../linalg/types.js';
+import { axpy, combine, divide, dot, maxAbs, multiply } from '../../../../linalg/vector.js';
+import { copyOf, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
+
+const MAX_STEPS = 60;
+const MAX_REWEIGHTINGS = 4;
+const ACCURACY = 2e-3;
+/** An observation further than this from the fit, a factor of about 1000, loses weight. */
+const OUTLIER = 7;
+/** A factor of about 10¹². */
+const NOISE = 28;
+const NOISE_TRUST = 1e-8;
+
+/** A robust least-squares fit of logarithms w to observations  log|datum| + w[a] − share·w[b] ≈ 0. */
+export class LogFit {
+  private count = 0;
+  private readonly groups: { from: number; to: number; sign: number }[] = [];
+  /** The observations' coefficients, as compressed rows. */
+  private readonly indptr: Int32Array;
+  private readonly indices: Int32Array;
+  private readonly values: Vec;
+  private readonly offset: Vec;
+  private readonly trust: Vec;
+
+  constructor(
+    private readonly unknowns: number,
+    capacity: number,
+  ) {
+    this.indptr = indexVector(capacity + 1);
+    this.indices = indexVector(2 * capacity);
+    this.values = vector(2 * capacity);
+    this.offset = vector(capacity);
+    this.trust = vector(capacity);
+  }
+
+  /** Data that are zero or infinite say nothing, and are passed over. */
+  observe(datum: number, a: number, b: number, share: number, trust: number): void {
+    if (datum === 0 || !Number.isFinite(datum)) return;
+    const k = this.count++;
+    const p = this.indptr[k];
+    this.indices[p] = a;
+    this.values[p] = 1;
+    this.indices[p + 1] = b;
+    this.values[p + 1] = -share;
+    this.indptr[k + 1] = p + (share === 0 ? 1 : 2);
+    this.offset[k] = Math.log(Math.abs(datum));
+    this.trust[k] = trust;
+  }
+
+  /**
+   * Among the data that `observeAll` adds, any that are rounding error beside the largest will not count.
+   * `sign` is −1 where the data are given as reciprocals.
+   */
+  observeGroup(sign: 1 | -1, observeAll: () => void): void {
+    const from = this.count;
+    observeAll();
+    this.groups.push({ from, to: this.count, sign });
+  }
+
+  solve(): Vec {
+    const { count: rows, unknowns: cols, indptr, indices, values } = this;
+    const A = matrixFrom({ format: 'csr', rows, cols, indptr, indices, values });
+    const w = vector(cols);
+    const trust = this.trust.subarray(0, rows);
+    const weights = copyOf(trust);
+    const misfits = copyOf(this.offset.subarray(0, rows));
+    for (let round = 0; ; round++) {
+      withWorkspace(() => improve(A, weights, misfits, w));
+      if (round === MAX_REWEIGHTINGS) return w;
+      if (this.distrustNoise(misfits)) weights.set(trust);
+      else if (!this.reweigh(misfits, weights)) return w;
+    }
+  }
+
+  /** Returns whether it found any. */
+  private distrustNoise(misfits: Vec): boolean {
+    let found = false;
+    for (const { from, to, sign } of this.groups) {
+      let largest = -Infinity;
+      for (let k = from; k < to; k++) largest = Math.max(largest, sign * misfits[k]);
+      for (let k = from; k < to; k++) {
+        if (sign * misfits[k] > largest - NOISE || this.trust[k] === NOISE_TRUST) continue;
+        this.trust[k] = NOISE_TRUST;
+        found = true;
+      }
+    }
+    return found;
+  }
+
+  /** Returns whether any weight changed much. */
+  private reweigh(misfits: Vec, weights: Vec): boolean {
+    let changed = false;
+    for (let k = 0; k < this.count; k++) {
+      const share = Math.abs(misfits[k]) > OUTLIER ? (OUTLIER / misfits[k]) ** 4 : 1;
+      const weight = this.trust[k] * share;
+      if (weight < weights[k] / 3 || weight > weights[k] * 3) changed = true;
+      weights[k] = weight;
+    }
+    return changed;
+  }
+}
+
+/** Conjugate gradients on the normal equations, preconditioned by their diagonal. Moves w and its misfits. */
+function improve(A: Matrix, weights: Vec, misfits: Vec, w: Vec): void {
+  const [residual, diagonal, scaled, direction] = [0, 1, 2, 3].map(() => vector(A.cols));
+  const [image, pull] = [vector(A.rows), vector(A.rows)];
+  A.addColumnSquares(weights, diagonal);
+  multiply(weights, misfits, pull);
+  A.addTransposeTimes(pull, residual, -1);
+  for (let step = 0, previous = Infinity; step < MAX_STEPS; step++) {
+    divide(residual, diagonal, scaled);
+    if (maxAbs(scaled) < ACCURACY) return;
+    const energy = dot(scaled, residual);
+    combine(1, scaled, energy / previous, direction, direction);
+    previous = energy;
+    A.times(direction, image);
+    multiply(weights, image, pull);
+    const length = energy / dot(image, pull);
+    axpy(length, direction, w);
+    axpy(length, image, misfits);
+    A.addTransposeTimes(pull, residual, -length);
+  }
+}

@@ -1,0 +1,148 @@
+import type { ConvexSet } from '../../../catalog/types.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
+import { dot, maxAbs } from '../../../linalg/vector.js';
+import { filled, vector, withWorkspace } from '../../../linalg/workspace.js';
+import type { Constraint } from '../../../problem/types.js';
+import { infimumOf } from '../accuracy.js';
+import type { Goal } from '../engines/descent/goal.js';
+import { Units } from '../../model/units.js';
+import type { Model } from '../../model/model.js';
+import { solvedProjection } from '../projection.js';
+import { isRay, rayMessage } from './unbounded.js';
+
+/** Iterates are looked at each time they have grown by this factor. */
+const GROWTH = 3;
+/** Most problems are solved in fewer steps than this, and never pay for a search. */
+const STEPS_BEFORE_SEARCH = 8;
+/** Growth by this factor in one step is searched at once. */
+const LEAP = 300;
+const SEARCH_NEWTON_STEPS = 60;
+/** In a rough direction, a row that cancels to this share of its terms is taken to be exactly 0. */
+const ROUGHLY_CANCELLED = 1e-2;
+
+/** Watches the iterates for a direction along which f is unbounded. Only `isRay`'s exact test decides. */
+export class RayWatch {
+  message: string | null = null;
+  private readonly isPossible: boolean;
+  private steps = 0;
+  private seenExtent = 0;
+  private searchedExtent = 0;
+
+  constructor(private readonly model: Model) {
+    const isOpen = model.lower.includes(-Infinity) || model.upper.includes(Infinity);
+    this.isPossible = isOpen && infimumOf(model) === -Infinity;
+  }
+
+  /** Absent where the terms or the bounds rule out a ray. */
+  get isRunaway(): Goal['isRunaway'] {
+    return this.isPossible ? this.watch : undefined;
+  }
+
+  private readonly watch = (x: Vec, step: Vec): boolean => {
+    const extent = maxAbs(x);
+    const hasGrown = extent > GROWTH * this.seenExtent;
+    const isLeap = this.seenExtent > 0 && extent > LEAP * this.seenExtent;
+    const isDue = (++this.steps >= STEPS_BEFORE_SEARCH || isLeap) && extent > GROWTH * this.searchedExtent;
+    if (hasGrown) this.seenExtent = extent;
+    if (isDue) this.searchedExtent = extent;
+    return (hasGrown && withWorkspace(() => this.accepts(step))) || (isDue && this.search(x));
+  };
+
+  /** Looks for a ray near the direction of x. */
+  search(x: Vec): boolean {
+    if (!this.isPossible) return false;
+    return withWorkspace(() => {
+      return nearestRecession(this.model, x).some((d) => this.accepts(d));
+    });
+  }
+
+  private accepts(d: Vec): boolean {
+    if (!isRay(this.model, d)) return false;
+    // The fall must not come from entries that are mere noise.
+    if (!isRay(this.model, withoutNoise(d, unitsOf(this.model), 1e-10), 1e-6)) return false;
+    this.message = rayMessage(d);
+    return true;
+  }
+}
+
+/**
+ * Projects x onto the directions that every set allows and along which no term grows faster than linearly.
+ * The candidates differ in which tiny entries they drop.
+ */
+function nearestRecession(model: Model, x: Vec): Vec[] {
+  const { dimension, linear, lower, upper } = model;
+  if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined))
+    return [];
+  const units = unitsOf(model);
+  const extent = units.extent(x);
+  const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
+  const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
+  if (!(units.extent(rough) > 1e-3) || !looksFlat(model, rough, units)) return [];
+  const sets: ConvexSet[] = [
+    { bounds: { lower: lower.map(receded), upper: upper.map(receded) } },
+    ...model.quadratics.map(({ Q }) => ({ rows: zeroRows(Q) })),
+    ...model.rows.flatMap(({ A, price, ...limits }) =>
+      price ? [] : [{ rows: { A, lower: limits.lower.map(receded), upper: limits.upper.map(receded) } }],
+    ),
+    ...model.images.map((image) => (image.body.isCone ? { image } : { rows: zeroRows(image.A) })),
+    ...model.losses.map(lossRecession),
+  ];
+  const constraints = sets.map((set): Constraint => ({ set, indices: null, name: 'a recession cone' }));
+  const d = vector(dimension);
+  solvedProjection(
+    constraints,
+    dimension,
+    units.variable.map((unit) => unit ** -2),
+    SEARCH_NEWTON_STEPS,
+  )(rough, d);
+  return units.extent(d) > 1e-3 ? [1e-13, 1e-10, 1e-7].map((noise) => withoutNoise(d, units, noise)) : [];
+}
+
+function unitsOf(model: Model): Units {
+  const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
+  matrices.push(...model.quadratics.map(({ Q }) => Q));
+  const units = new Units(
+    model.dimension,
+    matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
+  );
+  units.isUsed.fill(1);
+  return units;
+}
+
+function withoutNoise(d: Vec, units: Units, noise: number): Vec {
+  const least = noise * units.extent(d);
+  return d.map((value, j) => (Math.abs(value) > least * units.variable[j] ? value : 0));
+}
+
+/** A cheap filter: along a ray, each Q nearly cancels. */
+function looksFlat({ quadratics }: Model, d: Vec, units: Units): boolean {
+  return quadratics.every(({ Q }) => {
+    const [image, size] = [vector(d.length), vector(d.length)];
+    Q.times(d, image);
+    Q.addColumnSquares(
+      units.variable.map((unit) => unit ** 2),
+      size,
+    );
+    return image.every((value, j) => Math.abs(value) <= ROUGHLY_CANCELLED * Math.sqrt(size[j]));
+  });
+}
+
+/** The rows of a loss may run off on the sides where its slope levels out. */
+function lossRecession({ A, loss }: Model['losses'][number]): ConvexSet {
+  const limit = (sign: number) => {
+    if (!loss.rowwise)
+      return filled(
+        A.rows,
+        (loss.recession?.(filled(A.rows, 1)) ?? Infinity) < Infinity ? sign * Infinity : 0,
+      );
+    const [far, farther] = [vector(A.rows), vector(A.rows)];
+    loss.evaluate(filled(A.rows, sign * 1e60), far);
+    loss.evaluate(filled(A.rows, sign * 2e60), farther);
+    return far.map((slope, i) => (slope === farther[i] && Math.abs(slope) < 1e50 ? sign * Infinity : 0));
+  };
+  return { rows: { A, lower: limit(-1), upper: limit(1) } };
+}
+
+const receded = (limit: number) => (Number.isFinite(limit) ? 0 : limit);
+
+const zeroRows = (A: Matrix) => ({ A, lower: vector(A.rows), upper: vector(A.rows) });

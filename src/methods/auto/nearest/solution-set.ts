@@ -1,0 +1,117 @@
+import type { Body, ConvexSet, Interval, LinearRows } from '../../../catalog/types.js';
+import { identity, matrixFrom, product } from '../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
+import { distance, dot, maxAbs, norm } from '../../../linalg/vector.js';
+import { copyOf, filled, vector } from '../../../linalg/workspace.js';
+import type { Constraint } from '../../../problem/types.js';
+import type { Assessment } from '../../model/assess.js';
+import type { Image, Model, Rows } from '../../model/model.js';
+import { Significance } from './significance.js';
+
+/** A row of a loss this close to a flat stretch, as a share of its terms, counts as on it. */
+const SLACK = 1e-9;
+const NAME = 'the set of minimisers';
+
+export const describesSolutions = ({ losses }: Pick<Model, 'losses'>): boolean =>
+  losses.every(({ loss }) => loss.solutionSet);
+
+/**
+ * All minimisers, from one of them and its multipliers. They share each loss's gradient and Q·x, and by
+ * complementary slackness each lies on every face that a nonzero multiplier exposes; those faces stand in
+ * for the equation c·x = c·x*, which would leave no interior. Multipliers below `threshold` count as 0.
+ */
+export function solutionSet(at: Assessment, threshold: number): Constraint[] {
+  const { model, point, products, duals } = at;
+  const significance = new Significance(at, threshold);
+  const sets: Constraint[] = [whole({ bounds: heldBounds(at, significance.variable) })];
+  model.losses.forEach(({ A, loss }, k) => {
+    const slack = vector(A.rows);
+    A.absTimes(point.x, slack);
+    const typical = norm(slack) / Math.sqrt(A.rows);
+    const { map, lower, upper } = loss.solutionSet!(
+      point.z[k],
+      slack.map((size) => SLACK * (size + 1e-3 * typical)),
+    );
+    sets.push(rowsOn(map ? product(map, A) : A, { lower, upper }));
+  });
+  for (const { Q } of model.quadratics) {
+    const Qx = vector(Q.rows);
+    Q.times(point.x, Qx);
+    sets.push(rowsOn(Q, { lower: Qx, upper: Qx }));
+  }
+  model.rows.forEach((rows, k) => {
+    sets.push(rowsOn(rows.A, heldRows(rows, products[k], duals!.multipliers[k], significance.row(k))));
+  });
+  model.images.forEach((image, i) => {
+    const k = model.rows.length + i;
+    const normal = duals!.multipliers[k];
+    const noise = significance.row(k)[0] / maxAbs(normal);
+    const face = noise < 1 ? faceOf(image.body, duals!.contacts[i], normal, Math.min(noise, 1e-3)) : null;
+    sets.push(...(face ? behind(image, face) : [whole({ image })]));
+  });
+  return sets;
+}
+
+const whole = (set: ConvexSet): Constraint => ({ set, indices: null, name: NAME });
+
+function rowsOn(A: Matrix, interval: Interval): Constraint {
+  return A.selection
+    ? { set: { bounds: interval }, indices: A.selection, name: NAME }
+    : whole({ rows: { ...interval, A } });
+}
+
+/** Where gradient·t + kink(t) is least over each variable's bounds. */
+function heldBounds({ model, point: { x, gradient } }: Assessment, noise: Vec): Interval {
+  const { kinks } = model;
+  const [lower, upper] = [copyOf(model.lower), copyOf(model.upper)];
+  for (let j = 0; j < x.length; j++) {
+    const at = kinks ? kinks.at[j] : x[j];
+    const below = gradient[j] + (kinks ? kinks.below[j] : 0);
+    const above = gradient[j] + (kinks ? kinks.above[j] : 0);
+    if (kinks && below < above) {
+      if (below < -noise[j]) lower[j] = Math.max(lower[j], at);
+      if (above > noise[j]) upper[j] = Math.min(upper[j], at);
+    }
+    if (x[j] === model.lower[j] && (x[j] >= at ? above : below) > noise[j]) upper[j] = x[j];
+    if (x[j] === model.upper[j] && (x[j] <= at ? below : above) < -noise[j]) lower[j] = x[j];
+  }
+  return { lower, upper };
+}
+
+/** A row with a multiplier stays at its limit, or anywhere beyond it if it pays its full price. */
+function heldRows({ lower, upper, price }: Rows, z: Vec, y: Vec, noise: Vec): Interval {
+  const held = { lower: copyOf(lower), upper: copyOf(upper) };
+  y.forEach((multiplier, i) => {
+    if (multiplier > noise[i]) held.lower[i] = Math.min(upper[i], z[i]);
+    if (multiplier < -noise[i]) held.upper[i] = Math.max(lower[i], z[i]);
+    if (price && multiplier >= price[i] - noise[i]) held.upper[i] = Infinity;
+    if (price && multiplier <= noise[i] - price[i]) held.lower[i] = -Infinity;
+  });
+  return held;
+}
+
+/** A body that cannot name its faces is probed: from far out along the normal, a round one looks like a point. */
+function faceOf(body: Body, contact: Vec, normal: Vec, tolerance: number): ConvexSet {
+  if (body.face) return body.face(contact, normal, tolerance);
+  const size = norm(contact) || 1;
+  const far = contact.map(
+    (value, i) => value + size * (Math.cos(i * i + 1) + (1e7 * normal[i]) / norm(normal)),
+  );
+  body.project(far, far);
+  if (distance(far, contact) <= 1e-4 * size) return { bounds: { lower: contact, upper: contact } };
+  const A = matrixFrom({ format: 'dense', rows: 1, cols: normal.length, values: copyOf(normal) });
+  const rows: LinearRows = { A, lower: filled(1, dot(normal, contact)), upper: filled(1, Infinity) };
+  return { rows, image: { A: identity(normal.length), body } };
+}
+
+/** { x : A·x ∈ face } */
+function behind({ A }: Image, face: ConvexSet): Constraint[] {
+  if (A.selection) return [{ set: face, indices: A.selection, name: NAME }];
+  const after = (outer: Matrix) => product(matrixFrom(outer.toSparse()), A);
+  const { bounds, rows, image } = face;
+  return [
+    ...(bounds ? [rowsOn(A, bounds)] : []),
+    ...(rows ? [rowsOn(after(rows.A), rows)] : []),
+    ...(image ? [whole({ image: { A: after(image.A), body: image.body } })] : []),
+  ];
+}

@@ -1,0 +1,83 @@
+import type { Vec } from '../../linalg/types.js';
+import { clamp, combine, distance } from '../../linalg/vector.js';
+import { vector } from '../../linalg/workspace.js';
+import type { Separable } from './model.js';
+
+/** A steep variable keeps at least this share of its value in one step. */
+const STEEP_SHARE = 1e-3;
+const SMALLEST_STEEP = 1e-290;
+
+/** The box around x in which bounds and kinks leave the objective smooth, and the slopes within it. */
+export class Cell {
+  readonly lower: Vec;
+  readonly upper: Vec;
+  /** The smallest subgradient: 0 for a variable that a bound or a kink holds. */
+  readonly slope: Vec;
+  readonly scratch: Vec;
+  readonly free: Uint8Array;
+  freeCount = 0;
+  /** The variables that the last update began to hold. */
+  readonly newlyHeld: Int32Array;
+  newlyHeldCount = 0;
+
+  constructor(private readonly separable: Separable) {
+    const { lower, upper, kinks, steep } = separable;
+    const n = lower.length;
+    this.lower = kinks || steep.length > 0 ? vector(n) : lower;
+    this.upper = kinks ? vector(n) : upper;
+    this.slope = vector(n);
+    this.scratch = vector(n);
+    this.free = new Uint8Array(n);
+    this.newlyHeld = new Int32Array(n);
+  }
+
+  update(x: Vec, gradient: Vec): void {
+    const { lower, kinks, steep } = this.separable;
+    if (kinks) this.chooseSides(x, gradient);
+    else if (steep.length > 0) this.lower.set(lower);
+    for (const j of steep) {
+      this.lower[j] = Math.max(this.lower[j], Math.min(x[j], Math.max(STEEP_SHARE * x[j], SMALLEST_STEEP)));
+    }
+    this.hold(x, kinks ? this.slope : gradient);
+  }
+
+  /** ‖x − prox(x − ∇f)‖ in the space with these weights; without kinks, prox is the projection. */
+  residual(x: Vec, weights: Vec | null): number {
+    const { lower, upper, slope, scratch } = this;
+    if (weights) for (let j = 0; j < x.length; j++) scratch[j] = x[j] - slope[j] / weights[j];
+    else combine(1, x, -1, slope, scratch);
+    clamp(scratch, lower, upper, scratch);
+    return distance(x, scratch, weights);
+  }
+
+  /** A variable on its kink takes the side that descends, if either does. */
+  private chooseSides(x: Vec, gradient: Vec): void {
+    const { lower, upper } = this.separable;
+    const { at, below, above } = this.separable.kinks!;
+    for (let j = 0; j < x.length; j++) {
+      const isKinked = below[j] < above[j];
+      const isAbove = x[j] > at[j] || (x[j] === at[j] && gradient[j] + above[j] < 0);
+      this.slope[j] = gradient[j] + (isAbove ? above[j] : below[j]);
+      this.lower[j] = isKinked && isAbove ? Math.max(lower[j], at[j]) : lower[j];
+      this.upper[j] = isKinked && !isAbove ? Math.min(upper[j], at[j]) : upper[j];
+    }
+  }
+
+  private hold(x: Vec, gradient: Vec): void {
+    const { lower, upper, slope, free, newlyHeld } = this;
+    let freeCount = 0;
+    let newlyHeldCount = 0;
+    // Written without branches: which variables are held is too irregular to predict.
+    for (let j = 0; j < x.length; j++) {
+      const g = gradient[j];
+      const isFree = 1 - ((+(x[j] <= lower[j]) & +(g >= 0)) | (+(x[j] >= upper[j]) & +(g <= 0)));
+      newlyHeld[newlyHeldCount] = j;
+      newlyHeldCount += free[j] & (1 - isFree);
+      free[j] = isFree;
+      freeCount += isFree;
+      slope[j] = g * isFree;
+    }
+    this.freeCount = freeCount;
+    this.newlyHeldCount = newlyHeldCount;
+  }
+}

@@ -1,0 +1,165 @@
+import type { Body, ConvexSet, Interval, PricedRows } from '../../catalog/types.js';
+import { embed } from '../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../linalg/types.js';
+import { maxAbs } from '../../linalg/vector.js';
+import { filled, vector } from '../../linalg/workspace.js';
+import { sumTerms } from '../../problem/sum-terms.js';
+import type { Constraint, LossPart, Objective, PenaltyPart } from '../../problem/types.js';
+
+/** The differentiable part of an objective, without its constant. */
+export interface SmoothParts {
+  dimension: number;
+  losses: LossPart[];
+  quadratics: Objective['quadratics'];
+  linear: Vec | null;
+}
+
+/** Σⱼ of a function of xⱼ that is 0 at at[j], with slope below[j] to its left and above[j] to its right. */
+export interface Kinks {
+  at: Vec;
+  below: Vec;
+  above: Vec;
+}
+
+/** What is handled exactly, one variable at a time. */
+export interface Separable extends Interval {
+  kinks: Kinks | null;
+  /** Variables whose slope is unbounded at 0, which steps approach but never reach. */
+  steep: number[];
+}
+
+export interface Rows extends PricedRows {
+  /** The constraint these rows come from; null for rows of the objective. */
+  source: Constraint | null;
+}
+
+export interface Image {
+  A: Matrix;
+  body: Body;
+  source: Constraint;
+}
+
+/** objective <= limit */
+export interface Cap {
+  objective: Objective;
+  limit: number;
+  source: Constraint;
+}
+
+/** A problem sorted by how each part can be treated. No engine takes caps: presolve turns them into cones. */
+export interface Model extends SmoothParts, Separable {
+  constant: number;
+  rows: Rows[];
+  images: Image[];
+  penalties: PenaltyPart[];
+  caps: Cap[];
+  constraints: Constraint[];
+}
+
+/** With these, the Lagrangian's gradient is that of the smooth parts plus Σ Aᵀ·multipliers. */
+export interface Duals {
+  /** For each of the model's rows, then its images, then its penalties. Positive at an upper limit. */
+  multipliers: Vec[];
+  /**
+   * For each image, the point of its body at which the multiplier is an outward normal; the apex will do for
+   * a cone. Then for each penalty, the point at which the multiplier is a subgradient of weight·h.
+   */
+  contacts: Vec[];
+}
+
+export const NO_OBJECTIVE: Objective = sumTerms([], 0);
+
+export function buildModel(dimension: number, objective: Objective, constraints: Constraint[]): Model {
+  const { losses, quadratics, linear, constant } = objective;
+  const model: Model = {
+    dimension,
+    losses,
+    quadratics,
+    linear: linear && maxAbs(linear) > 0 ? linear : null,
+    constant,
+    lower: filled(dimension, -Infinity),
+    upper: filled(dimension, Infinity),
+    kinks: null,
+    steep: steepVariables(losses),
+    rows: [],
+    images: [],
+    penalties: objective.penalties,
+    caps: [],
+    constraints,
+  };
+  for (const constraint of constraints) addConstraint(model, constraint);
+  for (const absolute of objective.absolutes) addAbsolute(model, absolute);
+  for (const rows of objective.priced) model.rows.push({ ...rows, source: null });
+  return model;
+}
+
+export const needsMultipliers = (model: Model): boolean => model.rows.length + model.images.length > 0;
+
+/** Calls `visit` with each variable that a set's bounds limit, and that variable's position in the set. */
+export function forEachBound(
+  { set, indices }: Constraint,
+  visit: (variable: number, bounds: NonNullable<ConvexSet['bounds']>, position: number) => void,
+): void {
+  const { bounds } = set;
+  if (bounds) for (let i = 0; i < bounds.lower.length; i++) visit(indices ? indices[i] : i, bounds, i);
+}
+
+function addConstraint(model: Model, source: Constraint): void {
+  const { lower, upper, dimension } = model;
+  const { bounds, rows, image, cap } = source.set;
+  const { indices } = source;
+  for (let i = 0; bounds && i < bounds.lower.length; i++) {
+    const j = indices ? indices[i] : i;
+    lower[j] = Math.max(lower[j], bounds.lower[i]);
+    upper[j] = Math.min(upper[j], bounds.upper[i]);
+  }
+  if (rows?.A.rows) model.rows.push({ ...rows, A: embed(rows.A, indices, dimension), price: null, source });
+  if (image) model.images.push({ A: embed(image.A, indices, dimension), body: image.body, source });
+  if (cap) {
+    const within = (own: Int32Array | null) =>
+      indices && own ? own.map((j) => indices[j]) : (own ?? indices);
+    const terms = cap.terms.map((part) => ({ ...part, indices: within(part.indices) }));
+    model.caps.push({ objective: sumTerms(terms, dimension), limit: cap.limit, source });
+  }
+}
+
+/** |xⱼ − b| is a kink, unless xⱼ has one elsewhere already; any other absolute value is a priced row. */
+function addAbsolute(model: Model, { A, b, weights }: Objective['absolutes'][number]): void {
+  const { selection } = A;
+  const { kinks: taken, dimension: n } = model;
+  if (!selection || (taken && selection.some((j, i) => taken.above[j] > 0 && taken.at[j] !== b[i]))) {
+    model.rows.push({ A, lower: b, upper: b, price: weights, source: null });
+    return;
+  }
+  const kinks = (model.kinks ??= { at: vector(n), below: vector(n), above: vector(n) });
+  selection.forEach((j, i) => {
+    kinks.at[j] = b[i];
+    kinks.below[j] -= weights[i];
+    kinks.above[j] += weights[i];
+  });
+}
+
+export const DOMAIN = "the objective's domain";
+
+/** A·x >= margin on the rows where a loss is steep, and A·x >= 0 on its others. */
+export function steepRows({ A, loss }: LossPart, margin: number): Constraint {
+  const lower = Float64Array.from(loss.domain!.steep, (isSteep) => isSteep * margin);
+  return { set: { rows: { A, lower, upper: filled(A.rows, Infinity) } }, indices: null, name: DOMAIN };
+}
+
+function steepVariables(losses: LossPart[]): number[] {
+  return losses.flatMap(({ A: { selection }, loss: { domain } }) =>
+    selection && domain ? Array.from(selection).filter((_, i) => domain.steep[i]) : [],
+  );
+}
+
+export function kinkValue(kinks: Kinks | null, x: Vec): number {
+  if (!kinks) return 0;
+  const { at, below, above } = kinks;
+  let value = 0;
+  for (let j = 0; j < x.length; j++) {
+    const offset = x[j] - at[j];
+    value += offset * (offset > 0 ? above[j] : below[j]);
+  }
+  return value;
+}

@@ -1,0 +1,91 @@
+import type { Vec } from '../../linalg/types.js';
+import { maxAbs, sum } from '../../linalg/vector.js';
+import { filled, vector } from '../../linalg/workspace.js';
+import type { Image, Rows } from './model.js';
+import { balanceLogarithms } from '../auto/engines/descent/lagrangian/log-balance.js';
+import { isImage } from '../auto/engines/descent/lagrangian/penalty.js';
+
+type Part = Rows | Image;
+
+/** A spread of squared norms beyond this calls for the slower, exact balancing. */
+const UNEVEN = 1e4;
+
+/** Units for variables and rows in which the constraint matrices have rows and columns of even size. */
+export class Units {
+  readonly variable: Vec;
+  /** 0 for a variable that no matrix uses, whose unit is arbitrary. */
+  readonly isUsed: Uint8Array;
+  /** Per part; 0 for an empty row. */
+  readonly row: Vec[];
+
+  constructor(
+    dimension: number,
+    private readonly parts: Part[],
+  ) {
+    this.variable = filled(dimension, 1);
+    this.isUsed = new Uint8Array(dimension);
+    this.row = parts.map(({ A }) => vector(A.rows));
+    const squares = this.variable;
+    if (this.balanceNorms(squares) > UNEVEN) {
+      balanceLogarithms(parts, squares);
+      this.balanceNorms(squares);
+    }
+    parts.forEach((part, k) => takeRoots(rowSquares(part, squares, this.row[k])));
+    takeRoots(squares);
+  }
+
+  /** One pass of Sinkhorn's iteration on the squares. Returns how uneven the rows or columns were. */
+  private balanceNorms(squares: Vec): number {
+    const columnSums = new Float64Array(squares.length);
+    this.parts.forEach((part, k) => {
+      const row = rowSquares(part, squares, this.row[k]);
+      for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
+      part.A.addColumnSquares(row, columnSums);
+    });
+    let [total, used, least, most] = [0, 0, Infinity, 0];
+    columnSums.forEach((columnSum, j) => {
+      if (!(columnSum > 0)) return;
+      total += columnSum * squares[j];
+      used++;
+      this.isUsed[j] = 1;
+      least = Math.min(least, columnSum);
+      most = Math.max(most, columnSum);
+    });
+    for (let j = 0; j < squares.length; j++) if (columnSums[j] > 0) squares[j] = total / used / columnSums[j];
+    return this.row.reduce((widest, row) => Math.max(widest, spreadOf(row)), most / least);
+  }
+
+  /** The largest entry of x, in units, among the variables that have one. */
+  extent(x: Vec): number {
+    let largest = 0;
+    for (let j = 0; j < x.length; j++)
+      largest = Math.max(largest, (this.isUsed[j] * Math.abs(x[j])) / this.variable[j]);
+    return largest;
+  }
+
+  /** The size that the constraints' limits suggest for x, in units: their median. 0 if they suggest none. */
+  limitExtent(): number {
+    const sizes = this.parts.flatMap((part, k) => {
+      const unit = this.row[k];
+      if (isImage(part)) return part.body.enclosure ? [maxAbs(part.body.enclosure.upper) / unit[0]] : [];
+      return [part.lower, part.upper].flatMap((limits) =>
+        Array.from(limits, (l, i) => Math.abs(l) / unit[i]),
+      );
+    });
+    const usable = Float64Array.from(sizes.filter((size) => size > 0 && size < Infinity)).sort();
+    return usable[usable.length >> 1] ?? 0;
+  }
+}
+
+/** outᵢ = Σⱼ weightsⱼ·aᵢⱼ²; the rows of an image share their mean. */
+export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
+  part.A.rowSquares(weights, out);
+  return isImage(part) ? out.fill(sum(out) / out.length) : out;
+}
+
+const spreadOf = (v: Vec) =>
+  maxAbs(v) / v.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
+
+function takeRoots(v: Vec): void {
+  for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);
+}
