@@ -1,7 +1,6 @@
-export interface FieldError {
-  pointer: string;
-  message: string;
-}
+import type { ProblemError } from '../src/problem/errors.js';
+
+export type FieldError = ProblemError;
 
 export type RefusalCode =
   | 'bad-request'

@@ -31,7 +31,9 @@ function replySchemas(): Record<string, Schema> {
 
 export function componentSchemas(registry: Registry): Record<string, object> {
   const schemas = problemJsonSchemas(registry);
-  const problem = schemas.Problem as { properties: object };
-  const Problem = { ...problem, properties: { ...problem.properties, startFrom: START_FROM } };
-  return { ...replySchemas(), ...schemas, Problem };
+  for (const name of ['Problem', 'ModelProblem']) {
+    const problem = schemas[name] as { properties: object };
+    schemas[name] = { ...problem, properties: { ...problem.properties, startFrom: START_FROM } };
+  }
+  return { ...replySchemas(), ...schemas };
 }

@@ -23,5 +23,7 @@ export const FieldError = named(
   z.object({
     pointer: z.string().describe('A JSON Pointer into the body; for a 400, "/" and the name of a parameter.'),
     message: z.string(),
+    position: count.optional().describe('In a formula: where the fault starts, in UTF-16 code units from 0.'),
+    length: count.optional().describe('In a formula: how far the fault reaches.'),
   }),
 );

@@ -55,7 +55,7 @@ export const FILE_OPERATIONS = operations('Files', {
 export const PROBLEM_OPERATIONS = operations('Problems', {
   validateProblem: {
     summary: 'Check a problem without solving it',
-    requestBody: jsonBody('Problem'),
+    requestBody: jsonBody('AnyProblem'),
     responses: { 200: json('Validation', 'The problem would be accepted.') },
     errors: BODY_ERRORS,
   },

@@ -7,6 +7,7 @@ import { Plan } from './solve-schemas.js';
 
 /** Stand for components that come from the registry. */
 const Problem = named('Problem', z.unknown());
+const AnyProblem = named('AnyProblem', z.unknown());
 const Stop = named('Stop', z.unknown());
 
 const names = z.array(z.string());
@@ -29,16 +30,26 @@ named(
 named(
   'BatchRequest',
   z.object({
-    problems: z.array(Problem).min(1).optional(),
-    problem: Problem.optional(),
+    problems: z.array(AnyProblem).min(1).optional(),
+    problem: AnyProblem.optional(),
     overrides: z
       .array(anyObject())
       .min(1)
       .optional()
-      .describe("One solve each. A key is a field's name or a JSON Pointer into `problem`; null removes."),
+      .describe("One solve each. A key is a field's name or a JSON Pointer into `problem`; null removes. `data` changes the named data of a model."),
     label: z.string().nullable().optional().describe('Also the label of solves that have none.'),
   }),
   { description: 'Either `problems`, or `problem` and `overrides`.', examples: [BATCH_EXAMPLE] },
+);
+
+const Lowered = named(
+  'Lowered',
+  z.object({
+    problem: Problem,
+    sign: z.int().describe('−1 for `maximize`, else 1.'),
+    constant: z.number().describe("The model's objective is sign × the problem's + constant."),
+  }),
+  { description: 'The catalog problem that a model becomes.' },
 );
 
 named(
@@ -50,6 +61,7 @@ named(
     plan: Plan,
     stop: Stop,
     estimatedBytes: count.describe('The memory that the solve needs, factorisations apart.'),
+    lowered: Lowered.optional(),
   }),
 );
 
@@ -99,6 +111,16 @@ const entryFields = {
 };
 const CatalogEntry = named('CatalogEntry', z.object({ type: z.string(), ...entryFields }));
 const CatalogMethod = named('CatalogMethod', z.object({ name: z.string(), ...entryFields }));
+const CatalogFunction = named(
+  'CatalogFunction',
+  z.object({
+    name: z.string(),
+    signature: z.string(),
+    description: z.string(),
+    curvature: z.enum(['constant', 'affine', 'convex', 'concave']),
+    example: z.string().describe('A formula in the vectors x and y of 3 entries, and the 3×3 matrices X and S.'),
+  }),
+);
 
 named(
   'Catalog',
@@ -106,6 +128,7 @@ named(
     objectives: z.array(CatalogEntry),
     constraints: z.array(CatalogEntry),
     methods: z.array(CatalogMethod),
+    functions: z.array(CatalogFunction),
   }),
 );
 

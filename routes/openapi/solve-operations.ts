@@ -4,7 +4,7 @@ export const SOLVE_OPERATIONS = operations('Solves', {
   createSolve: {
     summary: 'Submit a problem',
     description: 'Checks the problem and queues it. Once accepted, a solve always reaches an end state.',
-    requestBody: jsonBody('Problem'),
+    requestBody: jsonBody('AnyProblem'),
     responses: {
       200: made('Solve', 'The solve ended within `wait`.'),
       202: made('Solve', 'Accepted.'),
@@ -24,7 +24,7 @@ export const SOLVE_OPERATIONS = operations('Solves', {
   getProblem: {
     summary: "Read a solve's problem",
     description: 'With defaults filled in and datasets written out, so it can be submitted again.',
-    responses: { 200: json('Problem', 'The problem as accepted.') },
+    responses: { 200: json('AnyProblem', 'The problem as accepted.') },
     errors: [404, 413],
   },
   getSolution: {

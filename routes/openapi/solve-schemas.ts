@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import { FAILURE_CODES, PRIORITIES, STATUSES } from '../../jobs/store/records.js';
 import { OUTCOMES } from '../../src/methods/types.js';
+import { ANSWER_FIELDS } from './answer-schemas.js';
 import { count, FieldError, named, nextPage, time } from './naming.js';
 import { SOLVE_EXAMPLE, TRACE_EXAMPLE } from './examples.js';
 
@@ -52,12 +53,6 @@ named(
   }),
 );
 
-const Multipliers = named(
-  'Multipliers',
-  z.object({ rows: z.array(z.number()).optional(), bounds: z.array(z.number()).optional() }),
-  { description: 'Of one constraint: ∇f + Σ (Aᵀ·rows + bounds) = 0, positive at an upper limit.' },
-);
-
 const SolveResult = named(
   'SolveResult',
   z.object({
@@ -74,15 +69,9 @@ const SolveResult = named(
     evaluations: named('Evaluations', z.object({ objective: count, gradient: count, projection: count })),
     seconds: z.number().describe('From the decoded arrays to the answer.'),
     warnings: z.array(z.string()),
-    x: z.array(z.number()).nullable().optional().describe('Null if infeasible or unbounded.'),
-    variables: z.array(z.string()).nullable().optional().describe("Names for x, from a dataset's columns."),
-    multipliers: z
-      .array(Multipliers.nullable())
-      .nullable()
-      .optional()
-      .describe('One entry per constraint, null for a set that is not linear. Null unless optimal.'),
+    ...ANSWER_FIELDS,
   }),
-  { description: '`x`, `variables` and `multipliers` are absent in lists, batches and events, and with `x=false`.' },
+  { description: '`x` and the fields after it are absent in lists, batches and events, and with `x=false`.' },
 );
 
 const SolveError = named(

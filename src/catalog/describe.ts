@@ -19,6 +19,7 @@ export interface Catalog {
   objectives: ({ type: string } & CatalogEntry)[];
   constraints: ({ type: string } & CatalogEntry)[];
   methods: ({ name: string } & CatalogEntry)[];
+  functions: never[];
 }
 
 /** Every term, set and method, as plain JSON. */
@@ -37,6 +38,7 @@ export function describeCatalog(registry: Registry): Catalog {
     objectives: Array.from(registry.terms.values(), typed(COMMON_TERM_FIELDS)),
     constraints: Array.from(registry.sets.values(), typed(COMMON_SET_FIELDS)),
     methods: METHODS.map((method) => ({ name: method.name, ...describe(method, {}, ['name', method.name]) })),
+    functions: [],
   };
 }
 

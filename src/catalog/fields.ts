@@ -74,4 +74,7 @@ export const COMMON_TERM_FIELDS = {
 };
 
 /** The fields that every set takes. */
-export const COMMON_SET_FIELDS = { indices };
+export const COMMON_SET_FIELDS = {
+  indices,
+  name: z.string().max(200).optional().describe('What messages and conflicts call the set.'),
+};

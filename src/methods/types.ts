@@ -1,3 +1,4 @@
+import type { NamedResult } from '../formulas/types.js';
 import type { Vec } from '../linalg/types.js';
 
 /**
@@ -52,7 +53,7 @@ export interface Evaluations {
 }
 
 /** Vectors are ordinary arrays that outlive the workspace. Numbers are finite or null. */
-export interface SolveResult {
+export interface SolveResult extends NamedResult {
   outcome: Outcome;
   message: string;
   x: Vec | null;

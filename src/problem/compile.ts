@@ -17,7 +17,7 @@ export function compileProblem(problem: Problem, registry: Registry = builtInReg
     constraints: problem.constraints.map((entry, position) => ({
       set: build(entry, `/constraints/${position}`, registry.sets, dimension),
       indices: indicesOf(entry, dimension),
-      name: `/constraints/${position} (${entry.type})`,
+      name: typeof entry.name === 'string' ? entry.name : `/constraints/${position} (${entry.type})`,
     })),
     weights: space ? copyOf(space.weights) : null,
     start: start ? copyOf(start) : null,

@@ -52,7 +52,15 @@ export function settleDimension(reader: Reader, settings: Settings, located: Loc
     if (claim.size !== first.size)
       report.error(claim.pointer, `${wordsOf(claim)} but ${first.pointer} ${wordsOf(first)}`);
   }
-  checkIndices(report, located, first.size);
+  const lists = located.map(({ entry, pointer }) => ({
+    indices: entry.indices,
+    pointer: `${pointer}/indices`,
+  }));
+  checkIndices(
+    report,
+    [...lists, { indices: settings.nearestIndices, pointer: '/nearestIndices' }],
+    first.size,
+  );
   for (const item of located) fillRowVectors(reader, item, item.entry.indices?.length ?? first.size);
   return first.size;
 }
@@ -93,22 +101,26 @@ function claimOfIndices(located: Located[]): Claim | undefined {
   return { size: highest + 1, pointer: `${holder}/indices`, words: `implies ${highest + 1} variables` };
 }
 
-function checkIndices(report: Report, located: Located[], dimension: number): void {
-  /** For each variable, the last entry that named it, counted from 1. */
+function checkIndices(
+  report: Report,
+  lists: { indices?: Int32Array; pointer: string }[],
+  dimension: number,
+): void {
+  /** For each variable, the last list that named it, counted from 1. */
   let namedBy: Int32Array | undefined;
-  located.forEach(({ entry: { indices }, pointer }, position) => {
+  lists.forEach(({ indices, pointer }, position) => {
     if (!indices) return;
     namedBy ??= new Int32Array(dimension);
     for (let k = 0; k < indices.length; k++) {
       const index = indices[k];
       if (index >= dimension) {
         return report.error(
-          `${pointer}/indices/${k}`,
+          `${pointer}/${k}`,
           `is ${index}, but the variables run from 0 to ${dimension - 1}`,
         );
       }
       if (namedBy[index] === position + 1)
-        return report.error(`${pointer}/indices/${k}`, `repeats the index ${index}`);
+        return report.error(`${pointer}/${k}`, `repeats the index ${index}`);
       namedBy[index] = position + 1;
     }
   });

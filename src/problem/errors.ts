@@ -3,6 +3,9 @@ export interface ProblemError {
   pointer: string;
   /** The cause, worded to follow the pointer. */
   message: string;
+  /** In a formula: where the fault starts, from 0, and how far it reaches. */
+  position?: number;
+  length?: number;
 }
 
 /** A problem that cannot be solved as it is stated. */

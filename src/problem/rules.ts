@@ -14,12 +14,17 @@ const NONSMOOTH_METHODS = methodsThat('acceptsNonsmooth');
 
 export function checkMethod(
   report: Report,
-  { method, nearestTo }: Settings,
+  { method, nearestTo, nearestIndices }: Settings,
   terms: Located<TermDefinition>[],
 ) {
   const { name } = method;
   if (nearestTo !== undefined && !NEAREST_METHODS.includes(name)) {
     report.error('/nearestTo', `needs the method ${NEAREST_METHODS.join(' or ')}, not ${name}`);
+  }
+  if (nearestIndices) {
+    if (nearestTo === undefined) report.error('/nearestIndices', 'needs nearestTo');
+    else if (name !== 'auto') report.error('/nearestIndices', `needs the method auto, not ${name}`);
+    else if (nearestIndices.length === 0) report.error('/nearestIndices', 'must name at least one variable');
   }
   if (method.name === 'armijo' || method.name === 'armijo-nearest') {
     const { betaMin = 0, betaMax = Infinity } = method;

@@ -1,8 +1,15 @@
 import type { Description, FieldSchemas } from '../catalog/definition.js';
 import { COMMON_SET_FIELDS, COMMON_TERM_FIELDS } from '../catalog/fields.js';
-import { arraySchemas, type JsonSchema, objectSchema, pascalCase } from '../catalog/json-schema.js';
+import {
+  arraySchemas,
+  type JsonSchema,
+  type ObjectSchema,
+  objectSchema,
+  pascalCase,
+} from '../catalog/json-schema.js';
 import { METHODS } from '../catalog/methods.js';
 import type { Registry } from '../catalog/registry.js';
+import { modelSchemas } from '../formulas/schema.js';
 import { PROBLEM_FIELDS, SPACE_FIELDS, STOP_FIELDS } from './read/settings.js';
 
 const BASE = '#/components/schemas/';
@@ -23,8 +30,17 @@ const METHOD: Family = { noun: 'Method', key: 'name', field: 'method', common: {
 
 /** The OpenAPI 3.1 components that describe a problem, by name. */
 export function problemJsonSchemas(registry: Registry): Record<string, object> {
+  const Problem = problemSchema();
+  const { method, stop, relax, label, priority } = Problem.properties;
+  const arrays = arraySchemas(BASE);
+  const forms = Object.keys(arrays).filter((name) => arrays[name].type === 'object');
   return {
-    Problem: problemSchema(),
+    AnyProblem: {
+      description: "A problem in the catalog's terms and sets, or as formulas.",
+      oneOf: [ref('Problem'), ref('ModelProblem')],
+    },
+    Problem,
+    ...modelSchemas(BASE, { method, stop, relax, label, priority }, forms),
     ...familySchemas(TERMS, registry.terms),
     ...familySchemas(SETS, registry.sets),
     ...familySchemas(METHOD, new Map(METHODS.map((method) => [method.name, method]))),
@@ -33,11 +49,11 @@ export function problemJsonSchemas(registry: Registry): Record<string, object> {
       ...objectSchema(SPACE_FIELDS, BASE),
     },
     Stop: { description: 'When a solve ends.', ...objectSchema(STOP_FIELDS, BASE) },
-    ...arraySchemas(BASE),
+    ...arrays,
   };
 }
 
-function problemSchema(): JsonSchema {
+function problemSchema(): ObjectSchema {
   const schema = objectSchema(PROBLEM_FIELDS, BASE);
   return {
     description: 'Minimise the sum of the terms over the points that lie in every set.',

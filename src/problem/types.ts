@@ -41,6 +41,10 @@ export interface Problem {
   constraints: Entry[];
   start?: Vec;
   nearestTo?: Vec | number;
+  /** The variables that the distance from `nearestTo` counts. Default: all. */
+  nearestIndices?: Int32Array;
+  /** If the problem is infeasible, also find the x that violates the linear rows least. */
+  relax?: boolean;
   space?: { weights: Vec };
   method: MethodChoice;
   stop: StopRule;

@@ -44,7 +44,7 @@ export function readEntries<Kind extends Definition<unknown>>(
     const definition = object && reader.choice(object, pointer, 'type', definitions);
     if (!definition) continue;
     let fields = allFields.get(definition);
-    if (!fields) allFields.set(definition, (fields = { ...definition.fields, ...common }));
+    if (!fields) allFields.set(definition, (fields = { ...common, ...definition.fields }));
     const values = reader.fields(object, pointer, fields, ['type']);
     if (values) located.push({ entry: { type: definition.type, ...values }, definition, pointer });
   }

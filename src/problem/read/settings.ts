@@ -1,6 +1,6 @@
 // Everything in a request but its terms and sets.
 import { z } from 'zod';
-import { field } from '../../catalog/fields.js';
+import { field, wholeNumbers } from '../../catalog/fields.js';
 import { METHODS } from '../../catalog/methods.js';
 import { overLimit } from '../limits.js';
 import { shown } from '../report.js';
@@ -19,6 +19,13 @@ export const PROBLEM_FIELDS = {
   nearestTo: field
     .numberOrVector('Asks for the minimiser nearest this point; 0 asks for the one of least norm.')
     .optional(),
+  nearestIndices: wholeNumbers(
+    'The variables that the distance from nearestTo counts. Default: all.',
+  ).optional(),
+  relax: z
+    .boolean()
+    .optional()
+    .describe('If the problem is infeasible, also find the x that violates the linear rows least.'),
   label: z.string().nullish().describe('Your own text, by which solves can be listed.'),
   priority: z.enum(['low', 'normal', 'high']).optional().describe('The place in the queue. Default: normal.'),
 };
