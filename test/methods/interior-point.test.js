@@ -2,7 +2,10 @@ import { describe, expect, it } from 'vitest';
 import { Interrupted } from '../../src/linalg/interrupt.js';
 import { identity, matrixFrom } from '../../src/linalg/matrix.js';
 import { withWorkspace } from '../../src/linalg/workspace.js';
-import { interiorPoint, interiorPointCost } from '../../src/methods/auto/engines/interior-point/index.js';
+import {
+  solveProgram as interiorPoint,
+  interiorPointCost,
+} from '../../src/methods/auto/engines/interior-point/solve.js';
 import {
   denseData,
   inner,

@@ -3,12 +3,12 @@ import { matrixFrom } from '../../../../linalg/matrix.js';
 import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import type { PricedRows } from '../../../../catalog/types.js';
 import type { LossPart } from '../../../../problem/types.js';
-import { interiorPoint, interiorPointCost } from './index.js';
+import { solveProgram, interiorPointCost } from './solve.js';
 import { assess, iterateOf } from '../../../model/assess.js';
 import type { Kinks, Model } from '../../../model/model.js';
 import type { Duals, Observer } from '../../types.js';
 
-type QuadraticProgram = Parameters<typeof interiorPoint>[0];
+type QuadraticProgram = Parameters<typeof solveProgram>[0];
 
 /** Up to this many rows, multipliers on a curved objective need fewer factorisations. */
 const FEW_ROWS = 2;
@@ -46,7 +46,7 @@ export function solveQuadraticProgram(
   tolerance: number,
   observer: Observer,
 ): QuadraticSolution {
-  const result = interiorPoint(quadraticProgramOf(model), {
+  const result = solveProgram(quadraticProgramOf(model), {
     tolerance: Math.max(Math.min(1e-3 * tolerance, 1e-9), EXACT),
     onIterate: (x, multipliers) =>
       withWorkspace(() => {
@@ -66,7 +66,7 @@ export function solveQuadraticProgram(
 }
 
 /** The model as the interior-point method takes it. Its rows come first, then any for kinks. */
-function quadraticProgramOf(model: Model): QuadraticProgram {
+export function quadraticProgramOf(model: Model): QuadraticProgram {
   const { dimension, quadratics, linear, lower, upper, rows, kinks } = model;
   return {
     dimension,
