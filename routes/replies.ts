@@ -16,14 +16,16 @@ export function sendCsv(reply: FastifyReply, filename: string, csv: string | Uin
   return reply.send(typeof csv === 'string' ? csv : asBuffer(csv));
 }
 
-/** Whether `Accept` ranks CSV above JSON. */
-export function prefersCsv({ headers }: FastifyRequest): boolean {
+/** Whether `Accept` ranks this type above JSON. */
+function prefers({ headers }: FastifyRequest, other: string): boolean {
   const quality = (type: string) => {
     const range = headers.accept?.split(',').find((range) => range.trim().toLowerCase().startsWith(type));
     return range ? Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1) : 0;
   };
-  return quality('text/csv') > quality('application/json');
+  return quality(other) > quality('application/json');
 }
+
+export const prefersCsv = (request: FastifyRequest) => prefers(request, 'text/csv');
 
 export async function loadStored({ store }: Context, tenant: string, stored: Stored): Promise<Packed> {
   const packed = await store.blobs.load(tenant, stored);
@@ -35,5 +37,9 @@ export async function sendSolve(context: Context, reply: FastifyReply, { solve, 
   if (!vectors) return reply.send(solve);
   const { tenant } = reply.request;
   const input = { solve, vectors: await loadStored(context, tenant, vectors) };
-  return sendJsonBytes(reply, await context.intake.run(tenant, 'renderSolve', input, sizeOfStored(vectors)));
+  const size = sizeOfStored(vectors);
+  if (!prefers(reply.request, 'multipart/form-data'))
+    return sendJsonBytes(reply, await context.intake.run(tenant, 'renderSolve', input, size));
+  const form = await context.intake.run(tenant, 'renderSolveForm', input, size);
+  return reply.type(form.type).send(asBuffer(form.bytes));
 }

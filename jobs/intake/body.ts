@@ -2,6 +2,8 @@
 import { gunzipSync } from 'node:zlib';
 import { invalidProblem, messageOf, Refusal } from '../refusal.js';
 import { asBuffer } from '../store/pack.js';
+import { withArrays } from './array-parts.js';
+import { isForm, JSON_PART, readForm } from './form.js';
 
 export interface BodyLimits {
   /** Before and after decompression. */
@@ -61,7 +63,7 @@ function checkShape(bytes: Uint8Array, { maxNesting, heapMb }: BodyLimits): void
     throw new Refusal(
       'too-large',
       `The body has too many JSON values to read in ${heapMb} MB (NEARPOINT_THREAD_HEAP_MB). ` +
-        'Send matrices as base64 or as datasets.',
+        'Send matrices as binary parts, as base64 or as datasets.',
     );
 }
 
@@ -72,8 +74,16 @@ function toUtf8(bytes: Uint8Array): Buffer {
   return bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? buffer.subarray(3) : buffer;
 }
 
-export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
-  const bytes = toUtf8(isGzip(body) ? gunzip(body, limits) : body);
+/** JSON, or a form of JSON and arrays. */
+export async function readRequest(body: Uint8Array, limits: BodyLimits): Promise<unknown> {
+  const bytes = isGzip(body) ? gunzip(body, limits) : body;
+  if (!isForm(bytes)) return readJson(bytes, limits);
+  const parts = await readForm(bytes);
+  return withArrays(readJson(parts.get(JSON_PART)!, limits), parts);
+}
+
+function readJson(text: Uint8Array, limits: BodyLimits): unknown {
+  const bytes = toUtf8(text);
   if (bytes.length === 0) throw new Refusal('bad-request', 'The body is empty; it must be JSON.');
   checkShape(bytes, limits);
   try {
@@ -84,4 +94,4 @@ export function readJson(body: Uint8Array, limits: BodyLimits): unknown {
 }
 
 export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === 'object' && value !== null && !Array.isArray(value);
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !ArrayBuffer.isView(value);

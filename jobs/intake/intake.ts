@@ -7,6 +7,7 @@ import type { Store } from '../store/store.js';
 import { LARGE_TASK_BYTES, ThreadPool } from '../threads/pool.js';
 import { OutOfMemory } from '../threads/thread.js';
 import { isGzip } from './body.js';
+import { isForm } from './form.js';
 import type { Fetch, Reference } from './prepare.js';
 import { type IntakeLimits, perform, type TaskInput, type TaskName, type TaskOutput } from './tasks.js';
 
@@ -31,7 +32,7 @@ const MAY_EXPAND =
   /\\u|\0|"(dataset|startFrom)"|"(dimension|rows|cols|shape|size|classes|indices)"\s*:[^:]*?\d(\d\d|[eE])/;
 
 export function sizeOfProblem(body: Uint8Array): TaskSize {
-  const isShort = body.length <= INLINE_BYTES && !isGzip(body);
+  const isShort = body.length <= INLINE_BYTES && !isGzip(body) && !isForm(body);
   return { bytes: body.length, isBounded: isShort && !MAY_EXPAND.test(asBuffer(body).toString('latin1')) };
 }
 

@@ -14,9 +14,10 @@ import { pack, type Packed, unpack } from '../store/pack.js';
 import type { Solve } from '../store/records.js';
 import type { Submission } from '../store/submissions.js';
 import { type BatchLimits, readBatch } from './batch.js';
-import { type BodyLimits, readJson } from './body.js';
+import { type BodyLimits, readRequest } from './body.js';
 import { solutionCsv } from './csv.js';
 import { describeDataset } from './dataset-about.js';
+import { writeForm } from './form-reply.js';
 import { type Accepted, type Fetch, ProblemReader, toNewSolve } from './prepare.js';
 
 export type IntakeLimits = BodyLimits & BatchLimits;
@@ -29,8 +30,8 @@ export interface TaskContext {
 
 const readerOf = ({ registry, limits, fetch }: TaskContext) =>
   new ProblemReader(registry, limits.problem, fetch);
-const readProblem = (body: Uint8Array, context: TaskContext) =>
-  readerOf(context).read(readJson(body, context.limits));
+const readProblem = async (body: Uint8Array, context: TaskContext) =>
+  readerOf(context).read(await readRequest(body, context.limits));
 
 /** Replies are bytes, which move between threads without a copy. */
 const encode = (text: string): Uint8Array => Buffer.from(text);
@@ -41,8 +42,8 @@ const TASKS = {
     return { solves: [toNewSolve(await readProblem(body, context), blobs)], blobs };
   },
 
-  prepareBatch: (body: Uint8Array, context: TaskContext) =>
-    readBatch(readJson(body, context.limits), readerOf(context), context.limits),
+  prepareBatch: async (body: Uint8Array, context: TaskContext) =>
+    readBatch(await readRequest(body, context.limits), readerOf(context), context.limits),
 
   async validate(body: Uint8Array, context: TaskContext) {
     const { problem, warnings } = await readProblem(body, context);
@@ -71,6 +72,9 @@ const TASKS = {
 
   renderSolve: ({ solve, vectors }: { solve: Solve; vectors: Packed }) =>
     encode(JSON.stringify({ ...solve, result: { ...solve.result, ...vectorsToJson(unpack(vectors)) } })),
+
+  renderSolveForm: ({ solve, vectors }: { solve: Solve; vectors: Packed }) =>
+    writeForm({ ...solve, result: { ...solve.result, ...unpack<ResultVectors>(vectors) } }),
 
   renderSolution(vectors: Packed) {
     const { x, variables } = unpack<ResultVectors>(vectors);

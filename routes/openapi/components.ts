@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import type { Registry } from '../../src/catalog/registry.js';
 import { problemJsonSchemas } from '../../src/problem/schema.js';
+import { withArrayParts } from './binary-form.js';
 import { components } from './naming.js';
 import { ref } from './operation.js';
 import './other-schemas.js';
@@ -30,7 +31,7 @@ function replySchemas(): Record<string, Schema> {
 }
 
 export function componentSchemas(registry: Registry): Record<string, object> {
-  const schemas = problemJsonSchemas(registry);
+  const schemas = withArrayParts(problemJsonSchemas(registry));
   for (const name of ['Problem', 'ModelProblem']) {
     const problem = schemas[name] as { properties: object };
     schemas[name] = { ...problem, properties: { ...problem.properties, startFrom: START_FROM } };

@@ -33,7 +33,6 @@ export const ref = (name: string) => ({ $ref: `#/components/schemas/${name}` });
 export const text = (type: string) => ({ [type]: { schema: { type: 'string' } } });
 export const jsonContent = (name: string) => ({ 'application/json': { schema: ref(name) } });
 export const json = (name: string, description: string) => ({ description, content: jsonContent(name) });
-export const jsonBody = (name: string) => ({ required: true, content: jsonContent(name) });
 
 const header = (description: string, type = 'string') => ({ description, schema: { type } });
 

@@ -1,4 +1,5 @@
-import { BODY_ERRORS, json, jsonBody, made, operations, text } from './operation.js';
+import { jsonOrFormBody } from './binary-form.js';
+import { BODY_ERRORS, json, made, operations, text } from './operation.js';
 
 const DELETED = { 204: { description: 'Deleted.' } };
 const BYTES = { type: 'string', format: 'binary' };
@@ -15,7 +16,7 @@ export const BATCH_OPERATIONS = operations('Batches', {
   createBatch: {
     summary: 'Submit many problems',
     description: 'All are accepted or none. Arrays that they have in common are stored once.',
-    requestBody: jsonBody('BatchRequest'),
+    requestBody: jsonOrFormBody('BatchRequest'),
     responses: { 200: made('Batch', 'Every solve ended within `wait`.'), 202: made('Batch', 'Accepted.') },
     errors: [...BODY_ERRORS, 404, 409],
   },
@@ -55,7 +56,7 @@ export const FILE_OPERATIONS = operations('Files', {
 export const PROBLEM_OPERATIONS = operations('Problems', {
   validateProblem: {
     summary: 'Check a problem without solving it',
-    requestBody: jsonBody('AnyProblem'),
+    requestBody: jsonOrFormBody('AnyProblem'),
     responses: { 200: json('Validation', 'The problem would be accepted.') },
     errors: BODY_ERRORS,
   },

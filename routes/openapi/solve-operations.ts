@@ -1,12 +1,13 @@
-import { BODY_ERRORS, json, jsonBody, jsonContent, made, operations, text } from './operation.js';
+import { jsonOrFormBody, orForm } from './binary-form.js';
+import { BODY_ERRORS, json, jsonContent, made, operations, text } from './operation.js';
 
 export const SOLVE_OPERATIONS = operations('Solves', {
   createSolve: {
     summary: 'Submit a problem',
     description: 'Checks the problem and queues it. Once accepted, a solve always reaches an end state.',
-    requestBody: jsonBody('AnyProblem'),
+    requestBody: jsonOrFormBody('AnyProblem'),
     responses: {
-      200: made('Solve', 'The solve ended within `wait`.'),
+      200: orForm('Solve', made('Solve', 'The solve ended within `wait`.')),
       202: made('Solve', 'Accepted.'),
     },
     errors: [...BODY_ERRORS, 404, 409],
@@ -18,7 +19,7 @@ export const SOLVE_OPERATIONS = operations('Solves', {
   },
   getSolve: {
     summary: 'Read a solve',
-    responses: { 200: json('Solve', 'The solve as it is now, or as it is when `wait` is up.') },
+    responses: { 200: orForm('Solve', json('Solve', 'The solve as it is now, or as it is when `wait` is up.')) },
     errors: [404],
   },
   getProblem: {
@@ -54,7 +55,7 @@ export const SOLVE_OPERATIONS = operations('Solves', {
   cancelSolve: {
     summary: 'Cancel a solve',
     description: 'A solve that has started keeps its best point so far. One that has ended is left as it is.',
-    responses: { 200: json('Solve', 'It has ended.'), 202: json('Solve', 'It is still stopping.') },
+    responses: { 200: orForm('Solve', json('Solve', 'It has ended.')), 202: json('Solve', 'It is still stopping.') },
     errors: [404],
   },
   deleteSolve: {

@@ -30,26 +30,48 @@ export function isNpy(bytes: Uint8Array): boolean {
   return startsWith(bytes, '\x93NUMPY');
 }
 
-/** An array of one dimension becomes a column. */
-export function readNpy(bytes: Uint8Array): Dataset {
+/** Up to two dimensions, row by row. */
+export interface NpyArray {
+  shape: number[];
+  values: Float64Array;
+}
+
+/** The values share the memory of `bytes` where they need no conversion. */
+export function readNpyArray(bytes: Uint8Array): NpyArray {
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const { header, dataStart } = readHeader(bytes, view);
   const { read, size, little } = dataType(header);
-  const [rows, cols] = shape(header);
+  const shape = shapeOf(header);
+  const [rows = 1, cols = 1] = shape;
   if (rows * cols * size !== bytes.length - dataStart) {
     throw new FormatError(
       `a ${rows}×${cols} array needs ${rows * cols * size} bytes of data, but the .npy file has ${bytes.length - dataStart}`,
     );
   }
-  const [rowStep, columnStep] = /['"]fortran_order['"]\s*:\s*True/.test(header) ? [1, rows] : [cols, 1];
+  const byColumn = /['"]fortran_order['"]\s*:\s*True/.test(header);
+  const offset = bytes.byteOffset + dataStart;
+  if (rows * cols === 0) return { shape, values: new Float64Array(0) };
+  if (read === VALUE_READERS.f8 && little && !byColumn && offset % size === 0)
+    return { shape, values: new Float64Array(bytes.buffer, offset, rows * cols) };
+  const [rowStep, columnStep] = byColumn ? [1, rows] : [cols, 1];
   const values = new Float64Array(rows * cols);
+  for (let i = 0; i < rows; i++)
+    for (let j = 0; j < cols; j++)
+      values[i * cols + j] = read(view, dataStart + size * (i * rowStep + j * columnStep), little);
+  return { shape, values };
+}
+
+/** An array of one dimension becomes a column. */
+export function readNpy(bytes: Uint8Array): Dataset {
+  const array = readNpyArray(bytes);
+  if (array.values.length === 0) throw new FormatError('the array is empty');
+  const [rows = 1, cols = 1] = array.shape;
+  const values = array.values.buffer === bytes.buffer ? array.values.slice() : array.values;
   const text: Dataset['text'] = {};
-  for (let i = 0; i < rows; i++) {
-    for (let j = 0; j < cols; j++) {
-      const value = read(view, dataStart + size * (i * rowStep + j * columnStep), little);
-      values[i * cols + j] = Number.isFinite(value) ? value : NaN;
-      if (!Number.isFinite(value)) (text[j] ??= new Array<string>(rows).fill(''))[i] = String(value);
-    }
+  for (let k = 0; k < values.length; k++) {
+    if (Number.isFinite(values[k])) continue;
+    (text[k % cols] ??= new Array<string>(rows).fill(''))[Math.floor(k / cols)] = String(values[k]);
+    values[k] = NaN;
   }
   return {
     format: 'npy',
@@ -81,13 +103,12 @@ function dataType(header: string) {
   throw new FormatError(`the .npy file holds ${found}; save real numbers, as with array.astype("float64")`);
 }
 
-function shape(header: string): [number, number] {
+function shapeOf(header: string): number[] {
   const listed = /['"]shape['"]\s*:\s*\(([\d\s,L]*)\)/.exec(header);
   if (!listed) throw new FormatError('the .npy header gives no shape');
   const sizes = (listed[1].match(/\d+/g) ?? []).map(Number);
   if (sizes.length > 2) {
     throw new FormatError(`the array has ${sizes.length} dimensions; reshape it to a matrix or a vector`);
   }
-  if (sizes.includes(0)) throw new FormatError('the array is empty');
-  return [sizes[0] ?? 1, sizes[1] ?? 1];
+  return sizes;
 }
