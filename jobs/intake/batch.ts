@@ -2,8 +2,8 @@ import type { ProblemLimits } from '../../src/problem/limits.js';
 import { newId } from '../ids.js';
 import { type FieldError, invalidProblem, Refusal } from '../refusal.js';
 import type { BlobMap } from '../store/blobs.js';
-import { blobSize } from '../store/pack.js';
 import type { NewSolve, Submission } from '../store/submissions.js';
+import { Allowance } from './allowance.js';
 import { isObject } from './body.js';
 import { applyOverride, escapeToken, locateError } from './overrides.js';
 import { type ProblemReader, toNewSolve } from './prepare.js';
@@ -48,7 +48,7 @@ function membersOf(body: Record<string, unknown>, limits: BatchLimits): Member[]
     const at = `/overrides/${i}`;
     if (!isObject(override)) throw invalid(at, 'must be an object');
     return {
-      json: () => applyOverride(body.problem, override, at),
+      json: () => applyOverride(body.problem, override, at, limits.problem.maxNesting),
       locate: (error) => locateError(error, override, at),
     };
   });
@@ -62,15 +62,9 @@ function labelOf(
   throw invalid('/label', `must be text of at most ${maxLabelLength} characters`);
 }
 
-function checkSize(blobs: BlobMap, { maxTenantBytes }: BatchLimits): void {
-  if ([...blobs.keys()].reduce((total, id) => total + blobSize(id), 0) <= maxTenantBytes) return;
-  const limit = `${maxTenantBytes / 2 ** 20} MB (NEARPOINT_MAX_TENANT_MB)`;
-  throw new Refusal('too-large', `The batch's data is larger than ${limit}.`);
-}
-
 /** One invalid member refuses the whole batch. */
 export async function readBatch(
-  body: unknown,
+  { json: body, bytes }: { json: unknown; bytes: number },
   reader: ProblemReader,
   limits: BatchLimits,
 ): Promise<Submission> {
@@ -81,15 +75,17 @@ export async function readBatch(
   const label = labelOf(body, limits.problem);
   const blobs: BlobMap = new Map();
   const solves: NewSolve[] = [];
-  for (const { json, locate } of membersOf(body, limits)) {
+  const members = membersOf(body, limits);
+  const allowance = new Allowance(members.length, limits.maxTenantBytes);
+  for (const { json, locate } of members) {
     const accepted = await reader.read(json()).catch((error: unknown) => {
       const errors = error instanceof Refusal && error.details.errors;
       throw errors ? invalidProblem(errors.map(locate)) : error;
     });
     if (label !== null) accepted.problem.label ??= label;
-    const known = blobs.size;
-    solves.push(toNewSolve(accepted, blobs, SHARED_FROM_BYTES));
-    if (blobs.size > known) checkSize(blobs, limits);
+    const solve = toNewSolve(accepted, blobs, SHARED_FROM_BYTES);
+    allowance.count(solve, bytes + reader.fetchedBytes);
+    solves.push(solve);
   }
   return { solves, blobs, batch: { id: newId(), label } };
 }

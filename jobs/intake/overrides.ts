@@ -10,28 +10,53 @@ const pointerOf = (key: string) => (key.startsWith('/') ? key : `/${escapeToken(
 
 class NoSuchPlace extends Error {}
 
-/** A copy of `target` with `value` at `path`, sharing everything else. */
-function withValue(target: unknown, [token, ...rest]: string[], value: unknown): unknown {
-  if (token === undefined) return value;
-  if (Array.isArray(target)) {
-    const index = token === '-' ? target.length : /^(0|[1-9]\d*)$/.test(token) ? Number(token) : Infinity;
-    if (index > target.length - (rest.length > 0 ? 1 : 0))
-      throw new NoSuchPlace(`leads to entry "${token}" of a list of ${target.length}`);
-    return target.toSpliced(index, 1, withValue(target[index], rest, value));
+type Container = Record<string, unknown> | unknown[];
+
+/** Changes a value without touching the original. Each list or object on the way is copied once. */
+class Draft {
+  private readonly copies = new Set<unknown>();
+
+  withValue(target: unknown, [token, ...rest]: string[], value: unknown): unknown {
+    if (token === undefined) return value;
+    if (Array.isArray(target)) {
+      const index = token === '-' ? target.length : /^(0|[1-9]\d*)$/.test(token) ? Number(token) : Infinity;
+      if (index > target.length - (rest.length > 0 ? 1 : 0))
+        throw new NoSuchPlace(`leads to entry "${token}" of a list of ${target.length}`);
+      const list = this.own(target, () => target.slice());
+      list[index] = this.withValue(list[index], rest, value);
+      return list;
+    }
+    if (target !== undefined && !isObject(target))
+      throw new NoSuchPlace(`leads to "${token}" within a value that has no parts`);
+    const object = this.own(target, () => ({ ...target }));
+    if (rest.length === 0 && value === null) {
+      delete object[token];
+      return object;
+    }
+    const inner = this.withValue(Object.hasOwn(object, token) ? object[token] : undefined, rest, value);
+    // An assignment to "__proto__" would not make a field.
+    const field = { value: inner, enumerable: true, writable: true, configurable: true };
+    return Object.defineProperty(object, token, field);
   }
-  if (target !== undefined && !isObject(target))
-    throw new NoSuchPlace(`leads to "${token}" within a value that has no parts`);
-  const { [token]: current, ...others } = target ?? {};
-  if (rest.length === 0 && value === null) return others;
-  const inner = target && Object.hasOwn(target, token) ? current : undefined;
-  return { ...others, [token]: withValue(inner, rest, value) };
+
+  private own<T extends Container>(target: T | undefined, copy: () => T): T {
+    const owned = this.copies.has(target) ? target! : copy();
+    this.copies.add(owned);
+    return owned;
+  }
 }
 
 /** `at` is the override's own pointer in the request. */
-export function applyOverride(problem: unknown, override: Override, at: string): unknown {
+export function applyOverride(problem: unknown, override: Override, at: string, maxNesting: number): unknown {
+  const draft = new Draft();
   return Object.entries(override).reduce((changed, [key, value]) => {
+    const path = pointerOf(key).split('/', maxNesting + 2);
+    if (path.length > maxNesting + 1) {
+      const message = `has a pointer of more than ${maxNesting} steps (NEARPOINT_MAX_NESTING)`;
+      throw invalidProblem([{ pointer: at, message }]);
+    }
     try {
-      return withValue(changed, pointerOf(key).split('/').slice(1).map(unescapeToken), value);
+      return draft.withValue(changed, path.slice(1).map(unescapeToken), value);
     } catch (error) {
       if (!(error instanceof NoSuchPlace)) throw error;
       throw invalidProblem([{ pointer: `${at}/${escapeToken(key)}`, message: error.message }]);

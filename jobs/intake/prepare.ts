@@ -35,6 +35,7 @@ const blameStartFrom = (error: FieldError): FieldError =>
 
 /** Checks the problems of one request, fetching what they refer to once. */
 export class ProblemReader {
+  fetchedBytes = 0;
   private readonly datasets = new Map<string, Dataset>();
   private readonly starts = new Map<string, Float64Array>();
 
@@ -49,7 +50,7 @@ export class ProblemReader {
     for (const id of referencedDatasets(json)) {
       const found = this.datasets.has(id) ? null : await this.fetch({ kind: 'dataset', id });
       // The parser names the field that refers to a dataset which is not there.
-      if (found && typeof found !== 'string') this.datasets.set(id, unpack(found));
+      if (found && typeof found !== 'string') this.datasets.set(id, this.open(found));
     }
     try {
       const { registry, limits, datasets } = this;
@@ -58,6 +59,11 @@ export class ProblemReader {
       if (!(error instanceof InvalidProblem)) throw error;
       throw invalidProblem(started === json ? error.errors : error.errors.map(blameStartFrom));
     }
+  }
+
+  private open<T>(found: Packed): T {
+    for (const bytes of [found.head, ...found.blobs.values()]) this.fetchedBytes += bytes.length;
+    return unpack(found);
   }
 
   /** Replaces `startFrom` by a `start`. */
@@ -69,7 +75,7 @@ export class ProblemReader {
     if (!this.starts.has(id)) {
       const found = await this.fetch({ kind: 'solve', id });
       if (typeof found === 'string') throw startFromError(found);
-      const { x } = unpack<ResultVectors>(found);
+      const { x } = this.open<ResultVectors>(found);
       if (!x) throw startFromError('that solve has no x: its problem is infeasible or unbounded');
       this.starts.set(id, x);
     }

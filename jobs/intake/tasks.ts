@@ -42,8 +42,10 @@ const TASKS = {
     return { solves: [toNewSolve(await readProblem(body, context), blobs)], blobs };
   },
 
-  prepareBatch: async (body: Uint8Array, context: TaskContext) =>
-    readBatch(await readRequest(body, context.limits), readerOf(context), context.limits),
+  async prepareBatch(body: Uint8Array, context: TaskContext) {
+    const sent = { bytes: body.length, json: await readRequest(body, context.limits) };
+    return readBatch(sent, readerOf(context), context.limits);
+  },
 
   async validate(body: Uint8Array, context: TaskContext) {
     const { problem, warnings } = await readProblem(body, context);

@@ -65,6 +65,7 @@ test.each([
   ],
   [{ problem: smallProblem(), overrides: [{ '/__proto__/polluted': 1 }] }, '/problem/__proto__'],
   [{ problem: { ...smallProblem(), priority: 'now' }, overrides: [{}] }, '/problem/priority'],
+  [{ problem: smallProblem(), overrides: [{ ['/a'.repeat(20_000)]: 1 }] }, '/overrides/0'],
   [{ problem: smallProblem() }, '/overrides'],
   [{ problems: Array(1001).fill({}) }, '/problems'],
   [{ problems: [smallProblem()], overrides: [{}] }, ''],
@@ -72,6 +73,28 @@ test.each([
   const reply = await api.post('/v1/batches', { ...batch, label: 'refused' });
   expect([reply.status, reply.body.errors[0].pointer]).toEqual([422, pointer]);
   expect((await api.get('/v1/solves?label=refused')).body.items).toEqual([]);
+});
+
+test('a few bytes of overrides that stand for gigabytes are refused', async () => {
+  const A = { format: 'coo', rows: 4e6, cols: 1, row: [0], col: [0], values: [1] };
+  const overrides = Array.from({ length: 1000 }, (_, k) => ({ '/objective/0/A/row/0': k }));
+  const reply = await api.post('/v1/batches', {
+    problem: { objective: [{ type: 'least-squares', A }] },
+    overrides,
+  });
+  expect([reply.status, reply.body.detail]).toEqual([413, expect.stringContaining('smaller batches')]);
+});
+
+test('an override may set every entry of a long list', async () => {
+  const b = Array(100_000).fill(0);
+  const override = Object.fromEntries(b.map((_, i) => [`/objective/0/b/${i}`, i]));
+  const batch = await run({
+    problem: { objective: [{ type: 'least-squares', b }] },
+    overrides: [override, {}],
+  });
+  const problems = await Promise.all(batch.solves.map(({ id }) => api.get(`/v1/solves/${id}/problem`)));
+  expect(problems.map(({ body }) => body.objective[0].b.at(-1))).toEqual([99_999, 0]);
+  await api.delete(`/v1/batches/${batch.id}`);
 });
 
 test('a batch is submitted once under a key, and cancelled as a whole', async () => {
