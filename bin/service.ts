@@ -50,7 +50,7 @@ async function closeApp(app: App): Promise<void> {
 }
 
 export async function startService(role: Role, settings: Settings, log: Logger): Promise<Service> {
-  const { limits, plugins, redisPrefix: prefix } = settings;
+  const { limits, plugins, cores, access, basePath, redisPrefix: prefix } = settings;
   // The API and the worker stop side by side; then what they stand on, last first.
   const roles: Stop[] = [];
   const foundations: Stop[] = [];
@@ -88,16 +88,16 @@ export async function startService(role: Role, settings: Settings, log: Logger):
 
     if (role !== 'api') {
       const { concurrency, checkpointSeconds } = settings;
-      const options = { store, url, prefix, concurrency, plugins, heapMb, checkpointSeconds, log };
+      const options = { store, url, prefix, concurrency, cores, plugins, heapMb, checkpointSeconds, log };
       roles.push((await startWorker(options)).stop);
     }
     if (role === 'worker') {
       const { workerPort: port } = settings;
       return { url: port === undefined ? null : await serve(buildHealthApp(store, log), port), stop };
     }
-    const intake = new Intake({ store, registry, plugins, limits });
+    const intake = new Intake({ store, registry, plugins, limits, cores });
     foundations.push(() => intake.close());
-    const app = await buildApp({ ...limits, store, intake, registry, access: settings.access, log });
+    const app = await buildApp({ ...limits, store, intake, registry, access, basePath, log });
     return { url: await serve(app, settings.port), stop };
   } catch (error) {
     await stop();

@@ -1,8 +1,8 @@
 // Every setting, read from the environment and checked before anything starts.
 import { isIPv4 } from 'node:net';
-import { availableParallelism, totalmem } from 'node:os';
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
+import { type Machine, thisMachine } from '../jobs/machine.js';
 import { pluginSpecifiers } from '../jobs/plugins.js';
 import type { ApiKey } from '../routes/access.js';
 import { DEFAULT_LIMITS, type ProblemLimits } from '../src/problem/limits.js';
@@ -46,7 +46,9 @@ const isRedisUrl = (text: string) =>
   text.startsWith('/') ||
   (/^rediss?:\/\/[^\s#]+$/.test(text) && URL.canParse(text) && /^\/?\d*$/.test(new URL(text).pathname));
 
-const machineMemory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+/** Kubernetes sets NAME_PORT=tcp://… for each service, and one may well be named nearpoint-worker. */
+const isServiceLink = (name: string, value: string) =>
+  /_PORT(_|$)/.test(name) && /^(tcp|udp|sctp):/.test(value);
 
 const ENVIRONMENT = z.object({
   PORT: whole(0, 65535).default(3000),
@@ -58,9 +60,14 @@ const ENVIRONMENT = z.object({
       "must be redis://…, rediss://… (with the password percent-encoded) or a socket's path",
     )
     .optional(),
+  NEARPOINT_BASE_PATH: z
+    .string()
+    .regex(/^(\/[\w~-][\w.~-]*)*\/?$/, 'must be a path such as /solver')
+    .transform((path) => path.replace(/\/$/, ''))
+    .default(''),
   LOG_LEVEL: z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`).default('info'),
   NEARPOINT_DATA_DIR: z.string().default('.nearpoint'),
-  NEARPOINT_CONCURRENCY: whole(1, 1024).default(availableParallelism()),
+  NEARPOINT_CONCURRENCY: whole(1, 1024).optional(),
   NEARPOINT_PLUGINS: z.string().optional(),
   NEARPOINT_WORKER_PORT: whole(0, 65535).optional(),
   NEARPOINT_API_KEYS: apiKeys.default([]),
@@ -76,11 +83,11 @@ const ENVIRONMENT = z.object({
     .string()
     .regex(/^[\w.-]{1,64}$/, 'must be letters, digits and _.-')
     .default('nearpoint'),
-  NEARPOINT_REDIS_MAX_MB: whole(0).default(Math.floor(machineMemory / 2 / MB)),
+  NEARPOINT_REDIS_MAX_MB: whole(0).optional(),
   NEARPOINT_RETENTION_DAYS: positive(36_500).default(7),
   NEARPOINT_LEASE_SECONDS: positive(3600).default(10),
   NEARPOINT_CHECKPOINT_SECONDS: positive(86_400).default(5),
-  NEARPOINT_THREAD_HEAP_MB: whole(32).default(4096),
+  NEARPOINT_THREAD_HEAP_MB: whole(32).optional(),
   NEARPOINT_RATE_LIMIT: whole(0).optional(),
   NEARPOINT_MAX_QUEUED: whole(1).default(200_000),
   NEARPOINT_MAX_TENANT_SOLVES: whole(1).default(50_000),
@@ -88,19 +95,32 @@ const ENVIRONMENT = z.object({
   NEARPOINT_MAX_WAITS: whole(1).default(5000),
   NEARPOINT_MAX_BATCH: whole(1, 10_000).default(1000),
   // V8's longest string is just under 512 MB.
-  NEARPOINT_MAX_BODY_MB: positive(511).default(500),
+  NEARPOINT_MAX_BODY_MB: positive(511).optional(),
   NEARPOINT_MAX_NESTING: whole(8, 500).default(DEFAULT_LIMITS.maxNesting),
   NEARPOINT_MAX_READ_SECONDS: positive(86_400).default(300),
   NEARPOINT_MAX_DIMENSION: whole(1).default(DEFAULT_LIMITS.maxDimension),
   NEARPOINT_MAX_NONZEROS: whole(1).default(DEFAULT_LIMITS.maxNonzeros),
-  NEARPOINT_MAX_MEMORY_MB: positive(2 ** 30).default(DEFAULT_LIMITS.maxMemoryBytes / MB),
+  NEARPOINT_MAX_MEMORY_MB: positive(2 ** 30).optional(),
   NEARPOINT_MAX_TERMS: whole(1).default(DEFAULT_LIMITS.maxTerms),
   NEARPOINT_MAX_SETS: whole(0).default(DEFAULT_LIMITS.maxSets),
   NEARPOINT_MAX_TIME_LIMIT_SECONDS: positive(2 ** 30).default(DEFAULT_LIMITS.maxTimeLimitSeconds),
   NEARPOINT_MAX_LABEL_LENGTH: whole(1, 10_000).default(DEFAULT_LIMITS.maxLabelLength),
 });
 
-type Environment = z.infer<typeof ENVIRONMENT>;
+/** The defaults that follow the cores and memory at hand. */
+function machineDefaults({ cores, memoryBytes }: Machine) {
+  const share = (part: number, mostMb = Infinity) => Math.min(mostMb, Math.ceil((part * memoryBytes) / MB));
+  return {
+    NEARPOINT_CONCURRENCY: cores,
+    NEARPOINT_REDIS_MAX_MB: share(1 / 2),
+    NEARPOINT_THREAD_HEAP_MB: share(1 / 2, 4096),
+    NEARPOINT_MAX_MEMORY_MB: share(1 / 2, DEFAULT_LIMITS.maxMemoryBytes / MB),
+    NEARPOINT_MAX_BODY_MB: share(1 / 8, 500),
+  };
+}
+
+type Given = z.infer<typeof ENVIRONMENT>;
+type Environment = Given & ReturnType<typeof machineDefaults>;
 export type Role = 'serve' | 'api' | 'worker';
 export type Settings = ReturnType<typeof settingsFrom>;
 
@@ -108,7 +128,7 @@ const isLoopback = (host: string) =>
   host === 'localhost' || host === '::1' || (isIPv4(host) && host.startsWith('127.'));
 
 /** Settings that are each valid, but not together or not for this role. */
-function conflicts(env: Environment, role: Role): string[] {
+function conflicts(env: Given, role: Role): string[] {
   const isOpen = role !== 'worker' && env.NEARPOINT_API_KEYS.length === 0;
   return [
     role !== 'serve' &&
@@ -148,11 +168,14 @@ function problemLimits(env: Environment): ProblemLimits {
   };
 }
 
-function settingsFrom(env: Environment) {
+function settingsFrom(given: Given, machine: Machine) {
+  const env: Environment = { ...machineDefaults(machine), ...given };
   const apiKeys = env.NEARPOINT_API_KEYS;
   return {
     port: env.PORT,
     host: env.HOST,
+    basePath: env.NEARPOINT_BASE_PATH,
+    cores: machine.cores,
     workerPort: env.NEARPOINT_WORKER_PORT,
     redisUrl: env.REDIS_URL,
     redisPrefix: env.NEARPOINT_REDIS_PREFIX,
@@ -186,9 +209,9 @@ function settingsFrom(env: Environment) {
 }
 
 /** Throws one error that lists every fault. An empty variable counts as unset. */
-export function readSettings(variables: NodeJS.ProcessEnv, role: Role): Settings {
+export function readSettings(variables: NodeJS.ProcessEnv, role: Role, machine = thisMachine()): Settings {
   const given = Object.entries(variables).flatMap(([name, value]) =>
-    value?.trim() ? [[name, value.trim()]] : [],
+    value?.trim() && !isServiceLink(name, value) ? [[name, value.trim()]] : [],
   );
   const parsed = ENVIRONMENT.safeParse(Object.fromEntries(given));
   const faults = [
@@ -197,6 +220,6 @@ export function readSettings(variables: NodeJS.ProcessEnv, role: Role): Settings
       ? conflicts(parsed.data, role)
       : parsed.error.issues.map(({ path, message }) => `${String(path[0])} ${message}.`)),
   ];
-  if (parsed.success && faults.length === 0) return settingsFrom(parsed.data);
+  if (parsed.success && faults.length === 0) return settingsFrom(parsed.data, machine);
   throw new Error(faults.join('\n'));
 }

@@ -11,6 +11,7 @@ import { isId, newId } from '../jobs/ids.js';
 import { Refusal } from '../jobs/refusal.js';
 import type { Store } from '../jobs/store/store.js';
 import { type AccessSettings, admitRequests } from './access.js';
+import { addBasePath, withoutBasePath } from './base-path.js';
 import { batchRoutes } from './batches.js';
 import { BodyReader, ignoreContentType } from './body.js';
 import type { App, Context } from './context.js';
@@ -27,6 +28,8 @@ import { Waits } from './waits.js';
 
 export interface AppOptions extends Pick<Context, 'store' | 'intake' | 'registry'> {
   access: AccessSettings;
+  /** The path under which a proxy shows the service, or ''. */
+  basePath: string;
   maxBodyBytes: number;
   maxWaits: number;
   log: FastifyBaseLogger;
@@ -50,11 +53,12 @@ function logRequest(request: FastifyRequest, reply: FastifyReply): void {
   request.log[level]({ ...facts, tenant: tenant || undefined, ...about, ...made }, 'request');
 }
 
-function baseApp(log: FastifyBaseLogger): App {
+function baseApp(log: FastifyBaseLogger, basePath = ''): App {
   const app: App = Fastify({
     loggerInstance: log,
     logController: new LogController({ disableRequestLogging: true, requestIdLogLabel: 'requestId' }),
     genReqId: requestId,
+    rewriteUrl: ({ url = '/' }) => withoutBasePath(url, basePath),
     requestTimeout: UPLOAD_TIMEOUT_MS,
     return503OnClosing: false,
     frameworkErrors: sendError,
@@ -78,10 +82,11 @@ function baseApp(log: FastifyBaseLogger): App {
 
 /** The API, ready to listen. */
 export async function buildApp(options: AppOptions): Promise<App> {
-  const { store, intake, registry, access } = options;
+  const { store, intake, registry, access, basePath } = options;
   const waits = new Waits(store.notices, options.maxWaits);
   const context: Context = { store, intake, registry, waits, bodies: new BodyReader(options.maxBodyBytes) };
-  const app = baseApp(options.log);
+  const app = baseApp(options.log, basePath);
+  if (basePath) addBasePath(app, basePath);
   app.addHook('preClose', async () => waits.close());
 
   if (access.corsOrigins.length > 0)
@@ -98,10 +103,10 @@ export async function buildApp(options: AppOptions): Promise<App> {
       maxAge: 600,
     });
   await app.register(multipart);
-  await openApiRoutes(app, registry);
+  await openApiRoutes(app, registry, basePath);
   metricRoutes(app, context);
   healthRoutes(app, store);
-  await pageRoutes(app);
+  await pageRoutes(app, basePath);
   await app.register(
     async (v1: App) => {
       v1.addHook('onRequest', admitRequests(access, store));

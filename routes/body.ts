@@ -27,6 +27,7 @@ export function ignoreContentType({ headers }: FastifyRequest): void {
 
 export class BodyReader {
   private bytesHeld = 0;
+  private readonly heldByTenant = new Map<string, number>();
 
   constructor(private readonly maxBodyBytes: number) {}
 
@@ -78,8 +79,9 @@ export class BodyReader {
       if (stream.destroyed || reply.raw.destroyed) return cutShort();
       let memory: Uint8Array = Buffer.allocUnsafeSlow(length ?? 0);
       let [filled, pausedAt] = [0, 0];
+      const { tenant } = reply.request;
       const onData = (piece: Buffer) => {
-        const refusal = this.refusalAt(filled, piece.length);
+        const refusal = this.refusalAt(tenant, filled, piece.length);
         if (refusal) {
           stream.off('data', onData).resume();
           return reject(refusal);
@@ -88,7 +90,7 @@ export class BodyReader {
         memory.set(piece, filled);
         hash?.update(piece);
         filled += piece.length;
-        this.bytesHeld += piece.length;
+        this.hold(tenant, piece.length);
         if (filled - pausedAt < BYTES_PER_TURN) return;
         pausedAt = filled;
         stream.pause();
@@ -96,7 +98,7 @@ export class BodyReader {
       };
       reply.raw.once('close', () => {
         stream.off('data', onData);
-        this.bytesHeld -= filled;
+        this.hold(tenant, -filled);
         if (!stream.readableEnded) cutShort();
       });
       stream.on('data', onData).on('error', cutShort);
@@ -112,9 +114,17 @@ export class BodyReader {
     return larger;
   }
 
-  private refusalAt(filled: number, more: number): Refusal | null {
+  private hold(tenant: string, bytes: number): void {
+    this.bytesHeld += bytes;
+    this.heldByTenant.set(tenant, (this.heldByTenant.get(tenant) ?? 0) + bytes);
+  }
+
+  private refusalAt(tenant: string, filled: number, more: number): Refusal | null {
     if (filled + more > this.maxBodyBytes) return bodyTooLarge(this.maxBodyBytes);
     if (this.bytesHeld + more <= BODIES_AT_ONCE * this.maxBodyBytes) return null;
+    // One tenant's uploads must not shut out another's small requests.
+    const own = (this.heldByTenant.get(tenant) ?? 0) + more;
+    if (own <= Math.min(SMALL_BODY_BYTES, this.maxBodyBytes)) return null;
     return new Refusal('busy', 'Too many large requests are being read at once.', { retryAfterSeconds: 5 });
   }
 }

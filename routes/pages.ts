@@ -21,9 +21,10 @@ const DASHBOARD_POLICY = [
 /** The explorer styles its elements inline. */
 const EXPLORER_POLICY = DASHBOARD_POLICY.replace("style-src 'self'", "style-src 'self' 'unsafe-inline'");
 
-export async function pageRoutes(app: App): Promise<void> {
+export async function pageRoutes(app: App, basePath: string): Promise<void> {
   await app.register(swaggerUi, {
     routePrefix: '/docs',
+    indexPrefix: basePath,
     staticCSP: EXPLORER_POLICY,
     theme: { title: 'Nearpoint API' },
     uiConfig: { layout: 'BaseLayout', defaultModelsExpandDepth: 0 },

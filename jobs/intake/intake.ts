@@ -1,20 +1,21 @@
-import { availableParallelism } from 'node:os';
 import type { Registry } from '../../src/catalog/registry.js';
 import { Refusal } from '../refusal.js';
 import { asBuffer } from '../store/pack.js';
 import { hasEnded } from '../store/records.js';
 import type { Store } from '../store/store.js';
 import { LARGE_TASK_BYTES, ThreadPool } from '../threads/pool.js';
-import { OutOfMemory } from '../threads/thread.js';
+import { OutOfMemory, type Thread } from '../threads/thread.js';
 import { isGzip } from './body.js';
 import { isForm } from './form.js';
 import type { Fetch, Reference } from './prepare.js';
+import { Shares } from './shares.js';
 import { type IntakeLimits, perform, type TaskInput, type TaskName, type TaskOutput } from './tasks.js';
 
 export interface IntakeOptions {
   store: Store;
   registry: Registry;
   plugins: string[];
+  cores: number;
   limits: IntakeLimits & { maxReadSeconds: number };
 }
 
@@ -39,11 +40,13 @@ export function sizeOfProblem(body: Uint8Array): TaskSize {
 /** Runs the API's tasks so that none holds up its event loop. */
 export class Intake {
   private readonly pool: ThreadPool;
+  private readonly shares: Shares;
 
   constructor(private readonly options: IntakeOptions) {
-    const { plugins, limits } = options;
+    const { plugins, limits, cores } = options;
     const entry = new URL('./intake-thread.js', import.meta.url);
-    const threads = Math.max(2, Math.min(8, availableParallelism() >> 1));
+    const threads = Math.max(2, Math.min(8, cores >> 1));
+    this.shares = new Shares(threads);
     this.pool = new ThreadPool(threads, { entry, data: { plugins, limits }, heapMb: limits.heapMb });
   }
 
@@ -57,7 +60,7 @@ export class Intake {
     const fetch: Fetch = (reference) => this.fetch(tenant, reference);
     if (size.isBounded && size.bytes <= INLINE_BYTES)
       return perform({ name, input }, { registry, limits, fetch });
-    return this.pool.use(async (thread) => {
+    const runOn = async (thread: Thread) => {
       const limit = `${limits.maxReadSeconds} s (NEARPOINT_MAX_READ_SECONDS)`;
       const giveUp = () =>
         thread.end(new Refusal('too-large', `The request takes longer to read than ${limit}.`));
@@ -72,7 +75,8 @@ export class Intake {
         clearTimeout(timer);
         if (size.bytes > LARGE_TASK_BYTES) thread.end();
       }
-    });
+    };
+    return this.shares.run(tenant, () => this.pool.use(runOn));
   }
 
   close(): void {

@@ -3,11 +3,10 @@ import { Thread, type ThreadOptions } from './thread.js';
 /** An idle thread collects no garbage, so one that has handled this much is replaced. */
 export const LARGE_TASK_BYTES = 64 * 2 ** 20;
 
-/** Up to `size` threads, kept warm between tasks and replaced when they end. */
+/** A thread for each piece of work, of which `size` are kept warm. Callers limit how much runs at once. */
 export class ThreadPool {
   private readonly all = new Set<Thread>();
   private readonly idle: Thread[] = [];
-  private readonly waiting: ((thread: Thread) => void)[] = [];
   private isClosed = false;
 
   constructor(
@@ -22,15 +21,12 @@ export class ThreadPool {
   }
 
   async use<T>(work: (thread: Thread) => Promise<T>): Promise<T> {
-    const free = this.idle.pop() ?? (this.all.size < this.size ? this.spawn() : undefined);
-    const thread = this.living(free ?? (await new Promise<Thread>((resolve) => this.waiting.push(resolve))));
+    const thread = this.living(this.idle.pop() ?? this.spawn());
     try {
       return await work(thread);
     } finally {
-      const next = this.living(thread);
-      const waiter = this.waiting.shift();
-      if (waiter) waiter(next);
-      else this.idle.push(next);
+      if (this.idle.length < this.size) this.idle.push(this.living(thread));
+      else this.drop(thread);
     }
   }
 
@@ -41,8 +37,13 @@ export class ThreadPool {
 
   private living(thread: Thread): Thread {
     if (thread.isAlive || this.isClosed) return thread;
-    this.all.delete(thread);
+    this.drop(thread);
     return this.spawn();
+  }
+
+  private drop(thread: Thread): void {
+    thread.end();
+    this.all.delete(thread);
   }
 
   private spawn(): Thread {

@@ -1,4 +1,3 @@
-import { availableParallelism } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Store } from '../store/store.js';
 import { ThreadPool } from '../threads/pool.js';
@@ -10,6 +9,7 @@ import { type TurnOptions, Turns } from './turns.js';
 export interface WorkerOptions extends TurnOptions {
   store: Store;
   plugins: string[];
+  cores: number;
   heapMb: number;
   checkpointSeconds: number;
 }
@@ -30,7 +30,7 @@ const within = (ms: number, work: Promise<unknown>) => Promise.race([work, sleep
 export async function startWorker(options: WorkerOptions): Promise<SolveWorker> {
   const { store, concurrency, plugins, heapMb, checkpointSeconds, log } = options;
   const running = new Int32Array(new SharedArrayBuffer(4));
-  const cores = Math.min(concurrency, availableParallelism());
+  const cores = Math.min(concurrency, options.cores);
   const data: SolveThreadData = { plugins, checkpointSeconds, cores, running };
   const entry = new URL('./solve-thread.js', import.meta.url);
   const pool = new ThreadPool(concurrency, { entry, data, heapMb, youngHeapMb: YOUNG_HEAP_MB });

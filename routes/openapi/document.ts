@@ -40,7 +40,7 @@ function parameterSchemas({ params, querystring, headers }: FastifySchema = {}):
 }
 
 /** @fastify/swagger finds the routes and their parameters; each route's `operation` says the rest. */
-export async function openApiRoutes(app: App, registry: Registry): Promise<void> {
+export async function openApiRoutes(app: App, registry: Registry, basePath: string): Promise<void> {
   const described = new Map<string, Operation & { security?: [] }>();
   await app.register(swagger, {
     openapi: SKELETON,
@@ -60,7 +60,8 @@ export async function openApiRoutes(app: App, registry: Registry): Promise<void>
         responses: ERROR_RESPONSES,
         securitySchemes: { apiKey: BEARER },
       };
-      return { ...SKELETON, security: [{ apiKey: [] }, {}], paths, components } as object;
+      const servers = [{ url: basePath || '/' }];
+      return { ...SKELETON, servers, security: [{ apiKey: [] }, {}], paths, components } as object;
     },
   });
   app.get('/openapi.json', () => app.swagger());

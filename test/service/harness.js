@@ -8,7 +8,7 @@ import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { startService } from '../../dist/bin/service.js';
 import { readSettings } from '../../dist/bin/settings.js';
 import { contractOf } from '../../scripts/support/contract.mjs';
-import { startRedis } from '../../scripts/support/processes.mjs';
+import { removeFolder, startRedis, temporaryFolder } from '../../scripts/support/processes.mjs';
 
 export * from '../../scripts/support/problems.mjs';
 
@@ -26,6 +26,12 @@ export function useRedis() {
     await redis.stop();
   });
   return redis;
+}
+
+export function folderForTest() {
+  const folder = temporaryFolder();
+  onTestFinished(() => removeFolder(folder));
+  return folder;
 }
 
 let prefixes = 0;

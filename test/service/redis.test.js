@@ -6,11 +6,12 @@ import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { findRedisBinary } from '../../jobs/redis/binary.js';
 import { isListening } from '../../jobs/redis/data-folder.js';
-import { removeFolder, startProcess, temporaryFolder } from '../../scripts/support/processes.mjs';
+import { startProcess } from '../../scripts/support/processes.mjs';
 import {
   clientOf,
   crawlingProblem,
   deployment,
+  folderForTest,
   smallProblem,
   startForTest,
   until,
@@ -18,12 +19,6 @@ import {
 } from './harness.js';
 
 const redis = useRedis();
-
-function folderForTest() {
-  const folder = temporaryFolder();
-  onTestFinished(() => removeFolder(folder));
-  return folder;
-}
 
 async function freePort() {
   const server = createServer().listen(0, '127.0.0.1');

@@ -1,6 +1,10 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readSettings } from '../../bin/settings.js';
+import { controlGroupLimits } from '../../jobs/machine.js';
 import { startProcess } from '../../scripts/support/processes.mjs';
+import { folderForTest } from './harness.js';
 
 test('the defaults listen on loopback, and an empty variable is unset', () => {
   expect(readSettings({ PORT: '', NEARPOINT_API_KEYS: ' ' }, 'serve')).toMatchObject({
@@ -13,6 +17,7 @@ test('the defaults listen on loopback, and an empty variable is unset', () => {
 test.each([
   [{ PORT: 'eighty' }, 'PORT must be a whole number'],
   [{ NEARPOINT_CONCURRENCY: '0' }, 'NEARPOINT_CONCURRENCY must be a whole number from 1'],
+  [{ NEARPOINT_BASE_PATH: 'solver' }, 'must be a path such as /solver'],
   [{ LOG_LEVEL: 'loud' }, 'LOG_LEVEL must be one of'],
   [{ HOST: '0.0.0.0' }, 'NEARPOINT_ALLOW_ANONYMOUS=true'],
   [{ NEARPOINT_CORS_ORIGINS: '*' }, 'lets every web page in'],
@@ -25,6 +30,47 @@ test.each([
 ])('%j is refused, without showing a secret', (env, message) => {
   expect(() => readSettings(env, 'serve')).toThrow(message);
   expect(() => readSettings(env, 'serve')).not.toThrow('secret');
+});
+
+test("Kubernetes' variables for a service named nearpoint-worker are not settings", () => {
+  const link = 'tcp://10.0.0.7:3001';
+  const env = { NEARPOINT_WORKER_PORT: link, NEARPOINT_WORKER_PORT_3001_TCP: link, NEARPOINT_PORT: link };
+  expect(readSettings(env, 'serve').workerPort).toBeUndefined();
+});
+
+test("threads and memory follow the container's limits, unless they are set", () => {
+  const container = { cores: 3, memoryBytes: 2 ** 30 };
+  expect(readSettings({}, 'serve', container)).toMatchObject({
+    concurrency: 3,
+    redisMaxBytes: 2 ** 29,
+    limits: { heapMb: 512, maxBodyBytes: 2 ** 27, problem: { maxMemoryBytes: 2 ** 29 } },
+  });
+  expect(readSettings({ NEARPOINT_CONCURRENCY: '8' }, 'serve', container).concurrency).toBe(8);
+});
+
+test.each([
+  ['0::/', { 'cpu.max': '150000 100000', 'memory.max': '1024' }, 1.5, 1024],
+  ['0::/', { 'cpu.max': 'max 100000', 'memory.max': 'max' }, Infinity, Infinity],
+  ['0::/pod/app', { 'pod/cpu.max': '200000 100000', 'pod/app/cpu.max': 'max 100000' }, 2, Infinity],
+  [
+    '4:memory:/docker/1\n3:cpu,cpuacct:/docker/1',
+    {
+      'cpu/cpu.cfs_quota_us': '50000',
+      'cpu/cpu.cfs_period_us': '100000',
+      'memory/memory.limit_in_bytes': '2048',
+    },
+    0.5,
+    2048,
+  ],
+])('the limits of the control group %j are read (%#)', (groups, files, cores, memoryBytes) => {
+  const root = folderForTest();
+  const write = (path, text) => {
+    mkdirSync(dirname(join(root, path)), { recursive: true });
+    writeFileSync(join(root, path), `${text}\n`);
+  };
+  write('proc/self/cgroup', groups);
+  for (const [name, text] of Object.entries(files)) write(`sys/fs/cgroup/${name}`, text);
+  expect(controlGroupLimits(root)).toEqual({ cores, memoryBytes });
 });
 
 test('keys or an explicit setting allow other machines in', () => {

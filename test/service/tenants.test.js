@@ -1,8 +1,13 @@
-import { describe, expect, test } from 'vitest';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { request } from 'node:http';
+import { join } from 'node:path';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import {
   clientOf,
   crawlingProblem,
   deployment,
+  folderForTest,
+  TROUBLE_PLUGIN,
   smallProblem,
   startForTest,
   until,
@@ -83,6 +88,35 @@ test('rate limits and quotas hold across API instances, tenant by tenant', async
     202,
   ]);
   expect(Number(replies[4].headers['retry-after'])).toBeGreaterThan(1);
+});
+
+test("one tenant's slow requests do not hold up the reading of another's", async () => {
+  const env = deployment(redis, { ...KEYS, NEARPOINT_PLUGINS: TROUBLE_PLUGIN });
+  const [ada, bob] = await bothOn(await startForTest('api', env));
+  const marker = join(folderForTest(), 'held');
+  writeFileSync(marker, '');
+  const slow = { dimension: 1000, objective: [{ type: 'trouble', kind: 'slow-check', marker }] };
+  const held = Array.from({ length: 9 }, () => ada.post('/v1/validate', slow));
+  await until(() => readFileSync(marker).length >= 2);
+  expect((await bob.post('/v1/datasets', '1\n2\n')).status).toBe(201);
+  rmSync(marker);
+  expect((await Promise.all(held)).map(({ status }) => status)).toEqual(Array(9).fill(200));
+});
+
+test("one tenant's unfinished uploads do not shut out another's requests", async () => {
+  const env = deployment(redis, { ...KEYS, NEARPOINT_MAX_BODY_MB: '0.125' });
+  const [ada, bob] = await bothOn(await startForTest('api', env));
+  const headers = { authorization: 'Bearer key-of-ada' };
+  for (let k = 0; k < 4; k++) {
+    const upload = request(`${ada.url}/v1/datasets`, { method: 'POST', headers }).on('error', () => {});
+    upload.write(Buffer.alloc(2 ** 17 - 1, '1\n'));
+    onTestFinished(() => upload.destroy());
+  }
+  await until(
+    () => ada.post('/v1/validate', smallProblem()),
+    ({ status }) => status === 503,
+  );
+  expect((await bob.post('/v1/validate', smallProblem())).status).toBe(200);
 });
 
 describe('without keys', () => {

@@ -1,9 +1,10 @@
 // A term, ½‖x − 1‖², that misbehaves on request.
-import { existsSync, writeFileSync } from 'node:fs';
+import { appendFileSync, existsSync, writeFileSync } from 'node:fs';
 
 const TROUBLES = {
   none() {},
   nonconvex() {},
+  'slow-check'() {},
   throw() {
     throw new Error('the plugin broke');
   },
@@ -29,6 +30,12 @@ export default ({ z, defineTerm, identity }) => ({
       description: 'Misbehaves on request.',
       fields: { kind: z.enum(Object.keys(TROUBLES)), marker: z.string().optional() },
       example: { dimension: 2, objective: [{ type: 'trouble', kind: 'none' }] },
+      // Holds a reading thread until its marker is removed.
+      check({ kind, marker }) {
+        if (kind !== 'slow-check' || !existsSync(marker)) return;
+        appendFileSync(marker, '.');
+        while (existsSync(marker)) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
+      },
       convexity: {
         field: 'kind',
         failure: 'is not convex',
