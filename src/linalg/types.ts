@@ -75,6 +75,13 @@ export interface SaddleBlocks {
   dimension: number;
   quadratics: readonly { Q: Matrix; weight: number }[];
   rows: readonly Matrix[];
+  /**
+   * Those of the matrices whose stored values may change between factorisations. They come straight from
+   * `matrixFrom`, rows in compressed form. Of such a quadratic, only the lower triangle is read.
+   */
+  varying?: readonly Matrix[];
+  /** Solvers with one key have one pattern, and analyse it once. By default, those with the same matrices do. */
+  patternKey?: object;
 }
 
 /** Factorises one `SaddleBlocks` pattern many times. Accuracy must not depend on row or column units. */

@@ -12,6 +12,7 @@ export class Block {
     readonly A: Matrix,
     readonly offset: number,
     readonly weight = 1,
+    readonly varies = false,
   ) {}
 
   get sparse(): SparseData {
@@ -44,6 +45,7 @@ export interface CoupledBlocks {
   rowCount: number;
   quadratics: Block[];
   rows: Block[];
+  patternKey?: object;
 }
 
 /** One way to factorise. `solve` leaves the entries of y that belong to folded rows alone. */

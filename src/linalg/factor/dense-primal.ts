@@ -95,7 +95,7 @@ export class DensePrimal implements BackEnd {
   }
 
   private sparseGramOf(block: Block): SparseGram {
-    if (!this.sparseGrams.has(block)) this.sparseGrams.set(block, new SparseGram(block.sparse));
+    if (!this.sparseGrams.has(block)) this.sparseGrams.set(block, new SparseGram(block.sparse, block.varies));
     return this.sparseGrams.get(block)!;
   }
 
@@ -103,6 +103,10 @@ export class DensePrimal implements BackEnd {
     const { dense, cols } = block.A;
     let gram = this.grams.get(block);
     if (!gram) this.grams.set(block, (gram = new GramCache(dense?.data ?? expand(block.sparse))));
+    else if (block.varies) {
+      expand(block.sparse, gram.data.values);
+      gram.forget();
+    }
     const { wanted } = this.state!;
     let count = 0;
     for (let j = 0, stored = dense?.data.cols ?? cols; j < stored; j++) {
@@ -131,8 +135,7 @@ function isNearlyDense({ A }: Block): boolean {
   return !!A.dense || (A.nonzeros > 0.25 * entries && entries <= MAX_FACTOR_ENTRIES / 4);
 }
 
-function expand({ rows, cols, indptr, indices, values }: SparseData): DenseData {
-  const dense = vector(rows * cols);
+function expand({ rows, cols, indptr, indices, values }: SparseData, dense = vector(rows * cols)): DenseData {
   for (let i = 0; i < rows; i++) {
     for (let p = indptr[i]; p < indptr[i + 1]; p++) dense[i * cols + indices[p]] = values[p];
   }

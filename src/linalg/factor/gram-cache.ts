@@ -15,7 +15,7 @@ export class GramCache {
   private weightsRepeat = true;
   private calls = 0;
 
-  constructor(private readonly data: DenseData) {
+  constructor(readonly data: DenseData) {
     this.columns = indexVector(data.cols);
     this.slotOf = indexVector(data.cols).fill(-1);
     this.weights = vector(data.rows);
@@ -65,7 +65,8 @@ export class GramCache {
     return changed;
   }
 
-  private forget(): void {
+  /** Call it when the matrix has changed. */
+  forget(): void {
     this.slotOf.fill(-1);
     this.count = 0;
   }

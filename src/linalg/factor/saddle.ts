@@ -37,15 +37,21 @@ class Saddle implements SaddleSolver {
   private state: State | null = null;
   private chosen: BackEnd | null = null;
 
-  constructor({ dimension, quadratics, rows }: SaddleBlocks) {
-    const coupled: CoupledBlocks = (this.coupled = { dimension, rowCount: 0, quadratics: [], rows: [] });
+  constructor({ dimension, quadratics, rows, varying = [], patternKey }: SaddleBlocks) {
+    const coupled: CoupledBlocks = (this.coupled = {
+      dimension,
+      rowCount: 0,
+      quadratics: [],
+      rows: [],
+      patternKey,
+    });
     for (const { Q, weight } of quadratics) {
-      const block = new Block(Q, 0, weight);
+      const block = new Block(Q, 0, weight, varying.includes(Q));
       (isDiagonal(block) ? this.diagonals : coupled.quadratics).push(block);
     }
     for (const A of rows) {
       if (A.selection) this.selections.push(new Block(A, coupled.rowCount));
-      else if (A.rows > 0) coupled.rows.push(new Block(A, coupled.rowCount));
+      else if (A.rows > 0) coupled.rows.push(new Block(A, coupled.rowCount, 1, varying.includes(A)));
       coupled.rowCount += A.rows;
     }
     this.primal = new DensePrimal(coupled);
@@ -106,6 +112,7 @@ class Saddle implements SaddleSolver {
   }
 
   private isSparseWorthAsking(freeCount: number): boolean {
+    if (this.coupled.quadratics.some(({ A, varies }) => varies && A.dense)) return false;
     const dense = Math.min(this.primal.cost(freeCount), this.dual.cost(freeCount));
     if (dense * EXPECTED_FACTORISATIONS < this.sparse.analysisCost) return false;
     return dense === Infinity || dense > 3 * (this.leastSparseCost ??= this.sparse.leastCost());

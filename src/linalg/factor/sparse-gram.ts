@@ -3,6 +3,7 @@ import { kernels } from '../kernels/index.js';
 import type { SparseGramJob } from '../kernels/sparse-types.js';
 import { transposeSparse } from '../matrices/sparse-data.js';
 import type { SparseData, Vec } from '../types.js';
+import { gather } from '../vector.js';
 import { indexVector, vector } from '../workspace.js';
 import type { FreeVariables } from './block.js';
 import { SCALAR_COST } from './costs.js';
@@ -19,8 +20,15 @@ export class SparseGram {
   private readonly places: Int32Array;
   private readonly entries: Vec;
 
-  constructor(private readonly A: SparseData) {
-    this.columns = transposeSparse(A);
+  /** For a matrix that varies: where among its values each of those of `columns` is. */
+  private readonly positions: Int32Array | null;
+
+  constructor(
+    private readonly A: SparseData,
+    varies: boolean,
+  ) {
+    this.columns = transposeSparse(varies ? { ...A, values: A.values.map((_, p) => p) } : A);
+    this.positions = varies ? new Int32Array(this.columns.values) : null;
     this.weights = vector(A.rows);
     this.rowEnd = indexVector(A.rows);
     this.places = indexVector(A.indptr[A.rows]);
@@ -34,6 +42,7 @@ export class SparseGram {
 
   addTo(out: Vec, e: Vec, { list, count }: FreeVariables): void {
     const { A, columns, weights, rowEnd, places, entries } = this;
+    if (this.positions) gather(A.values, this.positions, columns.values);
     for (let i = 0; i < A.rows; i++) weights[i] = 1 / e[i];
     rowEnd.set(A.indptr.subarray(0, A.rows));
     const job = { columns, list, count, weights, rowStart: A.indptr, rowEnd, places, entries, out };

@@ -9,7 +9,7 @@ import { SparseLdl } from './sparse/ldl.js';
 import { analyse, analysisCostOf, type Pattern } from './sparse/symbolic.js';
 
 /** The last analysis of each list of matrices, under its first: a cost is often asked before the solve. */
-const analyses = new WeakMap<Matrix, { size: number; matrices: Matrix[]; pattern: Pattern | null }>();
+const analyses = new WeakMap<object, { size: number; matrices: Matrix[]; pattern: Pattern | null }>();
 
 /** Sparse L·D·Lᵀ of the whole quasi-definite matrix. Its nodes are the variables, then the coupled rows. */
 export class SparseSaddle implements BackEnd {
@@ -93,10 +93,15 @@ export class SparseSaddle implements BackEnd {
 
   private analysed(): { parts: LowerPart[]; pattern: Pattern | null } {
     if (this.analysis) return this.analysis;
-    const parts = this.blocks.quadratics.map(({ sparse, weight }) => ({ data: sparse, offset: 0, weight }));
+    const parts = this.blocks.quadratics.map(({ sparse, weight, varies }) => ({
+      data: sparse,
+      offset: 0,
+      weight,
+      varies,
+    }));
     let offset = this.blocks.dimension;
-    for (const { sparse } of this.blocks.rows) {
-      parts.push({ data: sparse, offset, weight: 1 });
+    for (const { sparse, varies } of this.blocks.rows) {
+      parts.push({ data: sparse, offset, weight: 1, varies });
       offset += sparse.rows;
     }
     const matrices = [...this.blocks.quadratics, ...this.blocks.rows].map(({ A }) => A);
@@ -105,11 +110,12 @@ export class SparseSaddle implements BackEnd {
       matrices,
       pattern: analyse(this.size, parts),
     };
-    if (matrices.length > 0) analyses.set(matrices[0], known);
+    if (matrices.length > 0) analyses.set(this.blocks.patternKey ?? matrices[0], known);
     return (this.analysis = { parts, pattern: known.pattern });
   }
 
   private knownAnalysis(matrices: Matrix[]) {
+    if (this.blocks.patternKey) return analyses.get(this.blocks.patternKey);
     const known = analyses.get(matrices[0]);
     const isSame = known?.size === this.size && known.matrices.length === matrices.length;
     return isSame && matrices.every((A, k) => A === known.matrices[k]) ? known : null;

@@ -175,3 +175,22 @@ it('holds variables of a large dense factor in several steps, and declines to ho
     expect(solver.hold(everyOther(301, 100))).toBe(false);
     expect(solveError(solver, blocks, d, e, free, random)).toBeLessThan(1e-9);
   }));
+
+it.each([
+  ['a dense', 12, 0.5],
+  ['a crowded', 150, 0.1],
+  ['a sparse', 400, 0.004],
+])('reads %s matrix again when it varies, though it began as zeros', (_, dimension, density) => {
+  withWorkspace(() => {
+    const random = seeded(dimension);
+    const A = matrixFrom(sparseData(randomRows(random, 2 * dimension, dimension, density)));
+    const { values } = A.toSparse();
+    const blocks = { dimension, quadratics: [], rows: [A], varying: [A] };
+    const solver = saddleSolver(blocks);
+    const [d, e] = [dimension, A.rows].map((length) => numbers(length, () => 0.1 + random()));
+    for (const size of [0, 1, 2]) {
+      values.forEach((_, p) => (values[p] = size * random()));
+      expect(solveError(solver, blocks, d, e, new Uint8Array(dimension).fill(1), random)).toBeLessThan(1e-9);
+    }
+  });
+});

@@ -5,6 +5,8 @@ export interface LowerPart {
   data: SparseData;
   offset: number;
   weight: number;
+  /** The values are read again at each factorisation, so stored zeros count too. */
+  varies?: boolean;
 }
 
 /** The neighbours of node i are neighbours[start[i]..start[i + 1]), each once and never i itself. */
@@ -16,11 +18,11 @@ export interface Graph {
 
 /** Calls `visit` with the row and column of every nonzero entry below the diagonal. */
 function forEachEdge(parts: readonly LowerPart[], visit: (i: number, j: number) => void): void {
-  for (const { data, offset } of parts) {
+  for (const { data, offset, varies } of parts) {
     const { rows, indptr, indices, values } = data;
     for (let r = 0; r < rows; r++) {
       for (let p = indptr[r], end = indptr[r + 1]; p < end; p++) {
-        if (indices[p] < offset + r && values[p] !== 0) visit(offset + r, indices[p]);
+        if (indices[p] < offset + r && (varies || values[p] !== 0)) visit(offset + r, indices[p]);
       }
     }
   }

@@ -12,6 +12,13 @@ import type { Pattern } from './symbolic.js';
 
 const NONE = -1;
 
+/** Where the values of a part that varies come from. */
+interface Copy {
+  from: Vec;
+  positions: Int32Array;
+  to: Vec;
+}
+
 /**
  * L·D·Lᵀ, without pivoting, of a quasi-definite matrix: the first `positiveCount` nodes have positive pivots
  * and the rest negative ones.
@@ -22,6 +29,7 @@ export class SparseLdl {
   /** One row for each part, holding its entries at their places among the factor's values. */
   private readonly entries: Matrix;
   private readonly weights: Vec;
+  private readonly copies: Copy[] = [];
 
   constructor(pattern: Pattern, parts: readonly LowerPart[], positiveCount: number) {
     const { order, panelCount, valueStart } = pattern;
@@ -39,7 +47,7 @@ export class SparseLdl {
       permuted: vector(order.length),
     };
     this.panels = kernels.panelsOf?.(this.state) ?? new Panels(this.state);
-    this.entries = placedEntries(parts, pattern);
+    this.entries = placedEntries(parts, pattern, this.copies);
     this.weights = Float64Array.from(parts, ({ weight }) => weight);
   }
 
@@ -63,23 +71,28 @@ export class SparseLdl {
     const { values, pivots, magnitudes } = this.state;
     gather(diagonal, this.state.pattern.order, pivots);
     abs(pivots, magnitudes);
+    for (const { from, positions, to } of this.copies) gather(from, positions, to);
     this.entries.addTransposeTimes(this.weights, values.fill(0));
   }
 }
 
-function placedEntries(parts: readonly LowerPart[], pattern: Pattern): Matrix {
+function placedEntries(parts: readonly LowerPart[], pattern: Pattern, copies: Copy[]): Matrix {
   const most = parts.reduce((total, { data }) => total + data.indptr[data.rows], 0);
   const [starts, places, entries] = [indexVector(parts.length + 1), indexVector(most), vector(most)];
-  parts.forEach(({ data: { rows, indptr, indices, values }, offset }, part) => {
+  parts.forEach(({ data: { rows, indptr, indices, values }, offset, varies }, part) => {
+    const positions = indexVector(varies ? indptr[rows] : 0);
     let count = starts[part];
     for (let r = 0; r < rows; r++) {
       for (let p = indptr[r]; p < indptr[r + 1]; p++) {
-        if (indices[p] >= offset + r || values[p] === 0) continue;
+        if (indices[p] >= offset + r || (values[p] === 0 && !varies)) continue;
+        if (varies) positions[count - starts[part]] = p;
         places[count] = addressOf(pattern, offset + r, indices[p]);
         entries[count++] = values[p];
       }
     }
     starts[part + 1] = count;
+    const to = entries.subarray(starts[part], count);
+    if (varies) copies.push({ from: values, positions: positions.subarray(0, to.length), to });
   });
   const cols = pattern.valueStart[pattern.panelCount];
   return new SparseMatrix({
