@@ -3,7 +3,7 @@ import { dot, forEachInRow, sum, times } from '../examples/common/arrays.mjs';
 
 export const ACCURACY = 1e-6;
 
-const softplus = (t) => Math.max(t, 0) + Math.log1p(Math.exp(-Math.abs(t)));
+export const softplus = (t) => Math.max(t, 0) + Math.log1p(Math.exp(-Math.abs(t)));
 
 export function objectiveAt({ type, A, b, labels, Q, c, l1 }, x) {
   const penalty = l1 * sum(x.map(Math.abs));
@@ -23,10 +23,27 @@ export function violationAt({ lower, upper, C, rowLower, rowUpper }, x) {
   }, 0);
 }
 
-/** Why x is no answer, or null if it is one. */
-export function faultOf(flat, x, reference) {
-  const violation = violationAt(flat, x);
+/** The check of a record from `flatten`. A peer's x is moved into the bounds by `place`, free of charge. */
+export const checkOf = (flat) => ({
+  objective: (x) => objectiveAt(flat, x),
+  violation: (x) => violationAt(flat, x),
+  place: (x) => x.map((value, j) => Math.min(Math.max(value, flat.lower[j]), flat.upper[j])),
+});
+
+/** Why x is no answer, or null if it is one. `check` has the functions `objective` and `violation`. */
+export function faultOf(check, x, reference) {
+  const violation = check.violation(x);
   if (!(violation <= ACCURACY)) return `infeasible by ${violation.toExponential(1)}`;
-  const error = (objectiveAt(flat, x) - reference) / Math.abs(reference);
+  const error = (check.objective(x) - reference) / Math.abs(reference);
   return Math.abs(error) <= ACCURACY ? null : `objective off by ${error.toExponential(1)}`;
+}
+
+/** Repeated runs give the same x, so a costly measure of it is taken once. */
+export function remembered(measure) {
+  let last = { x: [] };
+  return (x) => {
+    if (x.length !== last.x.length || x.some((value, j) => value !== last.x[j]))
+      last = { x, value: measure(x) };
+    return last.value;
+  };
 }

@@ -9,6 +9,9 @@ export const duration = (seconds) => (seconds < 1 ? `${figure(1000 * seconds)} m
 /** A run's time, or why it has none. */
 export const timeOf = (run) => (run.fault ? `failed: ${run.fault}` : duration(run.seconds));
 
+/** The same, with the median of its repeats. */
+export const timesOf = (run) => (run.median ? `${timeOf(run)} (${duration(run.median)})` : timeOf(run));
+
 /** `rows` are objects with the same keys, which become the headings. */
 export function table(rows) {
   const headings = Object.keys(rows[0]);

@@ -1,26 +1,15 @@
+import { readdirSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { InvalidArgumentError, program } from 'commander';
 import { format } from 'prettier';
 import { writePage } from './page.mjs';
-import { FAMILIES } from './problems/families.mjs';
-import { NEAREST_FAMILIES } from './problems/many-minimisers.mjs';
-import { coresSection } from './sections/cores.mjs';
-import { kernelsSection } from './sections/kernels.mjs';
-import { nearestSection } from './sections/nearest.mjs';
-import { peersSection } from './sections/peers.mjs';
-import { scalingSection } from './sections/scaling.mjs';
-import { serviceSection } from './sections/service.mjs';
 
-/** Each measures, and gives its paragraphs of Markdown, or null if the options select nothing in it. */
-const SECTIONS = {
-  peers: peersSection,
-  nearest: nearestSection,
-  kernels: kernelsSection,
-  cores: coresSection,
-  scaling: scalingSection,
-  service: serviceSection,
-};
-const WITH_FAMILIES = ['peers', 'nearest'];
+// A section's default export measures, and gives its paragraphs of Markdown, or null if the options select nothing
+// in it. A section with families of problems exports them as `families`.
+const SECTIONS = {};
+for (const file of readdirSync(new URL('sections/', import.meta.url)).sort()) {
+  SECTIONS[file.replace('.mjs', '')] = await import(`./sections/${file}`);
+}
 const PAGE = fileURLToPath(new URL('../docs/benchmarks.md', import.meta.url));
 
 const listOf = (choices) => (text) => {
@@ -30,7 +19,8 @@ const listOf = (choices) => (text) => {
 };
 
 const sectionNames = Object.keys(SECTIONS);
-const familyNames = [...FAMILIES, ...NEAREST_FAMILIES].map(({ name }) => name);
+const withFamilies = sectionNames.filter((name) => SECTIONS[name].families);
+const familyNames = withFamilies.flatMap((name) => SECTIONS[name].families.map((family) => family.name));
 const options = program
   .name('npm run bench --')
   .description('Measures Nearpoint. Writes docs/benchmarks.md, unless --family, --quick or --ours is given.')
@@ -42,10 +32,12 @@ const options = program
   .opts();
 
 const isTrial = options.family || options.quick || options.ours;
-for (const name of options.only ?? (options.family || options.ours ? WITH_FAMILIES : sectionNames)) {
-  const text = (await SECTIONS[name](options))?.join('\n\n');
+for (const name of options.only ?? (options.family || options.ours ? withFamilies : sectionNames)) {
+  const started = process.uptime();
+  const text = (await SECTIONS[name].default(options))?.join('\n\n');
   if (!text) continue;
   console.log(`\n${await format(text, { parser: 'markdown' })}`);
+  console.error(`${name} took ${Math.round(process.uptime() - started)} s.`);
   if (!isTrial) await writePage(PAGE, { [name]: text });
 }
 if (!isTrial) console.error(`Wrote ${PAGE} after ${Math.round(process.uptime())} s.`);

@@ -1,6 +1,7 @@
 // A problem as a folder that any language can read: problem.json, and a raw file for each array.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 
 /** Keyed by the type codes of Python's `array`. */
 const TYPES = { d: Float64Array, i: Int32Array };
@@ -22,3 +23,15 @@ export const readProblem = (folder) =>
   JSON.parse(readFileSync(join(folder, 'problem.json'), 'utf8'), (_, value) =>
     value?.file ? readArray(value.file, value.code) : value,
   );
+
+/** The child's loop: each line of JSON names its handler in `do`, and gets a line in reply. */
+export async function answerLines(handlers) {
+  for await (const line of createInterface({ input: process.stdin })) {
+    const message = JSON.parse(line);
+    try {
+      console.log(JSON.stringify(await handlers[message.do](message)));
+    } catch (error) {
+      console.log(JSON.stringify({ fault: error.message }));
+    }
+  }
+}

@@ -7,12 +7,21 @@ const PYTHONS = [process.env.PYTHON, 'python3', '/usr/bin/python3'].filter(Boole
 const PATIENCE_SECONDS = 60;
 
 /** `grace` is how long past the cap a library may take to stop by itself, which saves a restart. */
-const LIBRARIES = [
-  { name: 'SciPy', commands: PYTHONS, script: 'scipy_peers.py' },
-  { name: 'CVXOPT', commands: PYTHONS, script: 'cvxopt_peers.py' },
-  { name: 'quadprog', commands: [process.execPath], script: 'quadprog.mjs' },
-  { name: 'highs', commands: [process.execPath], script: 'highs.mjs', grace: 1.5 },
-];
+const LIBRARIES = {
+  SciPy: { commands: PYTHONS, script: 'scipy_peers.py' },
+  CVXOPT: { commands: PYTHONS, script: 'cvxopt_peers.py' },
+  quadprog: { commands: [process.execPath], script: 'quadprog.mjs' },
+  highs: { commands: [process.execPath], script: 'highs.mjs', grace: 1.5 },
+  ECOS: { commands: ['Rscript'], script: 'ecos.R' },
+  Clarabel: { commands: [process.execPath], script: 'clarabel.mjs' },
+  CSDP: { commands: PYTHONS, script: 'csdp_peer.py' },
+  'HiGHS in SciPy': { commands: PYTHONS, script: 'linprog_peers.py' },
+  NumPy: { commands: PYTHONS, script: 'numpy_peers.py' },
+  'scikit-learn': { commands: PYTHONS, script: 'sklearn_peers.py' },
+  'scikit-image': { commands: PYTHONS, script: 'skimage_peer.py' },
+  glmnet: { commands: ['Rscript'], script: 'glmnet.R' },
+  glasso: { commands: ['Rscript'], script: 'glasso.R' },
+};
 
 /**
  * A library in a child process, which can be killed when it overruns. Each line of JSON gets one in reply:
@@ -25,11 +34,12 @@ const LIBRARIES = [
  *
  * A failure gives `{ fault }`.
  */
-class Host {
+export class Host {
   #child = null;
   #lines;
 
-  constructor(command, { script, grace = 0.05 }) {
+  constructor(command, { script, grace = 0.05, env = {} }) {
+    this.env = env;
     this.grace = grace;
     this.command = command;
     this.script = fileURLToPath(new URL(script, import.meta.url));
@@ -53,7 +63,7 @@ class Host {
   }
 
   #start() {
-    const env = { ...process.env, ...ONE_THREAD };
+    const env = { ...process.env, ...ONE_THREAD, ...this.env };
     // These would hold OpenBLAS to the kernels of an older processor.
     delete env.OPENBLAS_CORETYPE;
     delete env.OPENBLAS_L2_SIZE;
@@ -65,10 +75,11 @@ class Host {
   }
 }
 
-/** Starts every library that is installed. The caller stops the hosts. */
-export async function startHosts() {
+/** Starts those of the named libraries that are installed. The caller stops the hosts. */
+export async function startHosts(names) {
   const found = { hosts: [], versions: [], absent: [] };
-  for (const { name, commands, ...library } of LIBRARIES) {
+  for (const name of names) {
+    const { commands, ...library } = LIBRARIES[name];
     let version;
     for (const command of commands) {
       const host = new Host(command, library);
@@ -78,7 +89,15 @@ export async function startHosts() {
       found.versions.push(`${name} ${version}`);
       break;
     }
-    if (!version) found.absent.push(name);
+    if (version) continue;
+    found.absent.push(name);
+    console.error(`${name} is not installed, and is skipped. bench/README.md says how to get it.`);
   }
   return found;
 }
+
+/** A line for the page, from what `startHosts` found, if it was called. */
+export const versionsOf = (found) =>
+  found
+    ? `Peers: ${found.versions.join('; ') || 'none'}. Absent: ${found.absent.join(', ') || 'none'}.`
+    : 'Peers: as last measured.';

@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { ACCURACY, faultOf, objectiveAt, violationAt } from '../check.mjs';
+import { ACCURACY, faultOf } from '../check.mjs';
 import { bestRun } from '../timing.mjs';
 import { readArray, writeProblem } from './exchange.mjs';
 
@@ -13,7 +13,7 @@ const TIGHT_SECONDS = 30;
 const TIGHT_VIOLATION = 1e-9;
 
 /** Calls `work(race)` with the problem laid out in a temporary folder. */
-export async function withRace(hosts, flat, work) {
+export async function withRace(hosts, flat, check, work) {
   const folder = mkdtempSync(join(tmpdir(), 'nearpoint-bench-'));
   try {
     writeProblem(folder, flat);
@@ -23,19 +23,18 @@ export async function withRace(hosts, flat, work) {
       if (offer.fault) throw new Error(`${host.script} could not read the problem: ${offer.fault}`);
       offers.push({ host, ...offer });
     }
-    return await work({ flat, folder, offers });
+    return await work({ check, folder, offers });
   } finally {
     rmSync(folder, { recursive: true });
   }
 }
 
-/** A peer's x is moved into the bounds, free of charge. */
-async function runOnce({ flat, folder }, host, order) {
+async function runOnce({ check, folder }, host, order) {
   const prepared = await host.ask({ do: 'prepare', folder, ...order });
   const run = prepared.fault ? prepared : await host.ask({ do: 'run' }, order.cap + host.grace);
   if (run.fault) return run;
-  const clip = (value, j) => Math.min(Math.max(value, flat.lower[j]), flat.upper[j]);
-  return { ...run, x: readArray(join(folder, 'x.bin')).map(clip) };
+  const x = readArray(join(folder, 'x.bin'));
+  return { ...run, x: check.place?.(x) ?? x };
 }
 
 /** The least objective among the feasible of `ourPoint` and a peer's tight run, and whether the two agree. */
@@ -43,7 +42,7 @@ export async function findReference(race, ourPoint) {
   const { host, reference } = race.offers.find((offer) => offer.reference) ?? {};
   const peer = host && (await runOnce(race, host, { ...reference, target: null, cap: TIGHT_SECONDS }));
   const [ours, theirs] = [ourPoint, peer?.x].map((x) =>
-    x && violationAt(race.flat, x) <= TIGHT_VIOLATION ? objectiveAt(race.flat, x) : Infinity,
+    x && race.check.violation(x) <= TIGHT_VIOLATION ? race.check.objective(x) : Infinity,
   );
   const objective = Math.min(ours, theirs);
   return { objective, confirmed: theirs - objective <= 0.1 * ACCURACY * Math.abs(objective) };
@@ -57,7 +56,7 @@ async function qualify(race, { host, name, settings }, target, fastest) {
     const run = async (limit) => {
       const { x, seconds, fault } = await runOnce(race, host, { name, setting, target, cap: limit });
       if (fault || seconds > limit) return { fault: fault ?? 'over the cap' };
-      return { seconds, fault: faultOf(race.flat, x, target) };
+      return { seconds, fault: faultOf(race.check, x, target) };
     };
     last = await run(cap);
     if (!last.fault) return { ...last, again: () => run(CAP.first) };

@@ -1,12 +1,11 @@
 // The child's side of the protocol in host.mjs, for npm's solvers of quadratic programs.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { createInterface } from 'node:readline';
 import { denseMatrix, transposeTimes } from '../../examples/common/arrays.mjs';
 import { generate } from '../problems/families.mjs';
 import { flatten } from '../problems/flat.mjs';
 import { denseProgram, minimumVariance } from '../problems/quadratic-programs.mjs';
-import { readProblem } from './exchange.mjs';
+import { answerLines, readProblem } from './exchange.mjs';
 
 /** Beyond this many multiplications, forming AᵀA in JavaScript takes longer than any cap. */
 const LARGEST_GRAM = 3e8;
@@ -67,12 +66,5 @@ export async function serve({ name, accepts = () => true, build }) {
       return { seconds: pending.seconds + seconds };
     },
   };
-  for await (const line of createInterface({ input: process.stdin })) {
-    const message = JSON.parse(line);
-    try {
-      console.log(JSON.stringify(handlers[message.do](message)));
-    } catch (error) {
-      console.log(JSON.stringify({ fault: error.message }));
-    }
-  }
+  await answerLines(handlers);
 }

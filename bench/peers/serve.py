@@ -5,8 +5,12 @@ import json
 import os
 import sys
 import time
+from collections import namedtuple
 from functools import lru_cache
 from types import SimpleNamespace
+
+
+Timed = namedtuple("Timed", "x seconds")
 
 
 def read_array(file, code):
@@ -17,7 +21,10 @@ def read_array(file, code):
 
 
 def serve(version, solvers_for, reference_for, to_vector, to_matrix):
-    """`solvers_for(problem)` maps names to (solve, settings); `solve(problem, order)` is timed and returns x."""
+    """`solvers_for(problem)` maps names to (solve, settings); `solve(problem, order)` is timed and returns x.
+
+    A solver with work that must not count returns `Timed(x, seconds)`.
+    """
 
     def decode(fields):
         if "file" in fields:
@@ -29,7 +36,7 @@ def serve(version, solvers_for, reference_for, to_vector, to_matrix):
     @lru_cache(maxsize=1)
     def load(folder):
         with open(os.path.join(folder, "problem.json")) as stream:
-            return json.load(stream, object_hook=decode)
+            return SimpleNamespace(**vars(json.load(stream, object_hook=decode)), folder=folder)
 
     def describe(problem):
         solvers = [{"name": name, "settings": s} for name, (_, s) in solvers_for(problem).items() if s]
@@ -41,6 +48,8 @@ def serve(version, solvers_for, reference_for, to_vector, to_matrix):
         started = time.perf_counter()
         x = solve(problem, order)
         seconds = time.perf_counter() - started
+        if isinstance(x, Timed):
+            x, seconds = x
         with open(os.path.join(order.folder, "x.bin"), "wb") as stream:
             array.array("d", x).tofile(stream)
         return {"seconds": seconds}

@@ -9,7 +9,7 @@ function noisy(values, level, random) {
   return values.map((value) => value + level * spread * random.normal());
 }
 
-const leastSquares = (A, truth, noise, random) => ({
+export const leastSquares = (A, truth, noise, random) => ({
   type: 'least-squares',
   A,
   b: noisy(times(A, truth), noise, random),
@@ -46,7 +46,7 @@ export function sparseFit([rows, cols, perRow = 10], random) {
 }
 
 /** Features of variance 1; those k columns apart have correlation ρᵏ. */
-function correlatedFeatures(rows, cols, rho, random) {
+export function correlatedFeatures(rows, cols, rho, random) {
   const fresh = Math.sqrt(1 - rho * rho);
   let last = 0;
   return denseMatrix(rows, cols, (_, j) => {

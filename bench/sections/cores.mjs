@@ -1,4 +1,4 @@
-import { faultOf, objectiveAt } from '../check.mjs';
+import { checkOf, faultOf, objectiveAt } from '../check.mjs';
 import { atLeast, figure, table, timeOf } from '../markdown.mjs';
 import { runNearpoint } from '../nearpoint.mjs';
 import { FAMILIES, generate } from '../problems/families.mjs';
@@ -18,7 +18,7 @@ function measure(family, size) {
   const request = generate(family, size);
   const flat = flatten(request);
   const first = runNearpoint(request);
-  const judge = (x) => first.fault ?? faultOf(flat, x, objectiveAt(flat, first.x));
+  const judge = (x) => first.fault ?? faultOf(checkOf(flat), x, objectiveAt(flat, first.x));
   const run = (hasSpare) => runNearpoint(request, { judge, hooks: { mayUseSpareCore: () => hasSpare } });
   const rounds = Array.from({ length: ROUNDS }, () => [false, true].map(run));
   const best = (runs) => runs.find(({ fault }) => fault) ?? runs.sort((a, b) => a.seconds - b.seconds)[0];
@@ -28,7 +28,7 @@ function measure(family, size) {
   return { speedUp, row: { Family: family.name, Size: size, ...times, 'Speed-up': figure(speedUp) } };
 }
 
-export function coresSection({ quick }) {
+export default function coresSection({ quick }) {
   const results = FAMILIES.filter(({ name }) => name in LARGE).map((family) =>
     measure(family, quick ? family.sizes[1] : LARGE[family.name]),
   );

@@ -3,7 +3,7 @@ import { atMost, duration, figure, table } from '../markdown.mjs';
 
 const WITH_TARGET = 'Dense loss and gradient';
 
-export function kernelsSection({ quick }) {
+export default function kernelsSection({ quick }) {
   const seconds = quick ? 0.1 : 0.5;
   const runs = measureKernels({ seconds, only: quick ? '2000×1000' : '', python: process.env.PYTHON });
   const targets = runs

@@ -57,7 +57,9 @@ async function measure(family, size, { ours }) {
   return { row, ratio };
 }
 
-export async function nearestSection(options) {
+export const families = NEAREST_FAMILIES;
+
+export default async function nearestSection(options) {
   const families = selected(NEAREST_FAMILIES, options);
   if (families.length === 0) return null;
   const results = [];

@@ -1,12 +1,14 @@
 import { cacheFor } from '../cache.mjs';
-import { faultOf } from '../check.mjs';
-import { atMost, duration, figure, table, timeOf } from '../markdown.mjs';
+import { checkOf, faultOf } from '../check.mjs';
+import { atMost, figure, table, timeOf, timesOf } from '../markdown.mjs';
 import { runNearpoint } from '../nearpoint.mjs';
-import { startHosts } from '../peers/host.mjs';
+import { startHosts, versionsOf } from '../peers/host.mjs';
 import { CAP, findReference, racePeers, withRace } from '../peers/race.mjs';
 import { FAMILIES, generate, selected } from '../problems/families.mjs';
 import { flatten } from '../problems/flat.mjs';
 import { bestRun, geometricMean } from '../timing.mjs';
+
+export const families = FAMILIES;
 
 const TIGHT_STOP = { tolerance: 1e-9, timeLimitSeconds: 10 };
 
@@ -27,7 +29,7 @@ async function rivalsFor(request, flat, { ours, peers, favourites }) {
   const cache = cacheFor(flat);
   const known = ours && cache.read();
   if (known) return known;
-  const rivals = await withRace((await peers()).hosts, flat, async (race) => {
+  const rivals = await withRace((await peers()).hosts, flat, checkOf(flat), async (race) => {
     const reference = await findReference(race, runNearpoint({ ...request, stop: TIGHT_STOP }).x);
     return { reference, runs: ours ? [] : await racePeers(race, reference.objective, favourites) };
   });
@@ -42,7 +44,7 @@ async function measureFamily(family, context) {
     const flat = flatten(request);
     const favourites = rows.at(-1)?.finished.map(({ name }) => name) ?? [];
     const { reference, runs } = await rivalsFor(request, flat, { ...context, favourites });
-    const judge = (x) => faultOf(flat, x, reference.objective);
+    const judge = (x) => faultOf(checkOf(flat), x, reference.objective);
     const ours = await bestRun(() => runNearpoint(request, { judge }));
     const finished = runs.filter((run) => !run.fault);
     const ratio = ours.fault ? Infinity : ours.seconds / finished[0]?.seconds;
@@ -53,7 +55,7 @@ async function measureFamily(family, context) {
   return rows;
 }
 
-const named = (run) => (run ? `${run.name}: ${duration(run.seconds)}` : '–');
+const named = (run) => (run ? `${run.name}: ${timesOf(run)}` : '–');
 
 const progressLine = ({ family, size, ours, finished, ratio }) =>
   [
@@ -68,7 +70,7 @@ const progressLine = ({ family, size, ours, finished, ratio }) =>
 const tableRow = ({ family, size, reference, ours, finished, ratio }) => ({
   Family: family,
   Size: reference.confirmed ? size : `${size} †`,
-  Nearpoint: timeOf(ours),
+  Nearpoint: timesOf(ours),
   Iterations: ours.iterations,
   'Fastest peer': named(finished[0]),
   Ratio: ratio > 1 ? `**${figure(ratio)}**` : figure(ratio),
@@ -79,9 +81,6 @@ const meanRatio = (rows) => geometricMean(rows.map(({ ratio }) => ratio).filter(
 
 function report(families, rows, libraries) {
   const means = families.map(({ name }) => meanRatio(rows.filter(({ family }) => family === name)));
-  const versions = libraries
-    ? `Peers: ${libraries.versions.join('; ') || 'none'}. Absent: ${libraries.absent.join(', ') || 'none'}.`
-    : 'Peers: as last measured.';
   return [
     '## Against other solvers',
     table([
@@ -90,16 +89,16 @@ function report(families, rows, libraries) {
     ]),
     table(families.map(({ name, about }, k) => ({ Family: name, Problem: about, Ratio: figure(means[k]) }))),
     table(rows.map(tableRow)),
-    versions,
+    versionsOf(libraries),
     METHOD,
   ];
 }
 
-export async function peersSection(options) {
+export default async function peersSection(options) {
   const families = selected(FAMILIES, options);
   if (families.length === 0) return null;
   let libraries;
-  const peers = async () => (libraries ??= await startHosts());
+  const peers = async () => (libraries ??= await startHosts(['SciPy', 'CVXOPT', 'quadprog', 'highs']));
   try {
     const rows = [];
     for (const family of families) rows.push(...(await measureFamily(family, { ...options, peers })));

@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { atMost, duration, figure, table, timeOf } from '../markdown.mjs';
 
-const CHILD = fileURLToPath(new URL('scaling-child.mjs', import.meta.url));
+const CHILD = fileURLToPath(new URL('../scaling-child.mjs', import.meta.url));
 const ROUNDS = 7;
 
 function measure(rows, perRow) {
@@ -20,7 +20,7 @@ const tableRow = (run) => ({
   Memory: `${figure(run.bytes / 1e6)} MB`,
 });
 
-export function scalingSection({ quick }) {
+export default function scalingSection({ quick }) {
   const rows = quick ? 4000 : 40_000;
   // A shared machine's speed drifts, so the sizes take turns.
   const rounds = Array.from({ length: quick ? 1 : ROUNDS }, () => [

@@ -1,7 +1,7 @@
 import { table, verdict } from '../markdown.mjs';
 import { measureService } from '../service.mjs';
 
-export async function serviceSection({ quick }) {
+export default async function serviceSection({ quick }) {
   const rows = await measureService(quick ? ['small'] : undefined);
   return [
     '## The service',

@@ -1,9 +1,9 @@
 // Solves one sparse problem of the size in the first argument, and prints its time and memory as JSON.
-import { memoryMb } from '../../scripts/support/processes.mjs';
-import { runNearpoint } from '../nearpoint.mjs';
-import { generate } from '../problems/families.mjs';
-import { sparseFit } from '../problems/regressions.mjs';
-import { bestRun } from '../timing.mjs';
+import { memoryMb } from '../scripts/support/processes.mjs';
+import { runNearpoint } from './nearpoint.mjs';
+import { generate } from './problems/families.mjs';
+import { sparseFit } from './problems/regressions.mjs';
+import { bestRun } from './timing.mjs';
 
 const fit = (size) => generate({ generate: sparseFit }, size);
 
