@@ -39,7 +39,10 @@ export function registerSolveCommand(program: Command): void {
   program
     .command('solve')
     .description('solve one problem, here or on a server, and print the result as JSON')
-    .argument('<file>', 'a problem in JSON, MPS or QPS, plain or gzipped; - for standard input')
+    .argument(
+      '<file>',
+      'a problem in JSON, MPS, QPS, LP, CBF or SDPA, plain or gzipped; - for standard input',
+    )
     .option('--url <url>', 'solve on this server instead of here', httpUrl)
     .addOption(new Option('--api-key <key>', 'the key for that server').env('NEARPOINT_API_KEY'))
     .option('--time-limit <seconds>', 'override stop.timeLimitSeconds', positive)

@@ -3,8 +3,7 @@ import { buffer } from 'node:stream/consumers';
 import { getSystemErrorMap } from 'node:util';
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
 import { unpack } from '../../src/formats/bytes.js';
-import { readMps } from '../../src/formats/mps/index.js';
-import { isMps } from '../../src/formats/mps/parse.js';
+import { convertText, PROGRAM_FORMATS } from '../../src/formats/programs/index.js';
 import { decodeText } from '../../src/formats/text.js';
 import { FormatError } from '../../src/formats/types.js';
 import { BadInput } from './exit.js';
@@ -28,16 +27,16 @@ export async function readBytes(path: string): Promise<Uint8Array> {
   }
 }
 
-/** Reads a problem, and tells JSON from MPS by the content. */
+/** Reads a problem, and tells its format by the content. */
 export async function readInput(file: string): Promise<Input> {
   const bytes = file === '-' ? await buffer(process.stdin) : await readBytes(file);
   try {
-    const content = unpack(bytes, MAX_FILE_BYTES);
-    const { text } = decodeText(content);
-    if (isMps(text)) return readMps(content, { maxBytes: MAX_FILE_BYTES });
+    const { text } = decodeText(unpack(bytes, MAX_FILE_BYTES));
+    const conversion = convertText(text);
+    if (conversion) return conversion;
     if (/^\s*[{[/]/.test(text) || /\.json$/i.test(file)) return { problem: parseJson(text), warnings: [] };
     throw new FormatError(
-      'this is not a problem in JSON, MPS or QPS. To use a data file, name it in a JSON problem: see nearpoint solve --help',
+      `this is not a problem in JSON, ${PROGRAM_FORMATS}. To use a data file, name it in a JSON problem: see nearpoint solve --help`,
     );
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;

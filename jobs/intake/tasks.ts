@@ -1,7 +1,7 @@
 // The API's work whose cost grows with a request or a reply. It runs in a thread unless it is small.
 import type { Registry } from '../../src/catalog/registry.js';
 import { type DatasetOptions, readDataset } from '../../src/formats/dataset.js';
-import { readMps } from '../../src/formats/mps/index.js';
+import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
 import { estimateMemory } from '../../src/problem/limits.js';
@@ -67,7 +67,7 @@ const TASKS = {
   },
 
   convert: (file: Uint8Array, { limits }: TaskContext) =>
-    encode(JSON.stringify(readMps(file, { maxBytes: limits.maxBodyBytes }))),
+    encode(JSON.stringify(convertFile(file, { maxBytes: limits.maxBodyBytes }))),
 
   renderProblem: (problem: Packed) =>
     encode(JSON.stringify(problemToJson(unpack<Accepted>(problem).problem))),

@@ -46,7 +46,7 @@ export const FILE_OPERATIONS = operations('Files', {
     errors: [404],
   },
   convertMps: {
-    summary: 'Convert an MPS or QPS file to a problem',
+    summary: 'Convert an MPS, QPS, LP, CBF or SDPA file to a problem',
     requestBody: FILE_BODY,
     responses: { 200: json('Conversion', 'A problem to submit. Nothing is stored.') },
     errors: BODY_ERRORS,

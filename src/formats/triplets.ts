@@ -1,3 +1,4 @@
+import { fromTriplets } from '../catalog/sparse.js';
 import type { SparseData } from '../linalg/types.js';
 import { FormatError } from './types.js';
 
@@ -23,39 +24,14 @@ export class Triplets {
   /** Repeated entries are summed. */
   toSparse(rows: number, cols: number): SparseData {
     const { row, col, value, count } = this;
-    const ends = new Int32Array(rows + 1);
-    for (let k = 0; k < count; k++) ends[row[k] + 1]++;
-    for (let i = 0; i < rows; i++) ends[i + 1] += ends[i];
-    const order = new Int32Array(count);
-    for (let k = 0; k < count; k++) order[ends[row[k]]++] = k;
-
-    const [indptr, indices, values] = [
-      new Int32Array(rows + 1),
-      new Int32Array(count),
-      new Float64Array(count),
-    ];
-    const placeOfColumn = new Int32Array(cols).fill(-1);
-    let stored = 0;
-    for (let i = 0, next = 0; i < rows; i++) {
-      for (; next < ends[i]; next++) {
-        const j = col[order[next]];
-        if (placeOfColumn[j] < indptr[i]) placeOfColumn[j] = stored++;
-        indices[placeOfColumn[j]] = j;
-        values[placeOfColumn[j]] += value[order[next]];
-      }
-      indptr[i + 1] = stored;
-    }
-    if (stored === count) return { format: 'csr', rows, cols, indptr, indices, values };
-    if (!values.every(Number.isFinite))
-      throw new FormatError('repeated entries sum to more than a float64 holds');
-    return {
-      format: 'csr',
-      rows,
-      cols,
-      indptr,
-      indices: indices.slice(0, stored),
-      values: values.slice(0, stored),
+    const used = {
+      row: row.subarray(0, count),
+      col: col.subarray(0, count),
+      values: value.subarray(0, count),
     };
+    const matrix = fromTriplets(rows, cols, used);
+    if (matrix.values.length === count || matrix.values.every(Number.isFinite)) return matrix;
+    throw new FormatError('repeated entries sum to more than a float64 holds');
   }
 
   private grow(): void {

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readMps } from '../../src/formats/mps/index.js';
+import { convertFile } from '../../src/formats/programs/index.js';
 import { datasetMatrix, datasetVector } from '../../src/formats/select.js';
 import { FormatError } from '../../src/formats/types.js';
 import { npy, QPS, read, selected } from './helpers.js';
@@ -66,7 +66,7 @@ test.each(
 test('damaged QPS gives plain JSON or a FormatError', () => {
   const property = (bytes) =>
     unlessRefused(() => {
-      const { problem } = readMps(bytes);
+      const { problem } = convertFile(bytes);
       expect(JSON.parse(JSON.stringify(problem))).toEqual(problem);
     });
   fc.assert(fc.property(damaged(QPS), property), settings);

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { readMps } from '../../src/formats/mps/index.js';
+import { convertFile } from '../../src/formats/programs/index.js';
 import { QPS, rowsOf } from './helpers.js';
 
-const convert = (text) => readMps(Buffer.from(text));
+const convert = (text) => convertFile(Buffer.from(text));
 const edited = (from, to) => convert(QPS.replace(from, to));
 
 test('a QPS file becomes a problem', () => {
@@ -26,7 +26,12 @@ test('a QPS file becomes a problem', () => {
     [1, 0, 0],
     [0, 1, -1],
   ]);
-  expect(rows).toMatchObject({ type: 'polyhedron', lower: [6, 1, 0], upper: [10, null, 0] });
+  expect(rows).toMatchObject({
+    type: 'polyhedron',
+    lower: [6, 1, 0],
+    upper: [10, null, 0],
+    names: rest.rows,
+  });
   expect(box).toEqual({ type: 'box', lower: [0, 0, null], upper: [4, null, null] });
 });
 
@@ -41,6 +46,7 @@ test.each(
     'no set names': QPS.replace(/ (rhs|rng|bnd)/g, ''),
     'a value after FR': QPS.replace('FR bnd z', 'FR bnd z 0'),
     'huge bounds': QPS.replace('FR bnd z', 'LO bnd z -1e30\n UP bnd z Inf'),
+    '$ comments': `$ a note\n${QPS.replace('ROWS', 'ROWS $ all of them\n$first').replace('floor 1', 'floor 1 $ was 2')}`,
     QMATRIX: QPS.replace('QUADOBJ', 'QMATRIX\n y x 1'),
     QSECTION: QPS.replace('QUADOBJ', 'QSECTION cost'),
     'a named objective': QPS.replace('ROWS', 'OBJNAME\n cost\nOBJSENSE MIN\nROWS\n N other'),
@@ -111,8 +117,24 @@ test.each([
   ['y link', 'y lnk', /line 12: row "lnk" is not declared/],
   ['cap 10', 'cap 1O', /line 15: "1O" is not a finite number/],
   [' y y 4', ' y x 1', /QMATRIX/],
-  ['QUADOBJ', 'QCMATRIX cap', /quadratic constraints/],
+  ['QUADOBJ', 'QCMATRIX cap', /line 22: row "cap" is not convex: .* one side only/],
+  ['QUADOBJ', 'QCMATRIX floor', /line 22: row "floor" is not convex: .* not negative semidefinite/],
   ['FR bnd z', 'LO bnd x 5', /"x" must lie between 5 and 4/],
   ['ENDATA', '', /cut short/],
   ['ROWS', 'a,b', /not in MPS/],
 ])('%j as %j is refused', (from, to, message) => expect(() => edited(from, to)).toThrow(message));
+
+test.each([
+  'QCMATRIX floor\n x x -1\n x y -0.5\n y x -0.5\n y y -2',
+  'QSECTION floor\n x x -2\n x y -1\n y y -4',
+])('a quadratic row becomes at-most: %j', (section) => {
+  const { problem, rows } = edited('QUADOBJ', `${section}\nQUADOBJ`);
+  const set = problem.constraints[2];
+  expect(rows).toEqual(['cap', 'link']);
+  expect(set).toMatchObject({ type: 'at-most', limit: -1, indices: [0, 1], terms: [{ c: [-1, 0] }] });
+  expect(rowsOf(set.terms[0].Q)).toEqual([
+    [2, 1],
+    [1, 4],
+  ]);
+  expect(problem.objective).toEqual(convert(QPS).problem.objective);
+});

@@ -1,14 +1,18 @@
-import { plainNumber } from '../numbers.js';
-import { FormatError } from '../types.js';
-import { quoted } from '../wording.js';
-import { Model, type ModelColumn, type ModelRow } from './model.js';
+import { plainNumber } from '../../numbers.js';
+import { FormatError } from '../../types.js';
+import { quoted } from '../../wording.js';
+import { asLimit, CONTINUOUS_ONLY, Model, type ModelColumn, type Product } from '../model.js';
 
-const CONTINUOUS_ONLY = 'Nearpoint solves convex problems in continuous variables only';
 /** What stands in `rowNumbers` for the rows of type N. */
 const OBJECTIVE = -1;
 const FREE_ROW = -2;
-/** MPS files write an infinite bound as a number this large, or larger. */
-const HUGE = 1e20;
+
+/** A row is equal to, less than or greater than its right-hand side. */
+interface Side {
+  type: string;
+  rhs: number;
+  range: number | null;
+}
 
 const BOUNDS_WITH_VALUE: Record<string, (column: ModelColumn, value: number) => void> = {
   LO: (column, value) => (column.lower = value),
@@ -33,10 +37,13 @@ export class Sections {
   readonly model = new Model();
   objectiveName: string | null = null;
   private readonly rowNumbers = new Map<string, number>();
-  private readonly columnNumbers = new Map<string, number>();
+  private readonly columnNumbers = this.model.columnNumbers;
+  private readonly sides: Side[] = [];
   private readonly firstSets = new Map<string, string>();
   private readonly triangle = new Set<string>();
   private integers = false;
+  /** Those of the row whose quadratic section is being read; null in the objective's. */
+  private products: Product[] | null = null;
 
   sense([word]: string[]): void {
     if (!/^(?:max|min)(?:imi[sz]e)?$/i.test(word))
@@ -55,7 +62,8 @@ export class Sections {
         this.model.warnings.add('Rows of type N other than the objective were left out.');
     } else {
       this.rowNumbers.set(name, this.model.rows.length);
-      this.model.rows.push({ name, type: type as ModelRow['type'], rhs: 0, range: null });
+      this.model.rows.push({ name, lower: -Infinity, upper: Infinity });
+      this.sides.push({ type, rhs: 0, range: null });
     }
   }
 
@@ -65,7 +73,7 @@ export class Sections {
     if (entries.length === 0 || entries.length % 2)
       throw unexpected('a column, then rows with values', fields);
     if (this.integers) throw new FormatError(`variable ${quoted(name)} is integer; ${CONTINUOUS_ONLY}`);
-    const j = this.declareColumn(name);
+    const j = this.model.declareColumn(name);
     for (let k = 0; k < entries.length; k += 2) {
       const [i, value] = [this.rowNumber(entries[k]), finite(entries[k + 1])];
       if (i === OBJECTIVE) this.model.columns[j].cost += value;
@@ -77,13 +85,12 @@ export class Sections {
     for (const [i, word] of this.rowValues('RHS', fields)) {
       // By convention the objective row's right-hand side is minus the constant.
       if (i === OBJECTIVE) this.model.constant = -finite(word);
-      else if (i !== FREE_ROW) this.model.rows[i].rhs = limit(word);
+      else if (i !== FREE_ROW) this.sides[i].rhs = limit(word);
     }
   }
 
   range(fields: string[]): void {
-    for (const [i, word] of this.rowValues('RANGES', fields))
-      if (i >= 0) this.model.rows[i].range = limit(word);
+    for (const [i, word] of this.rowValues('RANGES', fields)) if (i >= 0) this.sides[i].range = limit(word);
   }
 
   bound(fields: string[]): void {
@@ -113,15 +120,24 @@ export class Sections {
     else BOUNDS_WITHOUT_VALUE[type](column);
   }
 
-  /** QUADOBJ lists one triangle of Q, and QMATRIX all of it. Either way the term is ½xᵀQx. */
-  quadratic(fields: string[], oneTriangle: boolean): void {
+  /** Begins the quadratic part of a row, or of the objective. */
+  beginQuadratic(row: string | undefined, line: number): void {
+    const i = row === undefined ? OBJECTIVE : this.rowNumber(row);
+    this.products = i === OBJECTIVE ? null : [];
+    if (i >= 0) this.products = (this.model.rows[i].quadratic ??= { products: [], line }).products;
+    this.triangle.clear();
+  }
+
+  /** Adds factor·xᵀQx, where the section lists either one triangle of Q or all of it. */
+  quadratic(fields: string[], oneTriangle: boolean, factor: number): void {
     const [name, ...entries] = fields;
     if (entries.length === 0 || entries.length % 2) throw unexpected('two columns and a value', fields);
-    const { Q } = this.model;
+    const add = (i: number, j: number, value: number) =>
+      this.products ? this.products.push([i, j, factor * value]) : this.model.Q.add(i, j, 2 * factor * value);
     const i = this.columnNumber(name);
     for (let k = 0; k < entries.length; k += 2) {
       const [j, value] = [this.columnNumber(entries[k]), finite(entries[k + 1])];
-      Q.add(i, j, value);
+      add(i, j, value);
       if (!oneTriangle || i === j) continue;
       if (this.triangle.has(`${j} ${i}`)) {
         throw new FormatError(
@@ -129,8 +145,21 @@ export class Sections {
         );
       }
       this.triangle.add(`${i} ${j}`);
-      Q.add(j, i, value);
+      add(j, i, value);
     }
+  }
+
+  /** Gives the rows their limits. */
+  finish(): Model {
+    this.model.rows.forEach((row, i) => {
+      [row.lower, row.upper] = rowLimits(this.sides[i]);
+      if (row.quadratic?.products.every(([, , value]) => value === 0)) delete row.quadratic;
+    });
+    return this.model;
+  }
+
+  isRow(name: string): boolean {
+    return this.rowNumbers.has(name);
   }
 
   hasObjectiveRow(): boolean {
@@ -162,14 +191,6 @@ export class Sections {
     return name === first;
   }
 
-  private declareColumn(name: string): number {
-    if (!this.columnNumbers.has(name)) {
-      this.columnNumbers.set(name, this.model.columns.length);
-      this.model.columns.push({ name, cost: 0, lower: null, upper: Infinity });
-    }
-    return this.columnNumber(name);
-  }
-
   private rowNumber(name: string): number {
     return this.rowNumbers.get(name) ?? undeclared('row', name, 'ROWS');
   }
@@ -177,6 +198,12 @@ export class Sections {
   private columnNumber(name: string): number {
     return this.columnNumbers.get(name) ?? undeclared('column', name, 'COLUMNS');
   }
+}
+
+function rowLimits({ type, rhs, range }: Side): [number, number] {
+  if (type === 'E') return [rhs + Math.min(range ?? 0, 0), rhs + Math.max(range ?? 0, 0)];
+  if (range === null) return type === 'L' ? [-Infinity, rhs] : [rhs, Infinity];
+  return type === 'L' ? [rhs - Math.abs(range), rhs] : [rhs, rhs + Math.abs(range)];
 }
 
 function undeclared(kind: string, name: string, section: string): never {
@@ -195,6 +222,5 @@ function finite(word: string): number {
 
 function limit(word: string): number {
   if (/^[+-]?inf(?:inity)?$/i.test(word)) return word.startsWith('-') ? -Infinity : Infinity;
-  const value = finite(word);
-  return Math.abs(value) >= HUGE ? value * Infinity : value;
+  return asLimit(finite(word));
 }

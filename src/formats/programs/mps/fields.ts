@@ -1,4 +1,4 @@
-import { wordsOf } from '../text.js';
+import { wordsOf } from '../../text.js';
 
 /** Splits a line of data into its fields, leaving out the empty ones. */
 export type Splitter = (content: string) => string[];
