@@ -49,7 +49,7 @@ function gunzip(bytes: Uint8Array, maxBytes: number): Uint8Array {
 
 /** Refuses a size that a sparse file names but is far too short to need, before memory is taken for it. */
 export function checkDeclaredSize(size: number, what: string, fileLength: number): void {
-  const limit = Math.min(2 ** 24, 2 ** 21 + fileLength);
+  const limit = Math.min(2 ** 24, 2 ** 16 + 128 * fileLength);
   if (size > limit) {
     throw new FormatError(
       `the file declares ${size} ${what}, over the limit of ${limit} for a file of its length`,
