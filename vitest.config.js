@@ -4,7 +4,7 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.{js,ts}'],
     exclude: ['test/browser/**', 'test/package/**', 'test/python/**'],
-    globalSetup: ['test/linalg/global-setup.js'],
+    globalSetup: ['test/global-setup.js'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

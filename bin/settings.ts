@@ -105,6 +105,8 @@ const ENVIRONMENT = z.object({
   NEARPOINT_MAX_SETS: whole(0).default(DEFAULT_LIMITS.maxSets),
   NEARPOINT_MAX_TIME_LIMIT_SECONDS: positive(2 ** 30).default(DEFAULT_LIMITS.maxTimeLimitSeconds),
   NEARPOINT_MAX_LABEL_LENGTH: whole(1, 10_000).default(DEFAULT_LIMITS.maxLabelLength),
+  NEARPOINT_MAX_FORMULA_LENGTH: whole(1).default(DEFAULT_LIMITS.maxFormulaLength),
+  NEARPOINT_MAX_EXPANDED_SIZE: whole(1).default(DEFAULT_LIMITS.maxExpandedSize),
 });
 
 /** The defaults that follow the cores and memory at hand. */
@@ -165,6 +167,8 @@ function problemLimits(env: Environment): ProblemLimits {
     maxTimeLimitSeconds: env.NEARPOINT_MAX_TIME_LIMIT_SECONDS,
     maxNesting: env.NEARPOINT_MAX_NESTING,
     maxLabelLength: env.NEARPOINT_MAX_LABEL_LENGTH,
+    maxFormulaLength: env.NEARPOINT_MAX_FORMULA_LENGTH,
+    maxExpandedSize: env.NEARPOINT_MAX_EXPANDED_SIZE,
   };
 }
 

@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { buildDashboard } from './build-dashboard.mjs';
+import { buildGrammar } from './build-grammar.mjs';
 import { buildKernels } from './build-kernels.mjs';
 import { writeSdkTypes } from './sdk-types.mjs';
 
@@ -16,6 +17,7 @@ const isForPackage = process.argv.includes('--types');
 if (isForPackage) rmSync('dist', { recursive: true, force: true });
 
 await buildKernels();
+await buildGrammar();
 await writeSdkTypes();
 
 const sources = ['bin', 'routes', 'jobs', 'src', 'sdk']

@@ -21,6 +21,9 @@ Schemas, and those of any [plugins](plugins.md). Each example is a whole problem
 \`weight\` and \`indices\`, and every set takes \`indices\`. \`psd\` and \`nuclear-ball\` need equal weights on
 their variables in a weighted \`space\`.`;
 
+const FUNCTIONS = `For [formulas](formulas.md). In the examples, x and y are vectors of 3 entries, X is a 3×3 matrix, and S is a
+constant positive definite one.`;
+
 const nameOf = (entry) => entry.type ?? entry.name;
 const cell = (text) => text.replaceAll('|', '\\|');
 const table = (header, rows) =>
@@ -53,13 +56,23 @@ function entrySection(entry) {
   ];
 }
 
-export function catalogPage({ objectives, constraints, methods }) {
+const functionRow = ({ signature, curvature, description, example }) => [
+  `\`${signature}\``,
+  curvature,
+  description,
+  `\`${example}\``,
+];
+
+export function catalogPage({ objectives, constraints, methods, functions }) {
   const groups = Object.entries({ Terms: objectives, Sets: constraints, Methods: methods });
   const link = (entry) => `[${nameOf(entry)}](#${nameOf(entry)})`;
   const blocks = [
     INTRODUCTION,
     groups.map(([title, entries]) => `- ${title}: ${entries.map(link).join(', ')}`).join('\n'),
     ...groups.flatMap(([title, entries]) => [`## ${title}`, ...entries.flatMap(entrySection)]),
+    '## Functions',
+    FUNCTIONS,
+    table(['Function', 'Curvature', 'Value', 'Example'], functions.map(functionRow)),
   ];
   return format(blocks.join('\n\n'), { parser: 'markdown', printWidth: 110 });
 }

@@ -18,6 +18,8 @@ export type { Plugin, PluginToolkit } from './catalog/plugin.js';
 export type { Registry } from './catalog/registry.js';
 export type { Body, ConvexSet, Loss, Projection, Term } from './catalog/types.js';
 export type { Dataset } from './formats/types.js';
+export type { PluginFunction } from './formulas/plugin.js';
+export type { NamedValue } from './formulas/types.js';
 export type { Outcome, SolveHooks, SolveResult, TraceEntry } from './methods/types.js';
 export type { ProblemError } from './problem/errors.js';
 export type { ProblemLimits } from './problem/limits.js';

@@ -1,4 +1,5 @@
 import { builtInRegistry, type Registry } from './catalog/registry.js';
+import { solveAsModel } from './formulas/result.js';
 import { Interrupted, withInterrupt } from './linalg/interrupt.js';
 import { withSpareCore, withWorkspace } from './linalg/workspace.js';
 import { crossedBounds } from './methods/auto/judge/infeasible.js';
@@ -23,6 +24,11 @@ export function solve(
   hooks: SolveHooks = {},
   registry: Registry = builtInRegistry(),
 ): SolveResult {
+  const solveWith = (own: SolveHooks) => solveCatalogProblem(problem, own, registry);
+  return problem.model ? solveAsModel(problem.model, registry, hooks, solveWith) : solveWith(hooks);
+}
+
+function solveCatalogProblem(problem: Problem, hooks: SolveHooks, registry: Registry): SolveResult {
   const run = new Run(problem.stop, hooks);
   const mayUseSpareCore = () => hooks.mayUseSpareCore?.() ?? false;
   return withWorkspace(() =>

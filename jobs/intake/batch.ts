@@ -41,7 +41,7 @@ function membersOf(body: Record<string, unknown>, limits: BatchLimits): Member[]
   if ('problems' in body)
     return listAt(body, 'problems', limits).map((problem, i) => ({
       json: () => problem,
-      locate: ({ pointer, message }) => ({ pointer: `/problems/${i}${pointer}`, message }),
+      locate: (error) => ({ ...error, pointer: `/problems/${i}${error.pointer}` }),
     }));
   if (!isObject(body.problem)) throw invalid('/problem', 'must be an object');
   return listAt(body, 'overrides', limits).map((override, i) => {

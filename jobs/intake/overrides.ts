@@ -8,6 +8,26 @@ export const escapeToken = (token: string) => token.replaceAll('~', '~0').replac
 const unescapeToken = (token: string) => token.replaceAll('~1', '/').replaceAll('~0', '~');
 const pointerOf = (key: string) => (key.startsWith('/') ? key : `/${escapeToken(key)}`);
 
+/** A value for the place `target` in the problem, from the place `source` in the request. */
+interface Change {
+  target: string;
+  source: string;
+  value: unknown;
+}
+
+/** `data` changes a model's data name by name. */
+function changesOf(override: Override, at: string): Change[] {
+  return Object.entries(override).flatMap(([key, value]) => {
+    const source = `${at}/${escapeToken(key)}`;
+    if (key !== 'data' || !isObject(value)) return [{ target: pointerOf(key), source, value }];
+    return Object.entries(value).map(([name, own]) => ({
+      target: `/model/data/${escapeToken(name)}`,
+      source: `${source}/${escapeToken(name)}`,
+      value: own,
+    }));
+  });
+}
+
 class NoSuchPlace extends Error {}
 
 type Container = Record<string, unknown> | unknown[];
@@ -48,9 +68,11 @@ class Draft {
 
 /** `at` is the override's own pointer in the request. */
 export function applyOverride(problem: unknown, override: Override, at: string, maxNesting: number): unknown {
+  if (isObject(override.data) && !(isObject(problem) && problem.model))
+    throw invalidProblem([{ pointer: `${at}/data`, message: 'needs a problem with a model' }]);
   const draft = new Draft();
-  return Object.entries(override).reduce((changed, [key, value]) => {
-    const path = pointerOf(key).split('/', maxNesting + 2);
+  return changesOf(override, at).reduce((changed, { target, source, value }) => {
+    const path = target.split('/', maxNesting + 2);
     if (path.length > maxNesting + 1) {
       const message = `has a pointer of more than ${maxNesting} steps (NEARPOINT_MAX_NESTING)`;
       throw invalidProblem([{ pointer: at, message }]);
@@ -59,14 +81,15 @@ export function applyOverride(problem: unknown, override: Override, at: string, 
       return draft.withValue(changed, path.slice(1).map(unescapeToken), value);
     } catch (error) {
       if (!(error instanceof NoSuchPlace)) throw error;
-      throw invalidProblem([{ pointer: `${at}/${escapeToken(key)}`, message: error.message }]);
+      throw invalidProblem([{ pointer: source, message: error.message }]);
     }
   }, problem);
 }
 
 /** Points an error in the changed problem at the override if it wrote that place, else at the base. */
-export function locateError({ pointer, message }: FieldError, override: Override, at: string): FieldError {
-  const key = Object.keys(override).findLast((key) => `${pointer}/`.startsWith(`${pointerOf(key)}/`));
-  if (key === undefined) return { pointer: `/problem${pointer}`, message: `${message} (with ${at})` };
-  return { pointer: `${at}/${escapeToken(key)}${pointer.slice(pointerOf(key).length)}`, message };
+export function locateError(error: FieldError, override: Override, at: string): FieldError {
+  const { pointer, message } = error;
+  const change = changesOf(override, at).findLast(({ target }) => `${pointer}/`.startsWith(`${target}/`));
+  if (!change) return { ...error, pointer: `/problem${pointer}`, message: `${message} (with ${at})` };
+  return { ...error, pointer: change.source + pointer.slice(change.target.length) };
 }

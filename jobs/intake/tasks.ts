@@ -5,7 +5,7 @@ import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
 import { estimateMemory } from '../../src/problem/limits.js';
-import { problemToJson } from '../../src/problem/to-json.js';
+import { loweredToJson, problemToJson } from '../../src/problem/to-json.js';
 import { planOf } from '../../src/solve.js';
 import { invalidProblem, messageOf, Refusal } from '../refusal.js';
 import { type ResultVectors, vectorsToJson } from '../result-json.js';
@@ -58,6 +58,7 @@ const TASKS = {
       plan: planOf(problem, context.registry),
       stop,
       estimatedBytes,
+      lowered: loweredToJson(problem),
     };
   },
 

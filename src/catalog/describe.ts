@@ -1,3 +1,4 @@
+import { describeFunctions, type FunctionEntry } from '../formulas/describe.js';
 import type { Description, FieldSchemas } from './definition.js';
 import { COMMON_SET_FIELDS, COMMON_TERM_FIELDS } from './fields.js';
 import { arraySchemas, type JsonSchema, objectSchema } from './json-schema.js';
@@ -19,10 +20,10 @@ export interface Catalog {
   objectives: ({ type: string } & CatalogEntry)[];
   constraints: ({ type: string } & CatalogEntry)[];
   methods: ({ name: string } & CatalogEntry)[];
-  functions: never[];
+  functions: FunctionEntry[];
 }
 
-/** Every term, set and method, as plain JSON. */
+/** Every term, set, method and function of formulas, as plain JSON. */
 export function describeCatalog(registry: Registry): Catalog {
   const arrays = arraySchemas(DEFINITIONS);
   function describe(entry: Description, common: FieldSchemas, tag: [string, string]): CatalogEntry {
@@ -38,7 +39,7 @@ export function describeCatalog(registry: Registry): Catalog {
     objectives: Array.from(registry.terms.values(), typed(COMMON_TERM_FIELDS)),
     constraints: Array.from(registry.sets.values(), typed(COMMON_SET_FIELDS)),
     methods: METHODS.map((method) => ({ name: method.name, ...describe(method, {}, ['name', method.name]) })),
-    functions: [],
+    functions: describeFunctions(registry),
   };
 }
 

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { type PluginFunction, pluginFunctionFault } from '../formulas/plugin.js';
 import { checkInterrupt } from '../linalg/interrupt.js';
 import { identity, matrixFrom } from '../linalg/matrix.js';
 import { copyOf, filled, vector } from '../linalg/workspace.js';
@@ -34,14 +35,18 @@ const toolkit = Object.freeze({
 export type PluginToolkit = typeof toolkit;
 
 /** A plugin module's default export. */
-export type Plugin = (toolkit: PluginToolkit) => { terms?: TermDefinition[]; sets?: SetDefinition[] };
+export type Plugin = (toolkit: PluginToolkit) => {
+  terms?: TermDefinition[];
+  sets?: SetDefinition[];
+  functions?: PluginFunction[];
+};
 
 const TYPE_PATTERN = /^[a-z][a-z0-9]*(-[a-z0-9]+)*$/;
 const RESERVED_FIELDS = ['type', 'weight', 'indices'];
 
 /** Adds the entries of an imported plugin module, or of its function: all of them or, on an error, none. */
 export function applyPlugin(registry: Registry, module: unknown): void {
-  const { terms = [], sets = [] } = runPlugin(module);
+  const { terms = [], sets = [], functions = [] } = runPlugin(module);
   const taken = new Set([...registry.terms.keys(), ...registry.sets.keys()]);
   for (const definition of [...terms, ...sets]) {
     checkDefinition(definition);
@@ -49,6 +54,11 @@ export function applyPlugin(registry: Registry, module: unknown): void {
       throw new PluginError(`the type "${definition.type}" is already registered`);
     taken.add(definition.type);
   }
+  for (const given of functions) {
+    const fault = pluginFunctionFault(given, registry, terms);
+    if (fault) throw new PluginError(`the function ${JSON.stringify(given?.name)} ${fault}`);
+  }
+  for (const given of functions) registry.functions?.set(given.name, given);
   for (const term of terms) registry.terms.set(term.type, guardTerm(term));
   for (const set of sets) registry.sets.set(set.type, guardSet(set));
 }
@@ -63,9 +73,12 @@ function runPlugin(module: unknown): ReturnType<Plugin> {
     throw new PluginError(`the plugin's function threw ${String(cause)}`, { cause });
   }
   const lists = Object.entries(entries ?? {});
-  const isList = ([name, list]: [string, unknown]) => ['terms', 'sets'].includes(name) && Array.isArray(list);
+  const isList = ([name, list]: [string, unknown]) =>
+    ['terms', 'sets', 'functions'].includes(name) && Array.isArray(list);
   if (lists.length > 0 && lists.every(isList)) return entries;
-  throw new PluginError("a plugin's function must return { terms: [...], sets: [...] }, and not a promise");
+  throw new PluginError(
+    "a plugin's function must return { terms: [...], sets: [...], functions: [...] }, and not a promise",
+  );
 }
 
 function checkDefinition(definition: Definition<unknown>): void {

@@ -1,3 +1,4 @@
+import type { PluginFunction } from '../formulas/plugin.js';
 import type { SetDefinition, TermDefinition } from './definition.js';
 import * as objectives from './objectives/index.js';
 import * as sets from './sets/index.js';
@@ -8,11 +9,17 @@ export { applyPlugin } from './plugin.js';
 export interface Registry {
   readonly terms: Map<string, TermDefinition>;
   readonly sets: Map<string, SetDefinition>;
+  /** What plugins add to the functions of formulas, by name. */
+  readonly functions?: Map<string, PluginFunction>;
 }
 
 /** A new registry of the built-in entries. Plugins applied to it change no other registry. */
 export function builtInRegistry(): Registry {
-  return { terms: byType(Object.values(objectives)), sets: byType(Object.values(sets)) };
+  return {
+    terms: byType(Object.values(objectives)),
+    sets: byType(Object.values(sets)),
+    functions: new Map(),
+  };
 }
 
 function byType<Entry extends { type: string }>(entries: Entry[]): Map<string, Entry> {

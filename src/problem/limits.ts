@@ -17,6 +17,10 @@ export interface ProblemLimits {
   maxNesting: number;
   /** Characters. */
   maxLabelLength: number;
+  /** Characters of one formula. */
+  maxFormulaLength: number;
+  /** Numbers written while a model is lowered. */
+  maxExpandedSize: number;
 }
 
 export const DEFAULT_LIMITS: Readonly<ProblemLimits> = Object.freeze({
@@ -28,6 +32,8 @@ export const DEFAULT_LIMITS: Readonly<ProblemLimits> = Object.freeze({
   maxTimeLimitSeconds: 86_400,
   maxNesting: 32,
   maxLabelLength: 500,
+  maxFormulaLength: 20_000,
+  maxExpandedSize: 200_000_000,
 });
 
 /** The end of a message about a limit. */

@@ -1,5 +1,6 @@
 import { builtInRegistry, type Registry } from '../catalog/registry.js';
 import type { Dataset } from '../formats/types.js';
+import { parseModelRequest } from '../formulas/parse-model.js';
 import { testConvexityQuickly } from './convexity.js';
 import { settleDimension } from './dimension.js';
 import { DEFAULT_LIMITS, estimateMemory, overLimit, type ProblemLimits } from './limits.js';
@@ -37,6 +38,9 @@ export function parseProblem(
   const reader = new Reader(limits, datasets);
   const { report } = reader;
   if (!isObject(json)) return report.abort('', `must be an object, but is ${shown(json)}`);
+  if (json.model !== undefined) {
+    return parseModelRequest(reader, json, registry, (lowered) => parseProblem(lowered, options));
+  }
 
   const terms = readEntries(reader, json.objective, 'objective', registry.terms);
   const sets =

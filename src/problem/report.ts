@@ -14,8 +14,11 @@ export class Report {
 
   /** Notes an error so that reading can go on, up to a bounded number. Returns undefined for "no value". */
   error(pointer: string, message: string): undefined {
-    if (this.errors.length + 1 >= MAX_ERRORS) this.abort(pointer, message);
-    this.errors.push({ pointer, message });
+    return this.add({ pointer, message });
+  }
+
+  add(error: ProblemError): undefined {
+    if (this.errors.push(error) >= MAX_ERRORS) this.throwIfInvalid();
   }
 
   /** Notes an error past which reading must not go on. */

@@ -1,3 +1,4 @@
+import { entriesOf, nested } from '../formulas/layout.js';
 import type { MatrixData, Vec } from '../linalg/types.js';
 import { isMatrixData } from './limits.js';
 import type { Problem } from './types.js';
@@ -7,6 +8,39 @@ const MAX_PLAIN_NUMBERS = 100_000;
 
 /** A checked problem as request JSON, with defaults filled in and datasets written out. */
 export function problemToJson(problem: Problem): Record<string, unknown> {
+  const { model, start, relax, method, stop, label, priority } = problem;
+  if (!model?.source) return catalogProblemToJson(problem);
+  const { data, nearestTo, ...formulas } = model.source;
+  return fieldsToJson({
+    model: fieldsToJson({
+      ...formulas,
+      data: fieldsToJson(data),
+      nearestTo: nearestTo && fieldsToJson(nearestTo),
+    }),
+    start:
+      start &&
+      Object.fromEntries(
+        model.variables.map((variable) => [
+          variable.name,
+          nested(variable.shape, entriesOf(variable, start)),
+        ]),
+      ),
+    relax,
+    method,
+    stop,
+    label,
+    priority,
+  });
+}
+
+/** What a model becomes, if the problem is one. */
+export function loweredToJson(problem: Problem) {
+  if (!problem.model) return undefined;
+  const { sign, constant } = problem.model;
+  return { problem: catalogProblemToJson(problem), sign, constant };
+}
+
+function catalogProblemToJson(problem: Problem): Record<string, unknown> {
   const {
     dimension,
     objective,

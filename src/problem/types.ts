@@ -1,4 +1,5 @@
 import type { ConvexSet, Loss, Penalty, Term } from '../catalog/types.js';
+import type { ModelRecord } from '../formulas/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
 
 export interface ArmijoParameters {
@@ -52,6 +53,8 @@ export interface Problem {
   priority?: 'low' | 'normal' | 'high';
   /** A name per variable, where the columns of a dataset give them. */
   variables?: string[];
+  /** Where the problem was stated as formulas: what names its result. */
+  model?: ModelRecord;
   /** The terms, by position, whose convexity was too costly to settle while parsing. */
   unverifiedTerms?: number[];
   /** The time that parsing spent on testing convexity, which counts towards a result's `seconds`. */

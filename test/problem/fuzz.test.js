@@ -11,10 +11,25 @@ import { base64, errorsOf, fitOf } from './helpers.js';
 const ROUNDS = 6000;
 const limits = { maxDimension: 2000, maxMemoryBytes: 1e7 };
 
+const { objectives, constraints, methods } = describeCatalog(builtInRegistry());
 const SEEDS = [
-  ...Object.values(describeCatalog(builtInRegistry()))
-    .flat()
-    .map(({ example }) => example),
+  ...[...objectives, ...constraints, ...methods].map(({ example }) => example),
+  {
+    model: {
+      variables: { x: [2], t: { shape: [], nonneg: true } },
+      data: {
+        A: [
+          [1, 2],
+          [3, 4],
+        ],
+        b: [1, 0],
+      },
+      minimize: 'sum_squares(A @ x - b) + t',
+      subjectTo: { caps: '-1 <= x <= 1' },
+      nearestTo: { x: [1, 1] },
+    },
+    start: { t: 1 },
+  },
   fitOf({ A: { format: 'csr', rows: 2, cols: 2, indptr: [0, 2, 3], indices: [1, 0, 1], values: [1, 2, 3] } }),
   fitOf({
     A: { format: 'coo', rows: 2, cols: 2, row: [1, 0], col: [0, 0], values: [1, 2] },
