@@ -1,9 +1,9 @@
 // Bodies are read as bytes, whatever their content type, and parsed elsewhere.
-import type { Hash } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { bodyTooLarge } from '../jobs/intake/body.js';
 import { messageOf, Refusal } from '../jobs/refusal.js';
+import type { Fingerprint } from './fingerprint.js';
 
 export interface Upload {
   file: Uint8Array;
@@ -32,7 +32,7 @@ export class BodyReader {
   constructor(private readonly maxBodyBytes: number) {}
 
   /** `hash` is fed the bytes as they arrive. */
-  read(request: FastifyRequest, reply: FastifyReply, hash?: Hash): Promise<Uint8Array> {
+  read(request: FastifyRequest, reply: FastifyReply, hash?: Fingerprint): Promise<Uint8Array> {
     const length = this.checkHeaders(request);
     return this.collect(request.raw, reply, length, hash);
   }
@@ -73,7 +73,7 @@ export class BodyReader {
    * Copies each piece into place as it comes, since joining them at the end would hold up other requests.
    * The system backs only the pages that are written.
    */
-  private collect(stream: Readable, reply: FastifyReply, length: number | null, hash?: Hash) {
+  private collect(stream: Readable, reply: FastifyReply, length: number | null, hash?: Fingerprint) {
     return new Promise<Uint8Array>((resolve, reject) => {
       const cutShort = () => reject(new Refusal('bad-request', 'The body was cut short.'));
       if (stream.destroyed || reply.raw.destroyed) return cutShort();

@@ -1,9 +1,9 @@
-import { createHash } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { sizeOfProblem } from '../jobs/intake/intake.js';
 import type { Sender } from '../jobs/store/submissions.js';
 import type { Solve } from '../jobs/store/records.js';
 import type { Context } from './context.js';
+import { Fingerprint } from './fingerprint.js';
 import type { Wait } from './waits.js';
 
 export interface Submitted {
@@ -23,9 +23,9 @@ export async function submit(
 ): Promise<Submitted> {
   const request: FastifyRequest = reply.request;
   const key = request.headers['idempotency-key'] as string | undefined;
-  const hash = key ? createHash('sha256').update(task) : undefined;
+  const hash = key ? new Fingerprint(task, request.headers['content-type']) : undefined;
   const body = await bodies.read(request, reply, hash);
-  const idempotency = key && hash ? { key, fingerprint: hash.digest('hex') } : undefined;
+  const idempotency = key && hash ? { key, fingerprint: hash.digest() } : undefined;
   const sender: Sender = { tenant: request.tenant, requestId: request.id, idempotency };
   const repeat = (id: string): Submitted => {
     reply.header('idempotency-replayed', 'true');

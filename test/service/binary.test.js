@@ -1,5 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
+import { Fingerprint } from '../../routes/fingerprint.js';
 import { expectClose, useRedis, useService } from './harness.js';
 
 const api = useService(useRedis());
@@ -114,5 +115,27 @@ describe('a faulty form is refused:', () => {
         status: 400,
         detail: expect.stringContaining(cause),
       });
+  });
+});
+
+describe('a form is a repeat whatever its boundary', () => {
+  test('under an Idempotency-Key', async () => {
+    const send = (...b) =>
+      post(formOf(fit(undefined, part('b', 'float64')), { b: Float64Array.from(b) }), {
+        headers: { 'Idempotency-Key': 'one form' },
+      });
+    const { id } = await (await send(1, 2)).json();
+    expect((await (await send(1, 2)).json()).id).toBe(id);
+    expect((await send(1, 3)).status).toBe(409);
+  });
+
+  test('however it is cut into pieces', () => {
+    const digestOf = (boundary, size) => {
+      const body = Buffer.from(`--${boundary}\r\na---b\r\n--${boundary}\r\n-\r\n--${boundary}--\r\n`);
+      const fingerprint = new Fingerprint('', `multipart/form-data; boundary=${boundary}`);
+      for (let at = 0; at < body.length; at += size) fingerprint.update(body.subarray(at, at + size));
+      return fingerprint.digest();
+    };
+    for (let size = 1; size < 30; size++) expect(digestOf('--x-y', size)).toBe(digestOf('other', 100));
   });
 });
