@@ -8,6 +8,7 @@ const ARRAY_KINDS = {
   Vector: 'vector',
   NumberOrVector: 'number or vector',
   Bound: 'bound',
+  Term: 'term',
 };
 const RANGES = { exclusiveMinimum: '>', minimum: '≥', exclusiveMaximum: '<', maximum: '≤' };
 
@@ -18,8 +19,8 @@ Schemas, and those of any [plugins](plugins.md). Each example is a whole problem
 \`npm run catalog\` generates this page from the registry.
 
 [Problems](problems.md) describes matrices, vectors and bounds, and the fields left out below: every term takes
-\`weight\` and \`indices\`, and every set takes \`indices\`. \`psd\` and \`nuclear-ball\` need equal weights on
-their variables in a weighted \`space\`.`;
+\`weight\` and \`indices\`, and every set takes \`indices\`. \`nuclear-ball\`, and \`psd\` without \`A\`, need equal
+weights on their variables in a weighted \`space\`.`;
 
 const FUNCTIONS = `For [formulas](formulas.md). In the examples, x and y are vectors of 3 entries, X is a 3×3 matrix, and S is a
 constant positive definite one.`;
@@ -31,6 +32,8 @@ const table = (header, rows) =>
 
 function kindOf(schema) {
   if (schema.$ref) return ARRAY_KINDS[schema.$ref.split('/').pop()];
+  if (schema.anyOf) return schema.anyOf.map(kindOf).join(' or ');
+  if (schema.type === 'array' && schema.items) return `list of ${kindOf(schema.items)}s`;
   if (schema.enum) return schema.enum.map((value) => `\`${value}\``).join(' or ');
   if (schema.prefixItems) return `[${schema.prefixItems.map(kindOf).join(', ')}]`;
   const limits = Object.entries(RANGES).filter(([key]) => key in schema);

@@ -29,6 +29,8 @@ export interface Definition<Built, Values = FieldValues> extends Description {
   check?(values: Values, findings: Findings, n: number): void;
   /** How many numbers `build` and the solver keep for this entry, beyond the usual few vectors. */
   extraStorage?(values: Values, n: number): number;
+  /** Only the method `auto` takes the entry: it builds `priced`, `nonsmooth` or `cap`. */
+  needsAuto?(values: Values): boolean;
   /** The mathematics on the entry's own n variables. Runs inside a workspace, and changes no value. */
   build(values: Values, n: number): Built;
 }
@@ -50,7 +52,7 @@ export interface TermDefinition<Values = FieldValues> extends Definition<Term, V
 }
 
 export interface SetDefinition<Values = FieldValues> extends Definition<ConvexSet, Values> {
-  /** The set has no practical projection unless `space` weighs its variables equally. */
+  /** Without a field `A`, the set has no practical projection unless `space` weighs its variables equally. */
   needsEqualWeights?: boolean;
 }
 

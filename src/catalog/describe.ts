@@ -25,11 +25,14 @@ export interface Catalog {
 
 /** Every term, set, method and function of formulas, as plain JSON. */
 export function describeCatalog(registry: Registry): Catalog {
-  const arrays = arraySchemas(DEFINITIONS);
+  const terms = Array.from(registry.terms.values(), ({ type, fields }) =>
+    objectSchema({ ...fields, ...COMMON_TERM_FIELDS }, DEFINITIONS, ['type', type]),
+  );
+  const shared = { ...arraySchemas(DEFINITIONS), Term: { oneOf: terms } };
   function describe(entry: Description, common: FieldSchemas, tag: [string, string]): CatalogEntry {
     const { formula, description, fields, example } = entry;
     const schema = objectSchema({ ...fields, ...common }, DEFINITIONS, tag);
-    return { formula, description, schema: { ...schema, $defs: referredTo(schema, arrays) }, example };
+    return { formula, description, schema: { ...schema, $defs: referredTo(schema, shared) }, example };
   }
   const typed = (common: FieldSchemas) => (entry: Description & { type: string }) => ({
     type: entry.type,

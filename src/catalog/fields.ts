@@ -1,6 +1,8 @@
 // Matrices and vectors as fields. Their zod schemas only mark them: the parser reads them with plain loops.
 import { z } from 'zod';
 import type { MatrixData, Vec } from '../linalg/types.js';
+import type { FieldSchemas, FieldValues } from './definition.js';
+import type { WeightedTerm } from './types.js';
 
 export interface VectorRules {
   /** One entry per variable, or per row of the field `A` (per variable where `A` is absent). Default: any. */
@@ -16,7 +18,8 @@ export interface VectorKind extends VectorRules {
   open?: number;
 }
 
-export type BulkKind = VectorKind | { kind: 'matrix' } | { kind: 'indices' };
+export type BulkKind =
+  VectorKind | { kind: 'matrix' } | { kind: 'indices' } | { kind: 'names' } | { kind: 'terms' };
 
 const kinds = z.registry<{ bulk: BulkKind }>();
 
@@ -50,6 +53,9 @@ export const field = {
   lowerBound: (description: string, rules: VectorRules = {}) => boundField(description, rules, -Infinity),
   /** Optional; an entry with no bound is Infinity. */
   upperBound: (description: string, rules: VectorRules = {}) => boundField(description, rules, Infinity),
+  names: (description: string) => bulkField<string[]>(description, { kind: 'names' }),
+  /** For a set: a list of terms on its variables, read like the objective. `build` gets them built. */
+  terms: (description: string) => bulkField<WeightedTerm[]>(description, { kind: 'terms' }),
 };
 
 function boundField(description: string, rules: VectorRules, open: number) {
@@ -78,3 +84,15 @@ export const COMMON_SET_FIELDS = {
   indices,
   name: z.string().max(200).optional().describe('What messages and conflicts call the set.'),
 };
+
+const termFieldNames = new WeakMap<FieldSchemas, string[]>();
+
+/** The fields in which an entry holds a list of terms. */
+export function termFields({ fields }: { fields: FieldSchemas }, values: FieldValues): string[] {
+  let names = termFieldNames.get(fields);
+  if (!names) {
+    names = Object.keys(fields).filter((name) => bulkKindOf(fields[name])?.kind === 'terms');
+    termFieldNames.set(fields, names);
+  }
+  return names.filter((name) => values[name] !== undefined);
+}

@@ -23,7 +23,7 @@ export function objectSchema(fields: FieldSchemas, base: string, tag?: [string, 
     const kind = bulkKindOf(schema);
     const description = descriptionOf(schema);
     properties[name] = {
-      ...(kind ? { $ref: base + componentOf(kind) } : scalarSchema(schema)),
+      ...(kind ? bulkSchema(kind, base) : scalarSchema(schema)),
       ...(description && { description }),
     };
     if (!schema.safeParse(undefined).success) required.push(name);
@@ -31,9 +31,15 @@ export function objectSchema(fields: FieldSchemas, base: string, tag?: [string, 
   return { type: 'object', properties, required, additionalProperties: false };
 }
 
+function bulkSchema(kind: BulkKind, base: string): JsonSchema {
+  if (kind.kind === 'names') return { type: 'array', items: { type: 'string' } };
+  if (kind.kind === 'terms') return { type: 'array', items: { $ref: `${base}Term` } };
+  return { $ref: base + componentOf(kind) };
+}
+
 function componentOf(kind: BulkKind): string {
   if (kind.kind === 'matrix') return 'Matrix';
-  if (kind.kind === 'indices') return 'Indices';
+  if (kind.kind !== 'vector') return 'Indices';
   if (kind.open !== undefined) return 'Bound';
   return kind.broadcasts || kind.per === 'row' ? 'NumberOrVector' : 'Vector';
 }

@@ -18,11 +18,16 @@ const spans = (interval?: Interval, length?: number) =>
   hasLength(interval?.lower, length) && hasLength(interval?.upper, length);
 const actsOn = (A: Matrix | undefined, n: number) => typeof A?.times === 'function' && A.cols === n;
 
+const isFunction = (value: unknown) => typeof value === 'function';
+
+const FOR_AUTO = 'and declare `needsAuto`';
+
 export function guardTerm(definition: TermDefinition): TermDefinition {
   function build(...args: Parameters<TermDefinition['build']>): Term {
     const n = args[1];
     const term = definition.build(...args) ?? {};
-    const { smooth, Q, c, constant, absolute } = term;
+    const { smooth, Q, c, constant, absolute, priced, nonsmooth } = term;
+    const isForAuto = Boolean(definition.needsAuto?.(args[0]));
     const rows = absolute?.A?.rows;
     requireParts(definition.type, term, {
       smooth: [
@@ -36,6 +41,19 @@ export function guardTerm(definition: TermDefinition): TermDefinition {
         `{ A, b, weights }, where A has ${n} columns and the vectors an entry per row`,
         actsOn(absolute?.A, n) && hasLength(absolute?.b, rows) && hasLength(absolute?.weights, rows),
       ],
+      priced: [
+        `{ A, lower, upper, price }, where A has ${n} columns and the vectors an entry per row, ${FOR_AUTO}`,
+        actsOn(priced?.A, n) &&
+          spans(priced, priced?.A.rows) &&
+          hasLength(priced?.price, priced?.A.rows) &&
+          isForAuto,
+      ],
+      nonsmooth: [
+        `{ A, penalty: { value, prox } }, where A has ${n} columns, ${FOR_AUTO}`,
+        actsOn(nonsmooth?.A, n) &&
+          [nonsmooth?.penalty?.value, nonsmooth?.penalty?.prox].every(isFunction) &&
+          isForAuto,
+      ],
     });
     return term;
   }
@@ -46,7 +64,7 @@ export function guardSet(definition: SetDefinition): SetDefinition {
   function build(...args: Parameters<SetDefinition['build']>): ConvexSet {
     const n = args[1];
     const set = definition.build(...args) ?? {};
-    const { bounds, rows, image, projection, ball } = set;
+    const { bounds, rows, image, cap, rowNames, projection, ball } = set;
     requireParts(definition.type, set, {
       bounds: [`{ lower, upper }, each a Float64Array of length ${n}`, spans(bounds, n)],
       rows: [
@@ -57,6 +75,14 @@ export function guardSet(definition: SetDefinition): SetDefinition {
         `{ A, body: { project } }, where A has ${n} columns`,
         actsOn(image?.A, n) && typeof image?.body?.project === 'function',
       ],
+      cap: [
+        `{ terms, limit }, with the terms of a \`field.terms\` and a finite limit, ${FOR_AUTO}`,
+        Array.isArray(cap?.terms) && Number.isFinite(cap.limit) && Boolean(definition.needsAuto?.(args[0])),
+      ],
+      rowNames: [
+        'a list with a name for each of `rows`',
+        Array.isArray(rowNames) && rowNames.length === rows?.A?.rows,
+      ],
       projection: ['a function from weights to a projection', typeof projection === 'function'],
       ball: [
         '{ norm: 1 or 2, center, radius }',
@@ -64,7 +90,7 @@ export function guardSet(definition: SetDefinition): SetDefinition {
       ],
       isOrder: ['true or false', typeof set.isOrder === 'boolean'],
     });
-    if (bounds || rows || image) return set;
+    if (bounds || rows || image || cap) return set;
     // The methods read a set's parts, so one that is known only by its projection becomes a body.
     const project = projection?.(null);
     if (typeof project === 'function') return { ...set, image: { A: identity(n), body: { project } } };

@@ -1,6 +1,6 @@
 // Fields and checks that several built-in entries have in common.
 import { z } from 'zod';
-import type { Vec } from '../linalg/types.js';
+import type { MatrixData, Vec } from '../linalg/types.js';
 import type { Findings } from './definition.js';
 import { field } from './fields.js';
 
@@ -15,6 +15,8 @@ export const residualFields = {
 export const rowWeights = field
   .vector('A factor for the loss of each row. Default: 1.', { per: 'row', sign: 'nonnegative' })
   .optional();
+
+export const names = field.names('A name for each row, by which a conflict is reported.').optional();
 
 export const power = z.number().gt(1).describe('The exponent.');
 export const radius = z.number().nonnegative().describe('The radius.');
@@ -39,6 +41,11 @@ export function checkBinaryLabels({ labels }: { labels: Vec }, findings: Finding
   } else if (labels.length > 1 && (negative === undefined || !labels.includes(1))) {
     findings.warning('labels', 'holds only one class');
   }
+}
+
+export function checkNames({ A, names }: { A: MatrixData; names?: string[] }, findings: Findings): void {
+  if (names && names.length !== A.rows)
+    findings.error('names', `has a length of ${names.length}, but needs ${A.rows}: one for each row of A`);
 }
 
 export function checkBoundOrder(

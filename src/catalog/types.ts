@@ -41,9 +41,9 @@ export interface Loss {
   /**
    * Present when g needs z >= 0. steep[i] is 1 where the slope is unbounded as zᵢ → 0; `evaluate` returns
    * Infinity below 0 on those rows. The other rows extend smoothly, and the methods constrain them.
-   * `scale` is the size to expect of z on the steep rows.
+   * `scale` is the size to expect of z on the steep rows. With an `edge`, all this holds of z − edge.
    */
-  readonly domain?: { steep: Uint8Array; scale?: Vec };
+  readonly domain?: { steep: Uint8Array; scale?: Vec; edge?: Vec };
   /** lim g(z + t·direction)/t as t → ∞, possibly Infinity. Without it no ray is called unbounded. */
   recession?(direction: Vec): number;
   /**
@@ -113,6 +113,8 @@ export interface Body {
   readonly isCone?: boolean;
   /** Present when the body is { apex + r : r in the cone }. */
   readonly conic?: { cone: Cone; apex: Vec };
+  /** Present when the body is ‖v − center‖ <= radius in some norm. The radius's price is then y·(v − center)/radius. */
+  readonly ball?: { center: Vec; radius: number };
   /** Multiplications in one `project`, where that is more than a few for each entry. */
   readonly projectionWork?: number;
   /**

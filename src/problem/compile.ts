@@ -1,11 +1,13 @@
 import { expand } from '../catalog/arrays.js';
 import type { Definition } from '../catalog/definition.js';
+import { termFields } from '../catalog/fields.js';
 import { builtInRegistry, type Registry } from '../catalog/registry.js';
+import type { WeightedTerm } from '../catalog/types.js';
 import { copyOf } from '../linalg/workspace.js';
 import { testConvexityThoroughly } from './convexity.js';
 import { InvalidProblem } from './errors.js';
 import { sumTerms } from './sum-terms.js';
-import type { CompiledProblem, Entry, Objective, Problem } from './types.js';
+import type { CompiledProblem, Entry, Problem } from './types.js';
 
 /** Builds a problem's terms and sets. Call it inside a workspace. It may throw `InvalidProblem`. */
 export function compileProblem(problem: Problem, registry: Registry = builtInRegistry()): CompiledProblem {
@@ -13,9 +15,9 @@ export function compileProblem(problem: Problem, registry: Registry = builtInReg
   const warnings = testConvexityThoroughly(problem, registry);
   return {
     dimension,
-    objective: compileObjective(problem, registry),
+    objective: sumTerms(buildTerms(problem.objective, '/objective', registry, dimension), dimension),
     constraints: problem.constraints.map((entry, position) => ({
-      set: build(entry, `/constraints/${position}`, registry.sets, dimension),
+      set: build(entry, `/constraints/${position}`, registry.sets, registry, dimension),
       indices: indicesOf(entry, dimension),
       name: typeof entry.name === 'string' ? entry.name : `/constraints/${position} (${entry.type})`,
     })),
@@ -32,12 +34,19 @@ function build<Built>(
   entry: Entry,
   pointer: string,
   definitions: Map<string, Definition<Built>>,
+  registry: Registry,
   dimension: number,
-) {
+): Built {
   const definition = definitions.get(entry.type);
-  if (definition) return definition.build(entry, entry.indices?.length ?? dimension);
-  const message = `is "${entry.type}", but the plugin that defines it is not loaded where the solve runs`;
-  throw new InvalidProblem([{ pointer: `${pointer}/type`, message }]);
+  if (!definition) {
+    const message = `is "${entry.type}", but the plugin that defines it is not loaded where the solve runs`;
+    throw new InvalidProblem([{ pointer: `${pointer}/type`, message }]);
+  }
+  const n = entry.indices?.length ?? dimension;
+  const values = { ...entry };
+  for (const name of termFields(definition, entry))
+    values[name] = buildTerms(entry[name] as Entry[], `${pointer}/${name}`, registry, n);
+  return definition.build(values, n);
 }
 
 /** Null where the entry acts on all of x, in order. */
@@ -47,12 +56,11 @@ function indicesOf({ indices }: Entry, dimension: number): Int32Array | null {
     : indices;
 }
 
-function compileObjective({ objective: entries, dimension }: Problem, registry: Registry): Objective {
-  const terms = entries.flatMap((entry, position) => {
+function buildTerms(entries: Entry[], at: string, registry: Registry, dimension: number): WeightedTerm[] {
+  return entries.flatMap((entry, position) => {
     const weight = (entry.weight as number | undefined) ?? 1;
     if (weight === 0) return [];
-    const term = build(entry, `/objective/${position}`, registry.terms, dimension);
+    const term = build(entry, `${at}/${position}`, registry.terms, registry, dimension);
     return [{ term, weight, indices: indicesOf(entry, dimension) }];
   });
-  return sumTerms(terms, dimension);
 }

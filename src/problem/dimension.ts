@@ -1,7 +1,7 @@
 // How many variables a problem has, and whether all its parts agree on that.
 import { counted } from '../formats/wording.js';
 import { isMatrixData, overLimit } from './limits.js';
-import { fillRowVectors, type Located } from './read/entries.js';
+import { fillRowVectors, forEachEntry, type Located } from './read/entries.js';
 import { planOfFields, type Reader } from './read/reader.js';
 import type { Settings } from './read/settings.js';
 import { entries, type Report } from './report.js';
@@ -23,26 +23,13 @@ export function settleDimension(reader: Reader, settings: Settings, located: Loc
   const { dimension, start, nearestTo, space, variables } = settings;
   if (dimension !== undefined)
     claims.push({ size: dimension, pointer: '/dimension', words: `is ${dimension}` });
-  for (const item of located) {
-    const claim = claimOfEntry(report, item);
-    const { indices } = item.entry;
-    if (!indices) {
-      if (claim) claims.push(claim);
-    } else if (indices.length === 0) {
-      report.error(`${item.pointer}/indices`, 'must name at least one variable');
-    } else if (claim && claim.size !== indices.length) {
-      report.error(
-        `${item.pointer}/indices`,
-        `has ${entries(indices.length)} but ${claim.pointer} ${wordsOf(claim)}`,
-      );
-    }
-  }
+  for (const item of located) claims.push(...claimsOnWhole(report, item));
   if (start) claims.push({ size: start.length, pointer: '/start' });
   if (typeof nearestTo === 'object') claims.push({ size: nearestTo.length, pointer: '/nearestTo' });
   if (space) claims.push({ size: space.weights.length, pointer: '/space/weights' });
   if (variables) claims.push({ size: variables.length, pointer: '/variables' });
 
-  const first = claims[0] ?? claimOfIndices(located);
+  const first = claims[0] ?? claimOfIndices(unwrapped(located));
   if (!first) return undefined;
   if (first.size === 0) report.abort(first.pointer, 'must have at least one entry');
   if (first.size > limits.maxDimension) {
@@ -52,17 +39,35 @@ export function settleDimension(reader: Reader, settings: Settings, located: Loc
     if (claim.size !== first.size)
       report.error(claim.pointer, `${wordsOf(claim)} but ${first.pointer} ${wordsOf(first)}`);
   }
-  const lists = located.map(({ entry, pointer }) => ({
-    indices: entry.indices,
-    pointer: `${pointer}/indices`,
-  }));
-  checkIndices(
-    report,
-    [...lists, { indices: settings.nearestIndices, pointer: '/nearestIndices' }],
-    first.size,
-  );
-  for (const item of located) fillRowVectors(reader, item, item.entry.indices?.length ?? first.size);
+  const nearest = { indices: settings.nearestIndices, pointer: '/nearestIndices' };
+  checkIndices(report, [...unwrapped(located).map(indexList), nearest], first.size);
+  for (const { entry, inner } of located) {
+    if (entry.indices) checkIndices(report, inner.map(indexList), entry.indices.length, "the set's");
+  }
+  forEachEntry(located, first.size, (item, n) => fillRowVectors(reader, item, n));
   return first.size;
+}
+
+const indexList = ({ entry, pointer }: Located) => ({
+  indices: entry.indices,
+  pointer: `${pointer}/indices`,
+});
+
+/** The entries whose `indices` count within all of x: these, and the terms of the sets that have none. */
+const unwrapped = (located: Located[]): Located[] =>
+  located.flatMap((item) => (item.entry.indices ? [item] : [item, ...item.inner]));
+
+/** What an entry and its terms imply of the variables around it. With `indices`, that is only checked. */
+function claimsOnWhole(report: Report, item: Located): Claim[] {
+  const own = claimOfEntry(report, item);
+  const claims = [...(own ? [own] : []), ...item.inner.flatMap((term) => claimsOnWhole(report, term))];
+  const { indices, pointer } = indexList(item);
+  if (!indices) return claims;
+  const other = claims.find(({ size }) => size !== indices.length);
+  if (indices.length === 0) report.error(pointer, 'must name at least one variable');
+  else if (other)
+    report.error(pointer, `has ${entries(indices.length)} but ${other.pointer} ${wordsOf(other)}`);
+  return [];
 }
 
 /** The number of variables that an entry's fields imply, once their lengths are checked against each other. */
@@ -105,6 +110,7 @@ function checkIndices(
   report: Report,
   lists: { indices?: Int32Array; pointer: string }[],
   dimension: number,
+  whose = 'the',
 ): void {
   /** For each variable, the last list that named it, counted from 1. */
   let namedBy: Int32Array | undefined;
@@ -116,7 +122,7 @@ function checkIndices(
       if (index >= dimension) {
         return report.error(
           `${pointer}/${k}`,
-          `is ${index}, but the variables run from 0 to ${dimension - 1}`,
+          `is ${index}, but ${whose} variables run from 0 to ${dimension - 1}`,
         );
       }
       if (namedBy[index] === position + 1)

@@ -1,3 +1,4 @@
+import { termFields } from '../catalog/fields.js';
 import { builtInRegistry, type Registry } from '../catalog/registry.js';
 import type { MatrixData } from '../linalg/types.js';
 import type { Entry, Problem } from './types.js';
@@ -64,9 +65,12 @@ export function estimateMemory(
   registry: Registry = builtInRegistry(),
 ): number {
   let bytes = 8 * VECTORS.variable * problem.dimension;
-  function add(entry: Entry, definitions: Registry['terms' | 'sets']): void {
-    const n = entry.indices?.length ?? problem.dimension;
-    bytes += 8 * (VECTORS.entryVariable * n + (definitions.get(entry.type)?.extraStorage?.(entry, n) ?? 0));
+  function add(entry: Entry, definitions: Registry['terms' | 'sets'], around = problem.dimension): void {
+    const n = entry.indices?.length ?? around;
+    const definition = definitions.get(entry.type);
+    bytes += 8 * (VECTORS.entryVariable * n + (definition?.extraStorage?.(entry, n) ?? 0));
+    for (const name of definition ? termFields(definition, entry) : [])
+      for (const term of entry[name] as Entry[]) add(term, registry.terms, n);
     for (const value of Object.values(entry)) {
       if (value instanceof Float64Array) bytes += vectorBytes(value.length);
       else if (isMatrixData(value)) bytes += matrixBytes(value.format, value.rows, value.values.length);

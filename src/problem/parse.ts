@@ -4,7 +4,7 @@ import { parseModelRequest } from '../formulas/parse-model.js';
 import { testConvexityQuickly } from './convexity.js';
 import { settleDimension } from './dimension.js';
 import { DEFAULT_LIMITS, estimateMemory, overLimit, type ProblemLimits } from './limits.js';
-import { readEntries } from './read/entries.js';
+import { forEachEntry, readEntries } from './read/entries.js';
 import { isObject, Reader } from './read/reader.js';
 import { readSettings } from './read/settings.js';
 import { shown } from './report.js';
@@ -42,12 +42,10 @@ export function parseProblem(
     return parseModelRequest(reader, json, registry, (lowered) => parseProblem(lowered, options));
   }
 
-  const terms = readEntries(reader, json.objective, 'objective', registry.terms);
-  const sets =
-    json.constraints === undefined ? [] : readEntries(reader, json.constraints, 'constraints', registry.sets);
+  const { terms, sets } = readEntries(reader, json, registry);
   const located = [...terms, ...sets];
   const settings = readSettings(reader, json);
-  checkMethod(report, settings, terms);
+  checkMethod(report, settings, terms, sets);
   // Sizes are compared only once everything is read, since a missing part would give false errors.
   report.throwIfInvalid();
 
@@ -68,12 +66,12 @@ export function parseProblem(
   if (!problem.variables && reader.columnNames.size > 0) {
     problem.variables = namesFromColumns(located, reader.columnNames, dimension);
   }
-  for (const { entry, definition, pointer } of located) {
-    definition.check?.(entry, report.findingsAt(pointer), entry.indices?.length ?? dimension);
-  }
+  forEachEntry(located, dimension, ({ entry, definition, pointer }, n) =>
+    definition.check?.(entry, report.findingsAt(pointer), n),
+  );
   if (settings.space) checkSpace(report, settings.space.weights, sets);
   report.throwIfInvalid();
-  Object.assign(problem, testConvexityQuickly(report, terms));
+  Object.assign(problem, testConvexityQuickly(report, problem, registry));
   report.throwIfInvalid();
 
   if (problem.nearestTo === undefined && terms.every(({ entry }) => entry.weight === 0)) {

@@ -16,6 +16,7 @@ export function checkMethod(
   report: Report,
   { method, nearestTo, nearestIndices }: Settings,
   terms: Located<TermDefinition>[],
+  sets: Located<SetDefinition>[],
 ) {
   const { name } = method;
   if (nearestTo !== undefined && !NEAREST_METHODS.includes(name)) {
@@ -30,7 +31,13 @@ export function checkMethod(
     const { betaMin = 0, betaMax = Infinity } = method;
     if (betaMin > betaMax) report.error('/method/betaMin', `is ${betaMin}, above betaMax ${betaMax}`);
   }
-  if (NONSMOOTH_METHODS.includes(name)) return;
+  if (name === 'auto') return;
+  const beyond = [...terms, ...sets].filter(
+    ({ entry, definition }) => entry.weight !== 0 && definition.needsAuto?.(entry),
+  );
+  for (const { entry, pointer } of beyond)
+    report.error(pointer, `(${entry.type}) needs the method auto, not ${name}`);
+  if (beyond.length > 0 || NONSMOOTH_METHODS.includes(name)) return;
   for (const { entry, definition, pointer } of terms) {
     if (entry.weight === 0) continue;
     const smoothness = definition.smoothness?.(entry) ?? 'differentiable';
@@ -49,7 +56,7 @@ export function checkMethod(
 
 export function checkSpace(report: Report, weights: Vec, sets: Located<SetDefinition>[]): void {
   for (const { entry, definition, pointer } of sets) {
-    if (!definition.needsEqualWeights) continue;
+    if (!definition.needsEqualWeights || entry.A) continue;
     const own = entry.indices ? Float64Array.from(entry.indices, (index) => weights[index]) : weights;
     if (own.every((weight) => weight === own[0])) continue;
     report.error(

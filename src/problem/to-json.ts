@@ -1,7 +1,7 @@
 import { entriesOf, nested } from '../formulas/layout.js';
 import type { MatrixData, Vec } from '../linalg/types.js';
 import { isMatrixData } from './limits.js';
-import type { Problem } from './types.js';
+import type { Entry, Problem } from './types.js';
 
 /** Longer runs of real numbers are written as base64, which is far quicker to write and to read. */
 const MAX_PLAIN_NUMBERS = 100_000;
@@ -81,8 +81,11 @@ function fieldsToJson(fields: object): Record<string, unknown> {
 function valueToJson(value: unknown): unknown {
   if (value instanceof Float64Array) return vectorToJson(value);
   if (value instanceof Int32Array) return Array.from(value);
+  if (Array.isArray(value) && value.every(isEntry)) return value.map(fieldsToJson);
   return isMatrixData(value) ? matrixToJson(value) : value;
 }
+
+const isEntry = (value: unknown) => typeof (value as Partial<Entry> | null)?.type === 'string';
 
 function vectorToJson(values: Vec): unknown {
   if (values.length > MAX_PLAIN_NUMBERS)

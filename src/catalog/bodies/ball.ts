@@ -21,6 +21,7 @@ export function ballBody(center: Vec, radius: number): Body {
     },
     jacobianTimes: (v, out) => combine(ratio, v, -ratio * dot(unit, v), unit, out),
     enclosure: cubeAround(center, radius),
+    ball: { center, radius },
     face: pointSet,
   };
 }

@@ -39,6 +39,7 @@ export function nuclearBody(height: number, width: number, radius: number): Body
     },
     jacobianTimes: (v, out) => (isLinearisedInside ? out.set(v) : jacobian.times(v, out)),
     enclosure: cubeAround(vector(height * width), radius),
+    ball: { center: vector(height * width), radius },
     // The face lies in the singular vectors that share the normal's largest singular value.
     face(point, normal, tolerance) {
       svd.decompose(normal);

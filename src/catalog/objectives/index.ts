@@ -1,5 +1,6 @@
 // Adding an entry takes its own file and a line here.
 export { entropy } from './entropy.js';
+export { hinge } from './hinge.js';
 export { huber } from './huber.js';
 export { klDivergence } from './kl-divergence.js';
 export { l1 } from './l1.js';
@@ -7,10 +8,16 @@ export { leastSquares } from './least-squares.js';
 export { linear } from './linear.js';
 export { logSumExp } from './log-sum-exp.js';
 export { logistic } from './logistic.js';
+export { negativeLog } from './negative-log.js';
+export { negativeLogDet } from './negative-log-det.js';
+export { norm } from './norm.js';
 export { normPower } from './norm-power.js';
+export { nuclearNorm } from './nuclear-norm.js';
 export { poisson } from './poisson.js';
 export { powerLoss } from './power-loss.js';
 export { quadratic } from './quadratic.js';
+export { quantile } from './quantile.js';
 export { softmax } from './softmax.js';
 export { squaredHinge } from './squared-hinge.js';
+export { sumLargest } from './sum-largest.js';
 export { totalVariation } from './total-variation.js';

@@ -1,11 +1,12 @@
 import { z } from 'zod';
 import type { Matrix } from '../../linalg/types.js';
-import { vector } from '../../linalg/workspace.js';
+import { filled, vector } from '../../linalg/workspace.js';
 import { differenceMatrix } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { HUGE, infiniteIfNaN, singlePoint } from '../losses/row-loss.js';
+import { groupNorms } from '../penalties/norms.js';
 import { shape } from '../shared-fields.js';
-import type { Loss } from '../types.js';
+import type { Loss, Term } from '../types.js';
 
 /** Numbers per pixel: the difference matrix, and the vectors that a solve keeps for its two rows. */
 const STORAGE_PER_PIXEL = 36;
@@ -14,11 +15,17 @@ export const totalVariation = defineTerm({
   type: 'total-variation',
   formula: 'Σ over pixels of (sqrt(down² + right² + ε²) − ε)',
   description:
-    'The smoothed total variation of an image, which removes noise and keeps edges. down and right are ' +
-    'the differences to the next pixel, and 0 in the last row and column.',
+    'The total variation of an image, which removes noise and keeps edges. down and right are the ' +
+    'differences to the next pixel, and 0 in the last row and column.',
   fields: {
     shape,
-    smoothing: z.number().positive().describe('ε, the size of step below which the penalty is quadratic.'),
+    smoothing: z
+      .number()
+      .nonnegative()
+      .optional()
+      .describe(
+        'ε, the size of step below which the penalty is quadratic. Default: 0, the exact total variation.',
+      ),
   },
   example: {
     objective: [
@@ -28,11 +35,26 @@ export const totalVariation = defineTerm({
   },
   dimension: ({ shape: [height, width] }) => height * width,
   extraStorage: (_, n) => STORAGE_PER_PIXEL * n,
-  smoothness: () => 'lipschitz',
-  build: ({ shape: [, width], smoothing }, n) => ({
-    smooth: { A: imageGradient(n, width), loss: smoothedLengths(n, smoothing) },
-  }),
+  smoothness: ({ smoothing }) => (smoothing ? 'lipschitz' : 'nonsmooth'),
+  needsAuto: ({ smoothing }) => !smoothing,
+  build({ shape: [height, width], smoothing }, n) {
+    if (smoothing) return { smooth: { A: imageGradient(n, width), loss: smoothedLengths(n, smoothing) } };
+    if (height === 1 || width === 1) return absoluteSteps(n);
+    return { nonsmooth: { A: imageGradient(n, width), penalty: groupNorms(new Int32Array(n).fill(2), 2) } };
+  },
 });
+
+/** Along a single line, the exact total variation is Σ |xᵢ₊₁ − xᵢ|. */
+function absoluteSteps(n: number): Term {
+  if (n === 1) return { constant: 0 };
+  const A = differenceMatrix(
+    n - 1,
+    n,
+    (i) => i + 1,
+    (i) => i,
+  );
+  return { absolute: { A, b: vector(n - 1), weights: filled(n - 1, 1) } };
+}
 
 /** Rows 2p and 2p + 1 are the steps down and to the right from pixel p. */
 function imageGradient(pixels: number, width: number): Matrix {

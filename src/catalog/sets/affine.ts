@@ -2,6 +2,7 @@ import { matrixFrom } from '../../linalg/matrix.js';
 import { copyOf } from '../../linalg/workspace.js';
 import { defineSet } from '../definition.js';
 import { field } from '../fields.js';
+import { checkNames, names } from '../shared-fields.js';
 
 export const affine = defineSet({
   type: 'affine',
@@ -10,6 +11,7 @@ export const affine = defineSet({
   fields: {
     A: field.matrix('The coefficients, with a row per equation.'),
     b: field.vector('The right-hand sides.', { per: 'row' }),
+    names,
   },
   example: {
     objective: [{ type: 'least-squares' }],
@@ -24,5 +26,9 @@ export const affine = defineSet({
       },
     ],
   },
-  build: ({ A, b }) => ({ rows: { A: matrixFrom(A), lower: copyOf(b), upper: copyOf(b) } }),
+  check: checkNames,
+  build: ({ A, b, names }) => ({
+    rows: { A: matrixFrom(A), lower: copyOf(b), upper: copyOf(b) },
+    rowNames: names,
+  }),
 });

@@ -1,8 +1,10 @@
 // Adding an entry takes its own file and a line here.
 export { affine } from './affine.js';
+export { atMost } from './at-most.js';
 export { ball } from './ball.js';
 export { box } from './box.js';
 export { ellipsoid } from './ellipsoid.js';
+export { exponentialCone } from './exponential-cone.js';
 export { halfspace } from './halfspace.js';
 export { hyperplane } from './hyperplane.js';
 export { l1Ball } from './l1-ball.js';
@@ -10,6 +12,8 @@ export { monotone } from './monotone.js';
 export { nonnegative } from './nonnegative.js';
 export { nuclearBall } from './nuclear-ball.js';
 export { polyhedron } from './polyhedron.js';
+export { powerCone } from './power-cone.js';
 export { psd } from './psd.js';
+export { rotatedCone } from './rotated-cone.js';
 export { secondOrderCone } from './second-order-cone.js';
 export { simplex } from './simplex.js';

@@ -73,6 +73,7 @@ function l1BallBody(center: Vec, radius: number): Body {
       for (let i = 0; i < n; i++) out[i] = signs[i] * (signs[i] * v[i] - mean);
     },
     enclosure: cubeAround(center, radius),
+    ball: { center, radius },
     face: (point, normal, tolerance) => l1BallFace(center, point, normal, tolerance),
   };
 }

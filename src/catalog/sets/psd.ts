@@ -2,20 +2,27 @@ import { z } from 'zod';
 import { symmetricEigen } from '../../linalg/factor/eigen.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs } from '../../linalg/vector.js';
+import { coneSet } from '../bodies/cones/index.js';
 import { Frame } from '../bodies/frame.js';
-import { matrixSet, semidefiniteBody, semidefiniteFace } from '../bodies/semidefinite.js';
+import { semidefiniteFace } from '../bodies/semidefinite.js';
 import { defineSet } from '../definition.js';
+import { checkMatrixRows } from '../groups.js';
 import { pointSet } from '../linear-sets.js';
-import type { Body, ConvexSet } from '../types.js';
+import { residualFields } from '../shared-fields.js';
+import type { ConvexSet } from '../types.js';
 
 /** The size×size work matrices of the body. */
 const MATRICES = 9;
 
 export const psd = defineSet({
   type: 'psd',
-  formula: 'X = Xᵀ ⪰ 0',
-  description: 'x, read row by row as a square matrix X, is symmetric and positive semidefinite.',
-  fields: { size: z.int().positive().describe('The number of rows of X, and of columns.') },
+  formula: 'R = Rᵀ ⪰ 0, where R holds r = Ax − b row by row',
+  description:
+    'A matrix of variables is symmetric and positive semidefinite; with A, a linear matrix inequality.',
+  fields: {
+    ...residualFields,
+    size: z.int().positive().describe('The number of rows of R, and of columns.'),
+  },
   example: {
     objective: [{ type: 'least-squares', b: [1, 0.9, -0.8, 0.9, 1, 0.7, -0.8, 0.7, 1] }],
     constraints: [
@@ -23,12 +30,16 @@ export const psd = defineSet({
       { type: 'box', lower: 1, upper: 1, indices: [0, 4, 8] },
     ],
   },
-  dimension: ({ size }) => size * size,
-  extraStorage: (_, n) => MATRICES * n,
+  dimension: ({ A, size }) => (A ? undefined : size * size),
+  check: ({ A, size }, findings) => checkMatrixRows(A, size, size, findings),
+  extraStorage: ({ A }, n) => MATRICES * (A?.rows ?? n),
   needsEqualWeights: true,
-  build({ size }, n) {
-    const face: Body['face'] = (point, normal, tolerance) => coneFace(size, point, normal, tolerance);
-    return matrixSet({ ...semidefiniteBody(size), isCone: true, face }, n);
+  build(values, n) {
+    const { size } = values;
+    const set = coneSet(values, n, () => ({ kind: 'semidefinite', size }));
+    const { body } = set.image!;
+    if (body.isCone) body.face = (point, normal, tolerance) => coneFace(size, point, normal, tolerance);
+    return set;
   },
 });
 

@@ -1,27 +1,34 @@
-import { identity, matrixFrom } from '../../linalg/matrix.js';
+import { matrixFrom } from '../../linalg/matrix.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, norm } from '../../linalg/vector.js';
 import { copyOf, filled, vector } from '../../linalg/workspace.js';
+import { coneSet } from '../bodies/cones/index.js';
 import { defineSet } from '../definition.js';
+import { checkSizes, groupSizes, sizes } from '../groups.js';
 import { pointSet } from '../linear-sets.js';
 import { shrink } from '../projections/shrink.js';
-import type { Body, ConvexSet, Projection } from '../types.js';
+import { residualFields } from '../shared-fields.js';
+import type { ConvexSet, Projection } from '../types.js';
 
 export const secondOrderCone = defineSet({
   type: 'second-order-cone',
-  formula: '‖(x₁, x₂, …)‖₂ ≤ x₀',
-  description: 'The first variable is at least the length of the others.',
-  fields: {},
+  formula: '‖(r₁, r₂, …)‖₂ ≤ r₀ in each group of r = Ax − b',
+  description: 'The first entry is at least the length of the others, as in robust linear programs.',
+  fields: { ...residualFields, sizes },
   example: {
     objective: [{ type: 'least-squares', b: [1, 3, 4] }],
     constraints: [{ type: 'second-order-cone' }],
   },
-  build(_, n) {
-    const body = coneBody(n);
-    return {
-      image: { A: identity(n), body },
-      projection: (weights) => (weights ? weightedProjection(weights) : body.project),
-    };
+  check: checkSizes,
+  build(values, n) {
+    const set = coneSet(values, n, (rows) => ({
+      kind: 'second-order',
+      sizes: groupSizes(values.sizes, rows),
+    }));
+    const { body } = set.image!;
+    if (values.A || !body.isCone || groupSizes(values.sizes, n).length > 1) return set;
+    body.face = coneFace;
+    return { ...set, projection: (weights) => (weights ? weightedProjection(weights) : body.project) };
   },
 });
 
@@ -29,44 +36,6 @@ export const secondOrderCone = defineSet({
 function readTail(point: Vec, tail: Vec): number {
   for (let i = 0; i < tail.length; i++) tail[i] = point[i + 1];
   return norm(tail);
-}
-
-/** A point is (t, ρ·u) with ‖u‖ = 1. Where |t| < ρ, J = ½[1, uᵀ; u, (1 + t/ρ)I − (t/ρ)uuᵀ]. */
-function coneBody(n: number): Body {
-  const tail = vector(n - 1);
-  const u = vector(n - 1);
-  /** t/ρ, clipped to 1 in the cone and to −1 in its polar. */
-  let tilt = 1;
-  return {
-    project(point, out) {
-      const t = point[0];
-      const length = readTail(point, tail);
-      if (length <= t) return out.set(point);
-      if (length <= -t) return void out.fill(0);
-      out[0] = t / 2 + length / 2;
-      const factor = out[0] / length;
-      for (let i = 1; i < n; i++) out[i] = factor * tail[i - 1];
-    },
-    linearise(point, diagonal) {
-      const t = point[0];
-      const length = readTail(point, u);
-      tilt = length <= t ? 1 : length <= -t ? -1 : t / length;
-      if (length > 0) for (let i = 0; i < u.length; i++) u[i] /= length;
-      diagonal.fill((1 + tilt) / 2);
-      if (Math.abs(tilt) < 1) diagonal[0] = 1 / 2;
-    },
-    jacobianTimes(v, out) {
-      if (tilt === 1) return out.set(v);
-      if (tilt === -1) return void out.fill(0);
-      const head = v[0];
-      let along = 0;
-      for (let i = 1; i < n; i++) along += u[i - 1] * v[i];
-      out[0] = (head + along) / 2;
-      for (let i = 1; i < n; i++) out[i] = ((1 + tilt) * v[i] + (head - tilt * along) * u[i - 1]) / 2;
-    },
-    isCone: true,
-    face: coneFace,
-  };
 }
 
 /** On the boundary the tail is y(μ) of `shrink`, and (w₀ − μ)·‖y(μ)‖ = w₀·t. */

@@ -2,8 +2,8 @@ import { type Dataset, FormatError } from '../../formats/types.js';
 import { quoted } from '../../formats/wording.js';
 import type { ReadContext } from './context.js';
 
-/** The deepest place of a dataset: problem, objective, term, matrix, and that matrix's `values`. */
-const DEEPEST = 4;
+/** The deepest place of a dataset: problem, constraints, set, terms, term, matrix, and that matrix's `values`. */
+const DEEPEST = 6;
 
 /** Applies `select` to a dataset, and reports at `pointer` if it is missing or lacks what is asked. */
 export function fromDataset<Selected>(
@@ -28,7 +28,8 @@ export function referencedDatasets(json: unknown): string[] {
   function visit(value: unknown, depth: number): void {
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > DEEPEST) return;
     if (Array.isArray(value)) {
-      if (depth === 1 && typeof value[0] !== 'number') for (const entry of value) visit(entry, depth + 1);
+      const holdsEntries = depth === 1 ? typeof value[0] !== 'number' : typeof value[0]?.type === 'string';
+      if (holdsEntries) for (const entry of value) visit(entry, depth + 1);
       return;
     }
     const { format, id } = value as Record<string, unknown>;

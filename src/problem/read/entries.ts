@@ -1,54 +1,84 @@
-import type { Definition, FieldSchemas } from '../../catalog/definition.js';
-import { COMMON_SET_FIELDS, COMMON_TERM_FIELDS } from '../../catalog/fields.js';
+import type { Definition, FieldSchemas, TermDefinition } from '../../catalog/definition.js';
+import { COMMON_SET_FIELDS, COMMON_TERM_FIELDS, termFields } from '../../catalog/fields.js';
+import type { Registry } from '../../catalog/registry.js';
 import { isMatrixData, overLimit, vectorBytes } from '../limits.js';
 import { shown } from '../report.js';
 import type { Entry } from '../types.js';
-import { planOfFields, type Reader } from './reader.js';
+import { type JsonObject, planOfFields, type Reader } from './reader.js';
 
 /** An entry beside its definition and its place in the request. */
 export interface Located<Kind extends Definition<unknown> = Definition<unknown>> {
   entry: Entry;
   definition: Kind;
   pointer: string;
+  /** The terms that a set holds. */
+  inner: Located<TermDefinition>[];
 }
 
 const LISTS = {
-  objective: { common: COMMON_TERM_FIELDS, limit: 'maxTerms', noun: 'terms' },
-  constraints: { common: COMMON_SET_FIELDS, limit: 'maxSets', noun: 'sets' },
+  terms: { common: COMMON_TERM_FIELDS, limit: 'maxTerms', noun: 'terms' },
+  sets: { common: COMMON_SET_FIELDS, limit: 'maxSets', noun: 'sets' },
 } as const;
 
 const allFields = new WeakMap<Definition<unknown>, FieldSchemas>();
 
-/** The terms or the sets of a request, less those with errors. */
-export function readEntries<Kind extends Definition<unknown>>(
-  reader: Reader,
-  json: unknown,
-  name: keyof typeof LISTS,
-  definitions: ReadonlyMap<string, Kind>,
-): Located<Kind>[] {
-  const { report, limits } = reader;
-  const { common, limit, noun } = LISTS[name];
-  const located: Located<Kind>[] = [];
-  if (!Array.isArray(json)) {
-    report.error(
-      `/${name}`,
-      json === undefined ? 'is required' : `must be a list of ${noun}, but is ${shown(json)}`,
-    );
+/** The terms and the sets of a request, less those with errors. */
+export function readEntries(reader: Reader, json: JsonObject, registry: Registry) {
+  const counts = { maxTerms: 0, maxSets: 0 };
+
+  function readList<Kind extends Definition<unknown>>(
+    list: unknown,
+    at: string,
+    { common, limit, noun }: (typeof LISTS)[keyof typeof LISTS],
+    definitions: ReadonlyMap<string, Kind>,
+  ): Located<Kind>[] {
+    const { report, limits } = reader;
+    const located: Located<Kind>[] = [];
+    if (!Array.isArray(list)) {
+      report.error(
+        at,
+        list === undefined ? 'is required' : `must be a list of ${noun}, but is ${shown(list)}`,
+      );
+      return located;
+    }
+    const verb = counts[limit] === 0 ? 'has' : 'brings the problem to';
+    counts[limit] += list.length;
+    if (counts[limit] > limits[limit])
+      report.abort(at, `${verb} ${counts[limit]} ${noun}, ${overLimit(limits, limit)}`);
+    for (let i = 0; i < list.length; i++) {
+      const pointer = `${at}/${i}`;
+      const object = reader.object(list[i], pointer);
+      const definition = object && reader.choice(object, pointer, 'type', definitions);
+      if (!definition) continue;
+      let fields = allFields.get(definition);
+      if (!fields) allFields.set(definition, (fields = { ...common, ...definition.fields }));
+      const values = reader.fields(object, pointer, fields, ['type']);
+      if (!values) continue;
+      const entry: Entry = { type: definition.type, ...values };
+      const inner = termFields(definition, entry).flatMap((name) => {
+        const terms = readList(entry[name], `${pointer}/${name}`, LISTS.terms, registry.terms);
+        entry[name] = terms.map((term) => term.entry);
+        return terms;
+      });
+      located.push({ entry, definition, pointer, inner });
+    }
     return located;
   }
-  if (json.length > limits[limit])
-    report.abort(`/${name}`, `has ${json.length} ${noun}, ${overLimit(limits, limit)}`);
-  for (let i = 0; i < json.length; i++) {
-    const pointer = `/${name}/${i}`;
-    const object = reader.object(json[i], pointer);
-    const definition = object && reader.choice(object, pointer, 'type', definitions);
-    if (!definition) continue;
-    let fields = allFields.get(definition);
-    if (!fields) allFields.set(definition, (fields = { ...common, ...definition.fields }));
-    const values = reader.fields(object, pointer, fields, ['type']);
-    if (values) located.push({ entry: { type: definition.type, ...values }, definition, pointer });
+
+  const { objective, constraints = [] } = json;
+  return {
+    terms: readList(objective, '/objective', LISTS.terms, registry.terms),
+    sets: readList(constraints, '/constraints', LISTS.sets, registry.sets),
+  };
+}
+
+/** Calls `visit` with each entry, then with the terms that it holds, and the number of variables of each. */
+export function forEachEntry(located: Located[], n: number, visit: (item: Located, n: number) => void): void {
+  for (const item of located) {
+    const own = item.entry.indices?.length ?? n;
+    visit(item, own);
+    forEachEntry(item.inner, own, visit);
   }
-  return located;
 }
 
 /** Repeats each number that stands for a whole `b`, or the like. The entry acts on `n` variables. */

@@ -8,6 +8,7 @@ import { overLimit, type ProblemLimits } from '../limits.js';
 import { hint, pointerStep, Report, shown } from '../report.js';
 import type { JsonObject, ReadContext, Values } from './context.js';
 import { readMatrix } from './matrix.js';
+import { readNames } from './names.js';
 import { readScalar } from './scalar.js';
 import { readIndices, readVector } from './vector.js';
 
@@ -122,6 +123,9 @@ export class Reader implements ReadContext {
     if (json === undefined) return this.report.error(pointer, 'is required');
     if (!kind) return readScalar(this, json, pointer, schema);
     if (kind.kind === 'matrix') return readMatrix(this, json, pointer);
+    if (kind.kind === 'names') return readNames(this, json, pointer);
+    // `readEntries` reads them, once it has the set that holds them.
+    if (kind.kind === 'terms') return json;
     return kind.kind === 'indices' ? readIndices(this, json, pointer) : readVector(this, json, pointer, kind);
   }
 }

@@ -1,0 +1,65 @@
+import { z } from 'zod';
+import { eigen, factorCholesky, sumOuterProducts, symmetrise } from '../../linalg/square.js';
+import { distance, maxAbs } from '../../linalg/vector.js';
+import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
+import { defineTerm } from '../definition.js';
+import { checkMatrixRows } from '../groups.js';
+import { infiniteIfNaN } from '../losses/row-loss.js';
+import { penaltyTerm } from '../penalties/shifted.js';
+import { residualFields } from '../shared-fields.js';
+import type { Penalty } from '../types.js';
+
+/** The work matrices of a decomposition, none larger than r. */
+const MATRICES = 6;
+/** R counts as symmetric within this share of its largest entry, as a constraint counts as met. */
+const ASYMMETRY = 1e-7;
+
+export const negativeLogDet = defineTerm({
+  type: 'negative-log-det',
+  formula: '−log det R, where R holds r = Ax − b row by row, and R = Rᵀ ≻ 0',
+  description:
+    'The graphical lasso, D-optimal designs and ellipsoids of least volume. The term itself holds R ' +
+    'symmetric and positive definite.',
+  fields: {
+    ...residualFields,
+    size: z.int().positive().describe('The number of rows of R, and of columns.'),
+  },
+  example: {
+    objective: [
+      { type: 'negative-log-det', size: 2 },
+      { type: 'linear', c: [2, 1, 1, 1] },
+    ],
+  },
+  dimension: ({ A, size }) => (A ? undefined : size * size),
+  check: ({ A, size }, findings) => checkMatrixRows(A, size, size, findings),
+  extraStorage: ({ A }, n) => MATRICES * (A?.rows ?? n),
+  smoothness: () => 'nonsmooth',
+  needsAuto: () => true,
+  build: (values, n) => penaltyTerm(values, n, logDeterminant(values.size)),
+});
+
+/** The step moves each eigenvalue λ to the positive root of u·(u − λ) = step. */
+function logDeterminant(size: number): Penalty {
+  return {
+    value: (r) =>
+      withWorkspace(() => {
+        const [R, L] = [copyOf(r), vector(r.length)];
+        symmetrise(size, R);
+        if (!(distance(R, r) <= ASYMMETRY * size * maxAbs(r)) || !factorCholesky(size, R, L)) return Infinity;
+        let total = 0;
+        for (let i = 0; i < size; i++) total -= 2 * Math.log(L[i * size + i]);
+        return infiniteIfNaN(total);
+      }),
+    prox: (r, step, out) =>
+      withWorkspace(() => {
+        const [values, vectors] = [vector(size), vector(r.length)];
+        eigen(size, r, values, vectors);
+        values.forEach((value, i) => {
+          const root = Math.hypot(value, 2 * Math.sqrt(step));
+          values[i] = value >= 0 ? (value + root) / 2 : (2 * step) / (root - value);
+        });
+        sumOuterProducts(size, size, size, values, vectors, vectors, out);
+      }),
+    proxWork: 5 * size ** 3,
+  };
+}

@@ -1,0 +1,28 @@
+import type { MatrixData, Vec } from '../../linalg/types.js';
+import { axpy, combine } from '../../linalg/vector.js';
+import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
+import { matrixOrIdentity } from '../arrays.js';
+import type { Penalty, Term } from '../types.js';
+
+/** The term h(A·x − b). */
+export function penaltyTerm({ A, b }: { A?: MatrixData; b?: Vec }, n: number, h: Penalty): Term {
+  const isShifted = b?.some((value) => value !== 0);
+  return { nonsmooth: { A: matrixOrIdentity(A, n), penalty: isShifted ? shifted(h, copyOf(b!)) : h } };
+}
+
+function shifted(h: Penalty, b: Vec): Penalty {
+  return {
+    ...h,
+    value: (z) =>
+      withWorkspace(() => {
+        const r = vector(b.length);
+        combine(1, z, -1, b, r);
+        return h.value(r);
+      }),
+    prox(z, step, out) {
+      combine(1, z, -1, b, out);
+      h.prox(out, step, out);
+      axpy(1, b, out);
+    },
+  };
+}
