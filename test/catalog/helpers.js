@@ -52,12 +52,40 @@ export const compileSet = (set, dimension) =>
   compile({ objective: [], constraints: [set], dimension }).constraints[0].set;
 
 /** The value of a compiled objective, from its parts. */
-export function valueOf({ losses, quadratics, linear, constant, absolutes }, x) {
+export function valueOf({ losses, quadratics, linear, constant, absolutes, priced, penalties }, x) {
+  const outside = ({ A, lower, upper }) => times(A, x).map((z, i) => Math.max(0, lower[i] - z, z - upper[i]));
   return (
     constant +
+    sum(priced.map((rows) => inner(outside(rows), rows.price))) +
+    sum(penalties.map(({ A, penalty, weight }) => weight * penalty.value(times(A, x)))) +
     (linear ? inner(linear, x) : 0) +
     sum(quadratics.map(({ Q, weight }) => (weight * inner(times(Q, x), x)) / 2)) +
     sum(losses.map(({ A, loss, weight }) => weight * loss.evaluate(times(A, x), new Float64Array(A.rows)))) +
     sum(absolutes.map(({ A, b, weights }) => inner(minus(times(A, x), b).map(Math.abs), weights)))
   );
 }
+
+export const rowsOf = (x, width) =>
+  Array.from({ length: x.length / width }, (_, i) => x.slice(i * width, (i + 1) * width));
+export const transpose = (rows) => Array.from(rows[0], (_, j) => rows.map((row) => row[j]));
+
+/** By one-sided Jacobi rotations, which share nothing with the solver's decompositions. */
+export function nuclearNorm(matrix) {
+  const rows = matrix.length > matrix[0].length ? transpose(matrix) : [...matrix];
+  for (let sweep = 0; sweep < 12; sweep++) {
+    for (let i = 0; i < rows.length; i++) {
+      for (let j = 0; j < i; j++) {
+        const [u, v] = [rows[i], rows[j]];
+        const angle = Math.atan((2 * inner(u, v)) / (inner(u, u) - inner(v, v))) / 2 || 0;
+        rows[i] = u.map((_, k) => Math.cos(angle) * u[k] + Math.sin(angle) * v[k]);
+        rows[j] = u.map((_, k) => Math.cos(angle) * v[k] - Math.sin(angle) * u[k]);
+      }
+    }
+  }
+  return sum(rows.map((row) => Math.hypot(...row)));
+}
+
+export const groupsOf = (r, sizes = r.length) =>
+  Array.isArray(sizes)
+    ? sizes.map((size, g) => r.slice(sum(sizes.slice(0, g))).slice(0, size))
+    : rowsOf(r, sizes);

@@ -1,5 +1,5 @@
 // For every set: seeded instances on N variables, and by how much a point breaks its definition.
-import { inner, minus, sum } from './helpers.js';
+import { groupsOf, inner, minus, nuclearNorm, rowsOf, sum, transpose } from './helpers.js';
 
 export const N = 9;
 
@@ -11,25 +11,10 @@ const outside = (values, lower, upper) =>
   );
 const product = (A, x) => A.map((row) => inner(row, x));
 const offCenter = ({ center }, x) => x.map((v, i) => v - entry(center, i, 0));
-const rowsOf = (x, width) =>
-  Array.from({ length: x.length / width }, (_, i) => x.slice(i * width, (i + 1) * width));
-const transpose = (rows) => Array.from(rows[0], (_, j) => rows.map((row) => row[j]));
 
-/** By one-sided Jacobi rotations, which share nothing with the solver's decompositions. */
-function nuclearNorm(matrix) {
-  const rows = matrix.length > matrix[0].length ? transpose(matrix) : [...matrix];
-  for (let sweep = 0; sweep < 12; sweep++) {
-    for (let i = 0; i < rows.length; i++) {
-      for (let j = 0; j < i; j++) {
-        const [u, v] = [rows[i], rows[j]];
-        const angle = Math.atan((2 * inner(u, v)) / (inner(u, u) - inner(v, v))) / 2 || 0;
-        rows[i] = u.map((_, k) => Math.cos(angle) * u[k] + Math.sin(angle) * v[k]);
-        rows[j] = u.map((_, k) => Math.cos(angle) * v[k] - Math.sin(angle) * u[k]);
-      }
-    }
-  }
-  return sum(rows.map((row) => Math.hypot(...row)));
-}
+/** The most by which a group of r = x − b breaks a rule. */
+const worstGroup = (breach, size) => (set, x) =>
+  Math.max(...groupsOf(offCenter({ center: set.b }, x), size ?? set.sizes).map((r, g) => breach(r, g, set)));
 
 const balls = (random) => [{ radius: 2 }, { radius: 5, center: random.list(N) }, { radius: 0, center: 3 }];
 const row = (random) => [{ a: [0, ...random.list(N - 1)], b: 0.5 }];
@@ -65,8 +50,41 @@ export const SETS = {
     violation: ({ A, b, radius }, x) => Math.hypot(...minus(product(A, x), b)) - radius,
   },
   'second-order-cone': {
-    instances: () => [{}, { indices: [0, 1] }, { indices: [0] }],
-    violation: (_, x) => Math.hypot(...x.slice(1)) - x[0],
+    instances: () => [
+      {},
+      { indices: [0, 1] },
+      { indices: [0] },
+      { sizes: [4, 1, 2, 2] },
+      { sizes: 3, b: 0.5 },
+    ],
+    violation: worstGroup(([t, ...rest]) => Math.hypot(...rest) - t),
+  },
+  'rotated-cone': {
+    instances: (random) => [{}, { sizes: [2, 3, 4], b: random.list(N) }],
+    violation: worstGroup(([u, v, ...rest]) => Math.hypot(u - v, Math.SQRT2 * Math.hypot(...rest)) - u - v),
+  },
+  // Near an edge the curved cones are so steep that a point is first moved inwards by its rounding.
+  'exponential-cone': {
+    instances: (random) => [{}, { b: random.list(N) }],
+    violation: worstGroup(([r, s, t]) => {
+      const step = 1e-14 * (1 + Math.hypot(r, s, t));
+      return s + step > 0 && t + step > 0
+        ? r -
+            step -
+            Math.max(...[s + step, Math.max(s - step, 1e-300)].map((u) => u * Math.log((t + step) / u)))
+        : Math.max(-s, -t);
+    }, 3),
+  },
+  'power-cone': {
+    instances: (random) => [{ alpha: 0.3 }, { alpha: [0.1, 0.5, 0.8], b: random.list(N) }],
+    violation: worstGroup(([u, v, w], g, { alpha }) => {
+      const [step, a] = [1e-14 * (1 + Math.hypot(u, v, w)), entry(alpha, g)];
+      return Math.min(u, v) < -step ? -Math.min(u, v) : Math.abs(w) - (u + step) ** a * (v + step) ** (1 - a);
+    }, 3),
+  },
+  'at-most': {
+    instances: () => [{ terms: [{ type: 'l1', weight: 2, indices: [4, 1] }, { type: 'norm' }], limit: 5 }],
+    violation: (_, x) => 2 * Math.abs(x[4]) + 2 * Math.abs(x[1]) + Math.hypot(...x) - 5,
   },
   monotone: {
     instances: () => [{}, { decreasing: true }, { indices: [0] }],

@@ -1,11 +1,23 @@
 import { describe, expect, test } from 'vitest';
 import { builtInRegistry } from '../../src/catalog/registry.js';
-import { along, compileSet, expectNear, inner, length, minus, output, seeded, times } from './helpers.js';
+import { sumTerms } from '../../src/problem/sum-terms.js';
+import {
+  along,
+  compileSet,
+  expectNear,
+  inner,
+  length,
+  minus,
+  output,
+  seeded,
+  times,
+  valueOf,
+} from './helpers.js';
 import { N, SETS } from './set-table.js';
 
 const TRIALS = 60;
 const STEP = 1e-7;
-const SOLVED_FOR = ['affine', 'polyhedron', 'ellipsoid'];
+const SOLVED_FOR = ['affine', 'polyhedron', 'ellipsoid', 'at-most'];
 const registry = builtInRegistry();
 
 const cases = Object.entries(SETS).flatMap(([type, row]) =>
@@ -13,11 +25,12 @@ const cases = Object.entries(SETS).flatMap(([type, row]) =>
 );
 
 /** How far x is from meeting every part of a built set. */
-function violationOfParts({ bounds, rows, image }, x) {
+function violationOfParts({ bounds, rows, image, cap }, x) {
   const excess = (v, { lower, upper }) =>
     Math.max(0, ...v.map((t, i) => Math.max(lower[i] - t, t - upper[i])));
   const z = image && times(image.A, x);
   return Math.max(
+    cap ? valueOf(sumTerms(cap.terms, x.length), x) - cap.limit : 0,
     bounds ? excess(x, bounds) : 0,
     rows ? excess(times(rows.A, x), rows) : 0,
     image ? length(minus(output(image.body.project, z), z)) : 0,
@@ -48,11 +61,11 @@ describe.each(cases)('$name', ({ entry, violation }) => {
   const repeat = (check) => () => {
     for (let trial = 0; trial < TRIALS; trial++) check();
   };
-  const { needsEqualWeights } = registry.sets.get(entry.type);
+  const takesWeights = set.projection?.(Float64Array.from({ length: n }, (_, j) => 1 + j));
   const spaces = [
     ['plain', () => null],
     ['equally weighted', () => new Float64Array(n).fill(0.01)],
-    ...(needsEqualWeights ? [] : [['weighted', () => random.vector(n, 3).map(Math.exp)]]),
+    ...(takesWeights ? [['weighted', () => random.vector(n, 3).map(Math.exp)]] : []),
   ];
 
   test(
@@ -118,12 +131,13 @@ describe.each(cases)('$name', ({ entry, violation }) => {
     repeat(() => {
       const u = point(A.rows);
       const x = output(body.project, u);
-      if (body.isCone) expectNear(output(body.project, along(u, 2, u)), along(x, 2, x), 1e-12);
+      const stretched = (v) => along(v, 2, minus(v, body.conic.apex));
+      if (body.conic) expectNear(output(body.project, stretched(u)), stretched(x), 1e-12);
       else expect(violationOfParts({ bounds: body.enclosure }, x)).toBeLessThan(1e-14);
     }),
   );
 
-  test(
+  test.runIf(body.face)(
     'has faces that hold exactly the points with the same normal',
     repeat(() => {
       const u = point(A.rows);

@@ -1,5 +1,5 @@
 // For every term: seeded instances on N variables, and its value written as slowly and plainly as possible.
-import { inner, sum } from './helpers.js';
+import { groupsOf, inner, nuclearNorm, rowsOf, sum } from './helpers.js';
 
 export const N = 6;
 const ROWS = 5;
@@ -104,12 +104,74 @@ export const TERMS = {
         [3, 2],
         [1, 6],
         [6, 1],
-      ].map((shape) => ({ shape, smoothing: 0.3 })),
-    value({ shape: [height, width], smoothing }, x) {
+      ].flatMap((shape) => [{ shape, smoothing: 0.3 }, { shape }]),
+    value({ shape: [height, width], smoothing = 0 }, x) {
       const at = (i, j) => x[Math.min(i, height - 1) * width + Math.min(j, width - 1)];
       const pixel = (i, j) =>
         Math.hypot(at(i + 1, j) - at(i, j), at(i, j + 1) - at(i, j), smoothing) - smoothing;
       return sum(x.map((_, p) => pixel(Math.floor(p / width), p % width)));
+    },
+  },
+  norm: {
+    instances: (random) => [
+      {},
+      { p: 1 },
+      { ...fit(random), sizes: [2, 1, 2] },
+      { p: 'inf', sizes: 3 },
+      { ...fit(random), p: 3.5, sizes: [3, 2] },
+      { p: 1.2 },
+    ],
+    value({ p = 2, ...term }, x) {
+      const norm = (r) => (p === 'inf' ? Math.max(...r) : sum(r.map((v) => v ** p)) ** (1 / p));
+      return sum(groupsOf(residual(term, x).map(Math.abs), term.sizes).map(norm));
+    },
+  },
+  'sum-largest': {
+    instances: (random) => [{ count: 1 }, { count: 0.4 }, { ...fit(random), count: 2.5 }, { count: N }],
+    value: (term, x) =>
+      sum(
+        residual(term, x)
+          .sort((u, v) => v - u)
+          .map((r, i) => r * Math.max(0, Math.min(1, term.count - i))),
+      ),
+  },
+  hinge: {
+    instances: classifiers,
+    value: (term, x) => overRows(term, margins(term, x), (margin) => Math.max(0, 1 - margin)),
+  },
+  quantile: {
+    instances: (random) => [{ level: 0.5 }, { ...weightedFit(random), level: 0.9 }],
+    value: (term, x) =>
+      overRows(term, residual(term, x), (r) => Math.max(-term.level * r, (1 - term.level) * r)),
+  },
+  'negative-log': {
+    isPositive: true,
+    instances: (random) => [
+      {},
+      {
+        A: random.list(ROWS, () => random.positive(N)),
+        b: [0, -1, -2, 0, -3],
+        rowWeights: rowWeights(random),
+      },
+    ],
+    value: (term, x) => overRows(term, residual(term, x), (r) => -Math.log(r)),
+  },
+  'nuclear-norm': {
+    instances: (random) => [
+      { shape: [2, 3] },
+      { shape: [3, 2], b: random.list(N) },
+      { shape: [2, 2], A: random.matrix(4, N) },
+    ],
+    value: (term, x) => nuclearNorm(rowsOf(residual(term, x), term.shape[1])),
+  },
+  'negative-log-det': {
+    instances(random) {
+      const [first, across, last] = random.matrix(3, N);
+      return [{ size: 2, A: [first, across, across, last], b: [-40, 1, 1, -30] }];
+    },
+    value(term, x) {
+      const [a, b, c, d] = residual(term, x);
+      return -Math.log(a * d - b * c);
     },
   },
   l1: {

@@ -51,7 +51,26 @@ describe.each(cases)('$name', ({ term, value, isPositive }) => {
   test('declares the smoothness that it builds', () => {
     const smooth = !loss || loss.lipschitz !== undefined ? 'lipschitz' : 'differentiable';
     const declared = registry.terms.get(term.type).smoothness?.(term) ?? 'differentiable';
-    expect(declared).toBe(objective.absolutes.length > 0 ? 'nonsmooth' : smooth);
+    const { absolutes, priced, penalties } = objective;
+    expect(declared).toBe(absolutes.length + priced.length + penalties.length > 0 ? 'nonsmooth' : smooth);
+    if (priced.length + penalties.length > 0)
+      expect(registry.terms.get(term.type).needsAuto(term)).toBe(true);
+  });
+
+  test.runIf(objective.penalties.length > 0)('steps to the minimiser of its proximal problem', () => {
+    const { A, penalty } = objective.penalties[0];
+    for (let trial = 0; trial < TRIALS; trial++) {
+      const [z, step] = [random.vector(A.rows, 3), random.pick([0.1, 1, 10])];
+      const prox = (from) => output((input, out) => penalty.prox(input, step, out), from);
+      const cost = (u) => step * penalty.value(u) + length(minus(u, z)) ** 2 / 2;
+      const u = prox(z);
+      expect(cost(u)).toBeLessThan(Infinity);
+      for (const spread of [1e-4, 0.01, 1]) {
+        const move = random.vector(A.rows);
+        for (const other of [along(u, spread, move), prox(along(z, spread, move))])
+          expect(cost(other)).toBeGreaterThanOrEqual(cost(u) - 1e-11);
+      }
+    }
   });
 
   if (!loss) return;
