@@ -3,7 +3,7 @@ import { defineConfig } from 'vitest/config';
 export default defineConfig({
   test: {
     include: ['test/**/*.test.{js,ts}'],
-    exclude: ['test/browser/**', 'test/package/**', 'test/python/**'],
+    exclude: ['test/browser/**', 'test/failover/**', 'test/package/**', 'test/python/**'],
     globalSetup: ['test/global-setup.js'],
     testTimeout: 60_000,
     hookTimeout: 120_000,

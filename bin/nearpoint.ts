@@ -14,7 +14,8 @@ const ROLES: Record<Role, string> = {
 const SETTINGS_HELP = `
 Settings are environment variables. docs/operations.md has them all.
   PORT, HOST             where to listen (3000, 127.0.0.1)
-  REDIS_URL              redis://…, rediss://… or the path of a socket
+  REDIS_URL              redis://…, rediss://…, redis+sentinel://… or the path of a socket
+  NEARPOINT_BLOB_URL     s3://… or file://…, to keep large data outside Redis
   LOG_LEVEL              info, or fatal, error, warn, debug, trace, silent
   NEARPOINT_DATA_DIR     where the private Redis keeps its files (.nearpoint)
   NEARPOINT_CONCURRENCY  solves that a worker runs at once (the cores)

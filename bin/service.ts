@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import { newId } from '../jobs/ids.js';
 import { Intake } from '../jobs/intake/intake.js';
 import { loadRegistry } from '../jobs/plugins.js';
+import { Consumer } from '../jobs/queue/consumer.js';
 import { PrivateRedis } from '../jobs/redis/private-server.js';
 import type { Topic } from '../jobs/store/notices.js';
 import { Store } from '../jobs/store/store.js';
@@ -23,8 +24,8 @@ type Stop = () => unknown;
 const REQUESTS_FINISH_MS = 4000;
 const TOPICS: Record<Role, Topic[]> = {
   api: ['ended', 'changed'],
-  worker: ['cancel', 'wake'],
-  serve: ['ended', 'changed', 'cancel', 'wake'],
+  worker: ['cancel'],
+  serve: ['ended', 'changed', 'cancel'],
 };
 
 async function listen(app: App, host: string, port: number): Promise<string> {
@@ -50,7 +51,7 @@ async function closeApp(app: App): Promise<void> {
 }
 
 export async function startService(role: Role, settings: Settings, log: Logger): Promise<Service> {
-  const { limits, plugins, cores, access, basePath, redisPrefix: prefix } = settings;
+  const { limits, plugins, cores, access, basePath, leaseMs, redisPrefix: prefix } = settings;
   // The API and the worker stop side by side; then what they stand on, last first.
   const roles: Stop[] = [];
   const foundations: Stop[] = [];
@@ -80,16 +81,21 @@ export async function startService(role: Role, settings: Settings, log: Logger):
       prefix,
       log,
       quotas: { maxQueued, maxTenantSolves, maxTenantBytes, retentionMs },
-      leaseMs: settings.leaseMs,
+      blobUrl: settings.blobUrl,
+      replicas: settings.redisReplicas,
+      leaseMs,
       topics: TOPICS[role],
       worker: role === 'api' ? undefined : `${hostname()} ${newId()}`,
     });
     foundations.push(() => store.close());
 
-    if (role !== 'api') {
-      const { concurrency, checkpointSeconds } = settings;
-      const options = { store, url, prefix, concurrency, cores, plugins, heapMb, checkpointSeconds, log };
-      roles.push((await startWorker(options)).stop);
+    const { concurrency, checkpointSeconds } = settings;
+    const queueing = { url, prefix, leaseMs, concurrency, log };
+    if (role === 'api') {
+      const stallWatch = new Consumer(queueing);
+      roles.push(() => stallWatch.close());
+    } else {
+      roles.push((await startWorker({ ...queueing, store, cores, plugins, heapMb, checkpointSeconds })).stop);
     }
     if (role === 'worker') {
       const { workerPort: port } = settings;

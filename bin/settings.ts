@@ -3,7 +3,9 @@ import { isIPv4 } from 'node:net';
 import { distance } from 'fastest-levenshtein';
 import { z } from 'zod';
 import { type Machine, thisMachine } from '../jobs/machine.js';
+import { blobUrlFault } from '../jobs/objects/objects.js';
 import { pluginSpecifiers } from '../jobs/plugins.js';
+import { redisUrlFault } from '../jobs/redis/address.js';
 import type { ApiKey } from '../routes/access.js';
 import { DEFAULT_LIMITS, type ProblemLimits } from '../src/problem/limits.js';
 
@@ -42,9 +44,12 @@ const apiKeys = list.transform((entries, context) => {
 });
 
 const isOrigin = (text: string) => text === '*' || (URL.canParse(text) && new URL(text).origin === text);
-const isRedisUrl = (text: string) =>
-  text.startsWith('/') ||
-  (/^rediss?:\/\/[^\s#]+$/.test(text) && URL.canParse(text) && /^\/?\d*$/.test(new URL(text).pathname));
+
+const checkedBy = (faultOf: (text: string) => string | null) =>
+  z.string().superRefine((text, context) => {
+    const message = faultOf(text);
+    if (message) context.addIssue({ code: 'custom', message });
+  });
 
 /** Kubernetes sets NAME_PORT=tcp://… for each service, and one may well be named nearpoint-worker. */
 const isServiceLink = (name: string, value: string) =>
@@ -53,13 +58,9 @@ const isServiceLink = (name: string, value: string) =>
 const ENVIRONMENT = z.object({
   PORT: whole(0, 65535).default(3000),
   HOST: z.string().default('127.0.0.1'),
-  REDIS_URL: z
-    .string()
-    .refine(
-      isRedisUrl,
-      "must be redis://…, rediss://… (with the password percent-encoded) or a socket's path",
-    )
-    .optional(),
+  REDIS_URL: checkedBy(redisUrlFault).optional(),
+  NEARPOINT_REDIS_REPLICAS: whole(0, 100).default(0),
+  NEARPOINT_BLOB_URL: checkedBy(blobUrlFault).optional(),
   NEARPOINT_BASE_PATH: z
     .string()
     .regex(/^(\/[\w~-][\w.~-]*)*\/?$/, 'must be a path such as /solver')
@@ -136,6 +137,9 @@ function conflicts(env: Given, role: Role): string[] {
     role !== 'serve' &&
       !env.REDIS_URL &&
       `REDIS_URL is needed by \`nearpoint ${role}\`. \`nearpoint serve\` runs a Redis of its own.`,
+    !env.REDIS_URL &&
+      env.NEARPOINT_REDIS_REPLICAS > 0 &&
+      'NEARPOINT_REDIS_REPLICAS needs REDIS_URL: the private Redis has none.',
     isOpen &&
       !isLoopback(env.HOST) &&
       !env.NEARPOINT_ALLOW_ANONYMOUS &&
@@ -183,6 +187,8 @@ function settingsFrom(given: Given, machine: Machine) {
     workerPort: env.NEARPOINT_WORKER_PORT,
     redisUrl: env.REDIS_URL,
     redisPrefix: env.NEARPOINT_REDIS_PREFIX,
+    redisReplicas: env.NEARPOINT_REDIS_REPLICAS,
+    blobUrl: env.NEARPOINT_BLOB_URL,
     redisMaxBytes: env.NEARPOINT_REDIS_MAX_MB * MB,
     logLevel: env.LOG_LEVEL,
     dataDir: env.NEARPOINT_DATA_DIR,

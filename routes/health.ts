@@ -7,7 +7,7 @@ export function healthRoutes(app: App, store: Store): void {
   app.get('/healthz', { config: OPERATIONS.getHealth }, () => ({ status: 'ok' }));
 
   app.get('/readyz', { config: OPERATIONS.getReadiness }, async () => {
-    const state = await store.readiness();
+    const state = await store.condition.readiness();
     if (!state.ready) throw new Refusal('unavailable', state.reason);
     return { status: 'ready', workers: state.workers };
   });

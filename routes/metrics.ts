@@ -1,6 +1,6 @@
 import { collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import type { Statistics } from '../jobs/store/condition.js';
-import { SECONDS_BUCKETS } from '../jobs/store/lua/prelude.js';
+import { SECONDS_BUCKETS } from '../jobs/store/records.js';
 import { OUTCOMES } from '../src/methods/types.js';
 import type { App, Context } from './context.js';
 import { SERVICE_OPERATIONS as OPERATIONS } from './openapi/other-operations.js';
@@ -64,10 +64,17 @@ export function metricRoutes(app: App, { store, waits }: Context): void {
 
   app.get('/metrics', { config: OPERATIONS.getMetrics }, async (_, reply) => {
     openWaits.set(waits.size);
-    const statistics = await store.statistics().catch(() => null);
+    const statistics = await store.condition.statistics().catch(() => null);
     const families = [
       await registry.metrics(),
       family('redis_up', 'gauge', 'Whether Redis answers this instance.', [['', statistics ? 1 : 0]]),
+      ...(store.objects
+        ? [
+            family('blob_store_up', 'gauge', 'Whether its last use by this instance succeeded.', [
+              ['', Number(store.objects.isUp)],
+            ]),
+          ]
+        : []),
       ...(statistics ? deploymentFamilies(statistics) : []),
     ];
     return reply.type(registry.contentType).send(`${families.join('\n')}\n`);

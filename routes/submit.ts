@@ -33,7 +33,7 @@ export async function submit(
   };
 
   // A repeat is answered even if what its problem refers to has gone since.
-  const earlier = await store.submissions.findEarlier(sender);
+  const earlier = await store.submissions.findEarlier(sender, task === 'prepareBatch' ? 'batch' : 'solve');
   if (earlier) return repeat(earlier);
   const size = sizeOfProblem(body);
   size.isBounded &&= task === 'prepareSolve';

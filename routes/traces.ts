@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { traceCsv } from '../jobs/intake/csv.js';
 import { Refusal } from '../jobs/refusal.js';
 import { hasEnded, type Solve } from '../jobs/store/records.js';
-import type { Solves } from '../jobs/store/solves.js';
+import type { Store } from '../jobs/store/store.js';
 import type { App, Context } from './context.js';
 import { SOLVE_OPERATIONS as OPERATIONS } from './openapi/solve-operations.js';
 import { idParameter, integer } from './parameters.js';
@@ -34,14 +34,14 @@ const event = (name: string, data: object, id?: number) =>
 const lastEventId = (solve: Solve) => (solve.progress?.iteration ?? -1) + 1;
 
 /** Ends early when the solve is deleted or Redis is away; the client then learns why as it reconnects. */
-async function* events(solves: Solves, tenant: string, first: Solve, after: number, wait: Wait) {
+async function* events({ solves, traces }: Store, tenant: string, first: Solve, after: number, wait: Wait) {
   const { id } = first;
   let { status } = first;
   let sentAt = performance.now();
   yield `retry: 1000\n\n${hasEnded(status) ? '' : event('status', first)}`;
   try {
     do {
-      const page = await solves.trace(tenant, id, after, WHOLE_TRACE);
+      const page = await traces.read(tenant, id, after, WHOLE_TRACE);
       let text = '';
       if (page.status !== status && !hasEnded(page.status)) {
         const { solve } = await solves.get(tenant, id);
@@ -71,7 +71,7 @@ export function traceRoutes(app: App, { store, waits }: Context): void {
     { schema: { params: idParameter, querystring: traceQuery }, config: OPERATIONS.getTrace },
     async (request, reply) => {
       const { tenant, params, query } = request;
-      const page = await store.solves.trace(tenant, params.id, query.after, query.limit);
+      const page = await store.traces.read(tenant, params.id, query.after, query.limit);
       if (query.format ? query.format === 'json' : !prefersCsv(request)) return page;
       return sendCsv(reply, `trace-${params.id}.csv`, traceCsv(page.entries));
     },
@@ -90,7 +90,7 @@ export function traceRoutes(app: App, { store, waits }: Context): void {
       const resumed = headers['last-event-id'];
       // 204 is what tells an EventSource to stop reconnecting.
       if (hasEnded(solve.status) && resumed === lastEventId(solve)) return reply.code(204).send();
-      const stream = events(store.solves, tenant, solve, resumed ?? query.after, wait);
+      const stream = events(store, tenant, solve, resumed ?? query.after, wait);
       reply.type('text/event-stream; charset=utf-8').header('x-accel-buffering', 'no');
       return reply.send(Readable.from(stream, { objectMode: false }));
     },

@@ -1,5 +1,7 @@
 import { Refusal } from '../refusal.js';
+import { idsIn } from '../store/blobs.js';
 import { blobSize } from '../store/pack.js';
+import { quotaRefusal } from '../store/quotas.js';
 import type { NewSolve } from '../store/submissions.js';
 
 const MB = 2 ** 20;
@@ -17,6 +19,7 @@ export class Allowance {
   /** Of all members in full, and with what they share counted once. */
   private workBytes = 0;
   private memoryBytes = 0;
+  private resultBytes = 0;
 
   constructor(
     private readonly members: number,
@@ -24,10 +27,10 @@ export class Allowance {
   ) {}
 
   /** `sentBytes` covers the body, and the datasets and solves that it has referred to so far. */
-  count({ problem }: NewSolve, sentBytes: number): void {
+  count({ problem, resultBytes }: NewSolve, sentBytes: number): void {
     this.workBytes += problem.head.length;
     this.memoryBytes += problem.head.length;
-    for (const id of problem.blobIds.split(' ').filter(Boolean)) {
+    for (const id of idsIn(problem)) {
       this.workBytes += blobSize(id);
       if (!this.seen.has(id)) this.memoryBytes += blobSize(id);
       this.seen.add(id);
@@ -36,6 +39,9 @@ export class Allowance {
       const limit = `${this.maxTenantBytes / MB} MB (NEARPOINT_MAX_TENANT_MB)`;
       throw new Refusal('too-large', `The batch's data is larger than ${limit}.`);
     }
+    this.resultBytes += resultBytes;
+    if (this.resultBytes > this.maxTenantBytes)
+      throw quotaRefusal('tenant-bytes', { maxTenantBytes: this.maxTenantBytes });
     if (
       this.workBytes > FREE_WORK_BYTES + GROWTH * sentBytes * this.members ||
       this.memoryBytes > FREE_MEMORY_BYTES + GROWTH * sentBytes

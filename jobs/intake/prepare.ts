@@ -12,6 +12,7 @@ import { blobIdsOf, type BlobMap } from '../store/blobs.js';
 import { pack, type Packed, unpack } from '../store/pack.js';
 import type { NewSolve } from '../store/submissions.js';
 import { isObject } from './body.js';
+import { resultBytes } from './result-size.js';
 
 /** What a solve's `problem` field holds. */
 export interface Accepted {
@@ -93,5 +94,6 @@ export function toNewSolve(accepted: Accepted, blobs: BlobMap, blobBytes?: numbe
     priority,
     about: { label, dimension, method: method.name, timeLimitSeconds: stop.timeLimitSeconds },
     problem: { head: packed.head, blobIds: blobIdsOf(packed) },
+    resultBytes: resultBytes(accepted.problem),
   };
 }

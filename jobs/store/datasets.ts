@@ -8,6 +8,7 @@ import type { Packed } from './pack.js';
 import { type PageQuery, readPage } from './paging.js';
 import { quotaRefusal, type Quotas } from './quotas.js';
 import { type Field, jsonFrom, type Page, timeFrom } from './records.js';
+import type { Replicas } from './replicas.js';
 
 export interface DatasetAbout {
   name: string | null;
@@ -35,7 +36,7 @@ function datasetFrom(id: string, [, about, createdAt, expiresAt]: Field[]): Data
 export class Datasets {
   constructor(
     private readonly db: Database,
-    private readonly blobs: Blobs,
+    private readonly parts: { blobs: Blobs; replicas: Replicas },
     private readonly quotas: Quotas,
   ) {}
 
@@ -43,11 +44,12 @@ export class Datasets {
     const id = newId();
     const aboutJson = JSON.stringify(about);
     const input = { ...this.quotas, tenant, id, blobs: blobIdsOf(data) };
-    return this.blobs.save({ tenant, blobs: data.blobs }, async () => {
-      type Reply = ['stored' | 'blob-missing' | 'tenant-bytes', number];
-      const [state, now] = await this.db.run<Reply>(ADD_DATASET, input, [data.head, aboutJson]);
+    return this.parts.blobs.save({ tenant, blobs: data.blobs }, async () => {
+      type Reply = ['stored' | 'blob-missing' | 'tenant-bytes' | 'redis-full', number];
+      const [state, now] = await this.db.run<Reply>(ADD_DATASET, input, { values: [data.head, aboutJson] });
       if (state === 'blob-missing') return null;
       if (state !== 'stored') throw quotaRefusal(state, this.quotas);
+      await this.parts.replicas.confirm(`dataset:${id}`);
       return datasetFrom(id, [tenant, aboutJson, now, now + this.quotas.retentionMs]);
     });
   }
@@ -66,13 +68,19 @@ export class Datasets {
 
   /** Its data, or null. Using a dataset starts its retention anew. */
   async use(tenant: string, id: string): Promise<Packed | null> {
-    const input = { tenant, id, retentionMs: this.quotas.retentionMs };
-    const reply = isId(id) && (await this.db.runBinary<[Buffer, Buffer] | null>(USE_DATASET, input));
+    const reply =
+      isId(id) &&
+      (await this.db.run<[Buffer, Buffer] | null>(USE_DATASET, { tenant, id }, { isBinary: true }));
     const stored = reply && storedFrom(...reply);
-    return stored ? this.blobs.load(tenant, stored) : null;
+    return stored ? this.parts.blobs.load(tenant, stored) : null;
   }
 
   async forget(tenant: string, id: string): Promise<void> {
     if (!isId(id) || !(await this.db.run(FORGET_DATASET, { tenant, id }))) throw notFound('dataset');
+  }
+
+  /** Forgets it, unless it has just been used. */
+  async expire(tenant: string, id: string): Promise<void> {
+    await this.db.run(FORGET_DATASET, { tenant, id, onlyIfExpired: true });
   }
 }

@@ -1,47 +1,43 @@
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../refusal.js';
-import { setback } from './attempts.js';
 import type { Database } from './database.js';
-import { SWEEP } from './lua/housekeeping.js';
+import { TAKE_CHORE } from './lua/housekeeping.js';
 
-export interface JanitorOptions {
-  leaseMs: number;
-  retentionMs: number;
-  /** Counts this process as a live worker, under this name. */
-  worker?: string;
-  log: Logger;
-}
+type Work = () => Promise<unknown>;
 
-const MOST_LOSSES = 10;
-const WORKER_LOST = setback(
-  'worker-lost',
-  MOST_LOSSES,
-  `The worker running this solve was lost ${MOST_LOSSES} times. The solve may need more memory than it has.`,
-);
+/** Repeats chores, each on its own, so that one which waits for the blob store holds up no other. */
+export class Janitor {
+  private readonly timers = new Map<string, NodeJS.Timeout>();
+  private isStopped = false;
 
-/** Every process sweeps, so that recovery and expiry depend on none in particular. Returns how to stop. */
-export async function startJanitor(db: Database, options: JanitorOptions): Promise<() => void> {
-  const { log, ...input } = options;
-  let timer: NodeJS.Timeout | undefined;
-  let stopped = false;
+  constructor(
+    private readonly db: Database,
+    private readonly periodMs: number,
+    private readonly log: Logger,
+  ) {}
 
-  async function sweep(): Promise<void> {
-    // Leases run out while Redis is away. Their holders get time to renew them before they count as lost.
-    const setback = db.connectedMs > input.leaseMs / 3 ? WORKER_LOST : undefined;
-    let pause = input.leaseMs / 10;
+  /** Resolves after the first time. */
+  async repeat(chore: string, work: Work): Promise<void> {
     try {
-      const [more, lapsed] = await db.run<[number, string[]]>(SWEEP, { ...input, setback });
-      for (const solveId of lapsed) log.warn({ solveId }, 'solve lost its worker');
-      if (more) pause = 0;
+      await work();
     } catch (error) {
-      if (!(error instanceof Refusal)) log.error(`Sweeping failed: ${messageOf(error)}`);
+      if (!(error instanceof Refusal)) this.log.error(`The chore "${chore}" failed: ${messageOf(error)}`);
     }
-    if (!stopped) timer = setTimeout(sweep, pause);
+    if (!this.isStopped)
+      this.timers.set(
+        chore,
+        setTimeout(() => this.repeat(chore, work), this.periodMs),
+      );
   }
 
-  await sweep();
-  return () => {
-    stopped = true;
-    clearTimeout(timer);
-  };
+  /** Every process offers to do it, so that it depends on none. Two at once do no harm. */
+  share(chore: string, work: Work): void {
+    const input = { chore, periodMs: Math.floor(0.9 * this.periodMs) };
+    void this.repeat(chore, async () => (await this.db.run(TAKE_CHORE, input)) && work());
+  }
+
+  stop(): void {
+    this.isStopped = true;
+    for (const timer of this.timers.values()) clearTimeout(timer);
+  }
 }

@@ -1,8 +1,9 @@
 import { ID_LENGTH } from '../ids.js';
+import { Unanswered } from '../redis/connection.js';
 import type { Database } from './database.js';
 
-/** `changed`: new trace entries or a return to the queue. `ended` also tells of batches, and `wake` of turns. */
-export type Topic = 'ended' | 'changed' | 'cancel' | 'wake';
+/** `changed`: new trace entries or a return to the queue. `ended` also tells of batches. */
+export type Topic = 'ended' | 'changed' | 'cancel';
 
 /** `enclosure` is what follows the id in the notice; often nothing. */
 type Listener = (enclosure: Buffer) => void;
@@ -13,14 +14,25 @@ export class Notices {
 
   constructor(
     private readonly db: Database,
-    topics: Topic[],
+    private readonly topics: Topic[],
   ) {
-    const channels = topics.map((topic) => db.prefix + topic);
-    db.redis.on('ready', () => db.redis.subscribe(...channels).catch(() => undefined));
+    db.redis.on('ready', () => this.subscribe().catch(() => undefined));
     db.redis.on('messageBuffer', (channel: Buffer, message: Buffer) => {
       const key = `${channel} ${message.toString('latin1', 0, ID_LENGTH)}`;
       for (const listener of this.listeners.get(key) ?? []) listener(message.subarray(ID_LENGTH + 1));
     });
+  }
+
+  /** Resolves with whether Redis allows it. Doing it again changes nothing. */
+  async subscribe(): Promise<boolean> {
+    const channels = this.topics.map((topic) => this.db.prefix + topic);
+    try {
+      await this.db.send((redis) => redis.subscribe(...channels));
+      return true;
+    } catch (error) {
+      if (error instanceof Unanswered) throw error;
+      return false;
+    }
   }
 
   /** Returns the function that ends the listening. */

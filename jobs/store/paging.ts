@@ -1,5 +1,4 @@
 import type { Database } from './database.js';
-import { LIST } from './lua/solves.js';
 import type { Field, Page } from './records.js';
 
 export interface PageQuery {
@@ -12,16 +11,33 @@ interface Listing<T> {
   index: string;
   /** Keeps only what is in this index too. */
   alsoIn?: string;
+  /** The first is one that every record has. */
   fields: readonly string[];
   read(id: string, values: Field[]): T;
 }
 
+/** With two indexes, a page is cut short rather than take long. */
+const MOST_EXAMINED = 5000;
+
+/** A page of an index, newest first. The cursor is the score of the last member examined. */
 export async function readPage<T>(db: Database, listing: Listing<T>, query: PageQuery): Promise<Page<T>> {
+  const { kind, index, alsoIn, fields } = listing;
   const before = query.cursor ? `(${query.cursor}` : '+inf';
-  const input = { ...listing, limit: query.limit, before };
-  const [cursor, ...rows] = await db.run<[number, ...(string | Field[])[]]>(LIST, input);
-  const items: T[] = [];
-  for (let i = 0; i < rows.length; i += 2)
-    items.push(listing.read(rows[i] as string, rows[i + 1] as Field[]));
-  return { items, next: cursor ? String(cursor) : null };
+  const most = alsoIn ? MOST_EXAMINED : query.limit + 1;
+  const flat = await db.send((redis) =>
+    redis.zrevrangebyscore(index, before, '-inf', 'WITHSCORES', 'LIMIT', 0, most),
+  );
+  const examined = flat.flatMap((id, i) => (i % 2 ? [] : { id, score: flat[i + 1] }));
+  const ids = examined.map(({ id }) => id);
+  const inBoth = alsoIn && ids.length > 0 ? await db.send((redis) => redis.zmscore(alsoIn, ids)) : null;
+  const found = examined.filter((_, i) => inBoth?.[i] !== null);
+  const page = found.slice(0, query.limit);
+  const records = await db.send((redis) =>
+    Promise.all(page.map(({ id }) => redis.hmget(`${db.prefix}${kind}:${id}`, ...fields))),
+  );
+  const last = found.length > page.length ? page.at(-1) : examined[most - 1];
+  return {
+    items: records.flatMap((values, i) => (values[0] ? [listing.read(page[i].id, values)] : [])),
+    next: last?.score ?? null,
+  };
 }

@@ -9,10 +9,17 @@ export interface Quotas {
   retentionMs: number;
 }
 
-export type QuotaName = 'queue-full' | 'tenant-solves' | 'tenant-bytes';
+export type QuotaName = 'queue-full' | 'tenant-solves' | 'tenant-bytes' | 'redis-full';
 
-export function quotaRefusal(name: QuotaName, quotas: Quotas): Refusal {
+export const redisFull = () => new Refusal('unavailable', 'Redis is full.');
+
+export function quotaRefusal(
+  name: QuotaName,
+  quotas: Partial<Quotas> & Pick<Quotas, 'maxTenantBytes'>,
+): Refusal {
   switch (name) {
+    case 'redis-full':
+      return redisFull();
     case 'queue-full':
       return new Refusal(
         'busy',
@@ -28,7 +35,8 @@ export function quotaRefusal(name: QuotaName, quotas: Quotas): Refusal {
     case 'tenant-bytes':
       return new Refusal(
         'quota-exceeded',
-        `You may store at most ${quotas.maxTenantBytes / 2 ** 20} MB (NEARPOINT_MAX_TENANT_MB). ` +
+        `You may store at most ${quotas.maxTenantBytes / 2 ** 20} MB (NEARPOINT_MAX_TENANT_MB), ` +
+          'with the room that unfinished solves need for their results. ' +
           'Delete solves or datasets that you no longer need.',
         { retryAfterSeconds: 60 },
       );

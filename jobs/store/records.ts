@@ -11,6 +11,11 @@ export type Priority = (typeof PRIORITIES)[number];
 
 export const FAILURE_CODES = ['invalid-problem', 'crashed', 'unresponsive', 'worker-lost'] as const;
 
+/** Of the histograms in the statistics. */
+export const SECONDS_BUCKETS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300, 1800];
+
+const TRACE_CUT = 'Part of the trace was not kept, for lack of room (NEARPOINT_MAX_TENANT_MB, or Redis).';
+
 export interface SolveFailure {
   code: (typeof FAILURE_CODES)[number];
   message: string;
@@ -60,6 +65,7 @@ export const SOLVE_FIELDS = [
   'progress',
   'result',
   'error',
+  'traceCut',
 ] as const;
 
 export type Field = Buffer | string | number | null | undefined;
@@ -75,6 +81,8 @@ export const nameFields = (values: Field[]): SolveFields =>
 export function solveFrom(id: string, fields: SolveFields): Solve {
   const optional = <T>(field: Field, read: (field: Field) => T) => (field ? read(field) : null);
   const { label, dimension, method } = jsonFrom<About>(fields.about);
+  const result = optional(fields.result, jsonFrom<ResultSummary>);
+  if (fields.traceCut) result?.warnings.push(TRACE_CUT);
   return {
     id,
     status: String(fields.status) as Status,
@@ -90,6 +98,6 @@ export function solveFrom(id: string, fields: SolveFields): Solve {
     expiresAt: optional(fields.expiresAt, timeFrom),
     progress: optional(fields.progress, jsonFrom<TraceEntry>),
     error: optional(fields.error, jsonFrom<SolveFailure>),
-    result: optional(fields.result, jsonFrom<ResultSummary>),
+    result,
   };
 }

@@ -1,26 +1,18 @@
-import type { TraceEntry } from '../../src/methods/types.js';
 import { isId } from '../ids.js';
+import type { SolveQueue } from '../queue/queue.js';
 import { notFound } from '../refusal.js';
 import { type Stored, storedFrom } from './blobs.js';
-import type { Database } from './database.js';
-import { CANCEL, FORGET, READ_TRACE } from './lua/solves.js';
+import { type Database, inSteps } from './database.js';
+import type { Script } from './lua/script.js';
+import { CANCEL, FORGET } from './lua/solves.js';
 import { type PageQuery, readPage } from './paging.js';
-import type { Quotas } from './quotas.js';
-import { hasEnded, nameFields, type Page, type Solve, SOLVE_FIELDS, solveFrom } from './records.js';
+import { nameFields, type Page, type Solve, SOLVE_FIELDS, solveFrom } from './records.js';
 import type { Status } from './records.js';
 import { digest } from './submissions.js';
 
 export interface FoundSolve {
   solve: Solve;
   vectors: Stored | null;
-}
-
-export interface TracePage {
-  entries: TraceEntry[];
-  /** The last iteration given so far. */
-  next: number;
-  done: boolean;
-  status: Status;
 }
 
 /** The solve that came with the notice of its end: a field a line, then the head of its vectors. */
@@ -39,7 +31,7 @@ export function solveFromNotice(id: string, enclosure: Buffer, withVectors: bool
 export class Solves {
   constructor(
     private readonly db: Database,
-    private readonly quotas: Quotas,
+    private readonly queue: SolveQueue,
   ) {}
 
   async find(tenant: string, id: string, withVectors = false): Promise<FoundSolve | null> {
@@ -65,10 +57,10 @@ export class Solves {
     return stored;
   }
 
-  list(tenant: string, query: PageQuery & { status?: Status; label?: string }): Promise<Page<Solve>> {
+  async list(tenant: string, query: PageQuery & { status?: Status; label?: string }): Promise<Page<Solve>> {
     const filters = [query.label && `label:${digest(query.label)}`, query.status && `status:${query.status}`];
     const [index, alsoIn] = filters.flatMap((name) => (name ? this.db.tenantKey(tenant, name) : []));
-    return readPage(
+    const { items, next } = await readPage(
       this.db,
       {
         kind: 'solve',
@@ -79,32 +71,28 @@ export class Solves {
       },
       query,
     );
-  }
-
-  /** Up to `limit` entries with iterations above `after`. */
-  async trace(tenant: string, id: string, after: number, limit: number): Promise<TracePage> {
-    // Each block holds an entry at least, so one block more than `limit` shows whether more follow.
-    const input = { tenant, id, after: String(after), blocks: limit + 1 };
-    const reply = isId(id) && (await this.db.run<[Status, string[]] | null>(READ_TRACE, input));
-    if (!reply) throw notFound('solve');
-    const [status, blocks] = reply;
-    const found: TraceEntry[] = [];
-    for (const block of blocks) {
-      if (found.length > limit) break;
-      found.push(...(JSON.parse(block) as TraceEntry[]).filter((entry) => entry.iteration > after));
-    }
-    const entries = found.slice(0, limit);
-    const done = hasEnded(status) && found.length <= limit;
-    return { entries, next: entries.at(-1)?.iteration ?? after, done, status };
+    // A solve may have moved on since its index was read.
+    return { items: items.filter(({ status }) => status === (query.status ?? status)), next };
   }
 
   async cancel(tenant: string, ids: string[]): Promise<void> {
-    await this.db.run(CANCEL, { tenant, ids: ids.filter(isId), retentionMs: this.quotas.retentionMs });
+    await this.change(CANCEL, tenant, ids);
   }
 
   /** Returns how many of them there were. */
   forget(tenant: string, ids: string[]): Promise<number> {
-    return this.db.run(FORGET, { tenant, ids: ids.filter(isId) });
+    return this.change(FORGET, tenant, ids);
+  }
+
+  /** Last first, so that those about to go do not come to the front of the queue one after another. */
+  private async change(script: Script, tenant: string, ids: string[]): Promise<number> {
+    let changed = 0;
+    const changeOne = async (id: string) => {
+      const solve = await this.db.locate(id);
+      if (solve?.tenant === tenant && (await this.queue.run(script, { ...solve }))) changed++;
+    };
+    await inSteps(ids.toReversed(), (step) => Promise.all(step.map(changeOne)));
+    return changed;
   }
 
   private async fields(id: string, names: string[]): Promise<(Buffer | null)[]> {

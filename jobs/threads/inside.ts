@@ -27,7 +27,7 @@ function yieldToRequests(): void {
   }
 }
 
-/** Makes this thread one of a `ThreadPool`, running its tasks in order. */
+/** Makes this thread one of a `ThreadPool`. */
 export function serveTasks<Task>(perform: (task: Task, parent: Parent) => unknown): void {
   yieldToRequests();
   const port = parentPort!;
@@ -45,10 +45,7 @@ export function serveTasks<Task>(perform: (task: Task, parent: Parent) => unknow
     try {
       post({ kind: 'done', value: await perform(value as Task, parent) });
     } catch (error) {
-      const outcome = describe(error);
-      // The thread is about to be ended, and must not start the next task meanwhile.
-      if (outcome.kind === 'threw') port.removeAllListeners('message');
-      post(outcome);
+      post(describe(error));
     }
   });
   post({ kind: 'done', value: 'started' });

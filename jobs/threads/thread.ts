@@ -1,7 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import { messageOf, Refusal } from '../refusal.js';
 import { type FromThread, movableBuffers, type ToThread } from './protocol.js';
-import { Ticket, TICKETS } from './ticket.js';
 
 export interface ThreadOptions {
   /** A module that calls `serveTasks`. */
@@ -24,22 +23,18 @@ interface Pending extends TaskListeners {
 
 export class OutOfMemory extends Error {}
 
-/** The thread was ended because of another of its tasks. */
-export class Displaced extends Error {}
-
-/** A worker thread that runs its tasks in order. After any fault it is ended, and `isAlive` is false. */
+/** A worker thread that runs one task at a time. After any fault it is ended, and `isAlive` is false. */
 export class Thread {
   readonly started: Promise<unknown>;
-  /** Shared with the thread as `workerData.tickets`. */
-  private readonly tickets = new Int32Array(new SharedArrayBuffer(4 * TICKETS));
-  private lastSlot = 0;
+  /** Shared as `workerData.cancelled`, which the thread can read in the middle of synchronous work. */
+  private readonly cancelled = new Int32Array(new SharedArrayBuffer(4));
   private readonly worker: Worker;
   private readonly pending: Pending[] = [];
   private cause?: { error: unknown };
 
   constructor({ entry, data, heapMb, youngHeapMb }: ThreadOptions) {
     this.worker = new Worker(entry, {
-      workerData: { ...data, tickets: this.tickets },
+      workerData: { ...data, cancelled: this.cancelled },
       resourceLimits: { maxOldGenerationSizeMb: heapMb, maxYoungGenerationSizeMb: youngHeapMb },
     });
     this.started = new Promise((resolve, reject) => this.pending.push({ resolve, reject }));
@@ -57,13 +52,11 @@ export class Thread {
     return !this.cause;
   }
 
-  newTicket(): Ticket {
-    this.lastSlot = (this.lastSlot + 1) % TICKETS;
-    Atomics.store(this.tickets, this.lastSlot, 0);
-    return new Ticket(this.tickets, this.lastSlot);
+  set isCancelled(value: boolean) {
+    Atomics.store(this.cancelled, 0, Number(value));
   }
 
-  /** Large buffers in `task` are moved, not copied. Only synchronous tasks may be sent before the last is done. */
+  /** Large buffers in `task` are moved, not copied. */
   async run<Result>(task: unknown, listeners: TaskListeners = {}): Promise<Result> {
     await this.started;
     if (this.cause) throw this.cause.error;
@@ -73,11 +66,11 @@ export class Thread {
     });
   }
 
-  /** Stops the thread wherever it is. Its first task rejects with `error`. */
+  /** Stops the thread wherever it is. Its task rejects with `error`. */
   end(error: unknown = new Error('its thread was stopped')): void {
     if (this.cause) return;
     this.cause = { error };
-    this.pending.splice(0).forEach(({ reject }, place) => reject(place === 0 ? error : new Displaced()));
+    for (const { reject } of this.pending.splice(0)) reject(error);
     void this.worker.terminate();
   }
 

@@ -1,33 +1,30 @@
+import { UnrecoverableError } from 'bullmq';
 import type { Logger } from 'pino';
+import type { SolveJob } from '../queue/consumer.js';
+import { MOST_CRASHES } from '../queue/queue.js';
 import { messageOf, Refusal } from '../refusal.js';
-import { type Claim, type Conclusion, type Progress, setback, type Standing } from '../store/attempts.js';
+import { type Claim, type Conclusion, failure, type Progress, type Standing } from '../store/attempts.js';
 import { storedSize } from '../store/blobs.js';
 import type { Store } from '../store/store.js';
 import { LARGE_TASK_BYTES } from '../threads/pool.js';
-import { Displaced, type Thread } from '../threads/thread.js';
-import type { Ticket } from '../threads/ticket.js';
+import type { Thread } from '../threads/thread.js';
 import { persist, Reporter } from './reporter.js';
 import type { Solved, SolveTask } from './solve-thread.js';
 
 export interface AttemptContext {
   store: Store;
   log: Logger;
-  /** How long a solve may ignore a cancel before its thread is ended; for its time limit, thrice that. */
-  graceMs: number;
-  /** Aborted when the worker stops: writes are then no longer repeated. */
+  leaseMs: number;
+  /** Aborted when the worker hands its solves back: writes are then no longer repeated. */
   stopping: AbortSignal;
 }
 
-/** Writes how an attempt ended. It never rejects. */
-export type Recording = () => Promise<void>;
-
-const MOST_CRASHES = 3;
 /** Roughly what a result and checkpoints leave behind in the thread. */
 const BYTES_PER_VARIABLE = 64;
 const NO_PROGRESS: Progress = { entries: [] };
 
 /** Why a solve was stopped before its end. */
-class Halt extends Error {
+export class Halt extends Error {
   constructor(readonly reason: 'lost' | 'shutdown' | 'cancel' | 'time-limit') {
     super(reason);
   }
@@ -36,18 +33,18 @@ class Halt extends Error {
 /** One run of one solve on one thread, from its claim to its end or its return to the queue. */
 export class Attempt {
   private readonly reporter: Reporter;
-  private readonly ticket: Ticket;
-  private interrupt?: (cause: unknown) => void;
+  private readonly halted = new AbortController();
   private cancelledAt = Infinity;
   private deadline = Infinity;
   private isSolving = true;
+  private latest?: Progress['latest'];
 
   constructor(
+    private readonly job: SolveJob,
     private readonly claim: Claim,
     private readonly thread: Thread,
     private readonly context: AttemptContext,
   ) {
-    this.ticket = thread.newTicket();
     this.reporter = new Reporter(
       (progress) => this.persist(() => context.store.attempts.report(claim, progress)),
       (standing) => this.heed(standing),
@@ -55,46 +52,42 @@ export class Attempt {
     );
   }
 
-  /** Resolves as soon as the thread is done with it. The lease is kept until the recording has been made. */
-  async run(): Promise<Recording> {
-    const { store } = this.context;
-    const { id, problem, about } = this.claim;
-    if (this.claim.isCancelled) this.ticket.cancel();
+  /** Settles as the job should, once the record says the same; but on shutdown it rejects with its `Halt`. */
+  async run(): Promise<void> {
+    const { store, leaseMs, stopping } = this.context;
+    const { id, problem, about, isCancelled, tookOver } = this.claim;
+    if (tookOver) this.log('warn', 'solve lost its worker');
+    this.thread.isCancelled = isCancelled;
     const stopListening = store.notices.listen('cancel', id, () => this.heed('cancel'));
-    const heartbeat = setInterval(() => this.beat(), store.attempts.leaseMs / 20);
-    const record = await this.solve().then(
-      (solved) => () => this.deliver(solved),
-      (error) => () => this.recover(error),
-    );
-    if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES)
-      this.thread.end(new Displaced());
-    return () =>
-      record()
-        // The lease then runs out, and the solve is queued again.
-        .catch((error) => this.log('error', `solve could not be stored: ${messageOf(error)}`))
-        .finally(() => {
-          clearInterval(heartbeat);
-          stopListening();
-        });
-  }
-
-  /** Stops the solve, for another worker to continue from its checkpoint. */
-  handBack(): void {
-    this.halt(new Halt('shutdown'));
-  }
-
-  /** Gives the solve back to the queue, unless its thread has started it. */
-  withdraw(): void {
-    if (this.ticket.withdraw()) this.halt(new Displaced());
+    const heartbeat = setInterval(() => this.beat(), leaseMs / 20);
+    const handBack = () => this.halt(new Halt('shutdown'));
+    if (stopping.aborted) handBack();
+    stopping.addEventListener('abort', handBack);
+    try {
+      await this.solve().then(
+        (solved) => this.deliver(solved),
+        (error) => this.recover(error),
+      );
+    } finally {
+      clearInterval(heartbeat);
+      stopListening();
+      stopping.removeEventListener('abort', handBack);
+      if (storedSize(problem) + BYTES_PER_VARIABLE * about.dimension > LARGE_TASK_BYTES) this.thread.end();
+    }
   }
 
   private async solve(): Promise<Solved> {
-    const halted = new Promise<never>((_, reject) => (this.interrupt = reject));
+    const { signal } = this.halted;
     try {
-      const task = await Promise.race([halted, this.persist(() => this.load())]);
+      const task = await persist(() => this.load(), signal);
       this.deadline = performance.now() + 1000 * this.claim.about.timeLimitSeconds;
-      const onNote = (progress: Progress) => this.reporter.add(progress);
-      return await Promise.race([halted, this.thread.run<Solved>(task, { onNote })]);
+      const onNote = (progress: Progress) => {
+        this.latest = progress.latest;
+        this.reporter.add(progress);
+      };
+      return await this.thread.run<Solved>(task, { onNote });
+    } catch (error) {
+      throw signal.aborted ? signal.reason : error;
     } finally {
       this.isSolving = false;
       await this.reporter.drained();
@@ -106,33 +99,35 @@ export class Attempt {
     const { blobs } = this.context.store;
     const problem = await blobs.load(tenant, stored.problem);
     const checkpoint = stored.checkpoint && (await blobs.load(tenant, stored.checkpoint));
-    if (!problem) throw new Error('its problem is missing from Redis');
-    return { problem, checkpoint, tracedTo, slot: this.ticket.slot };
+    if (!problem) throw new Error('its problem is missing from the store');
+    return { problem, checkpoint, tracedTo };
   }
 
-  /** Renews the lease, which also learns of a cancel whose notice was lost, and ends a deaf thread. */
+  /** Learns of a cancel whose notice was lost, shows progress in the job, and ends a deaf thread. */
   private beat(): void {
-    const { store, graceMs } = this.context;
+    const { store, leaseMs } = this.context;
     store.attempts.report(this.claim, NO_PROGRESS).then(
       (standing) => this.heed(standing),
       () => undefined,
     );
+    if (this.latest) this.job.updateProgress({ ...this.latest }).catch(() => undefined);
+    this.latest = undefined;
     const now = performance.now();
-    if (now > this.cancelledAt + graceMs) this.halt(new Halt('cancel'));
-    else if (now > this.deadline + 3 * graceMs) this.halt(new Halt('time-limit'));
+    if (now > this.cancelledAt + leaseMs / 2) this.halt(new Halt('cancel'));
+    else if (now > this.deadline + 1.5 * leaseMs) this.halt(new Halt('time-limit'));
   }
 
   private heed(standing: Standing): void {
     if (standing === 'lost') this.halt(new Halt('lost'));
     if (standing !== 'cancel' || !this.isSolving) return;
-    this.ticket.cancel();
+    this.thread.isCancelled = true;
     this.cancelledAt = Math.min(this.cancelledAt, performance.now());
   }
 
   private halt(cause: unknown): void {
     if (!this.isSolving) return;
-    this.interrupt?.(cause);
-    if (!this.ticket.withdraw()) this.thread.end(new Displaced());
+    this.halted.abort(cause);
+    this.thread.end();
   }
 
   private deliver({ progress, summary, vectors }: Solved): Promise<void> {
@@ -147,7 +142,6 @@ export class Attempt {
         status: 'failed',
         error: { code: error.code, message: error.message, ...error.details },
       });
-    if (error instanceof Displaced) return this.giveBack();
     if (!(error instanceof Halt)) return this.crash(error);
     switch (error.reason) {
       case 'lost':
@@ -159,31 +153,28 @@ export class Attempt {
         return this.finish({ status: 'failed', error: { code: 'unresponsive', message } });
       }
       case 'shutdown':
-        await this.context.store.attempts.handBack(this.claim, NO_PROGRESS);
-        return this.log('info', 'solve handed back');
+        await this.context.store.attempts.interrupt(this.claim, 'shutdown');
+        this.log('info', 'solve handed back');
+        throw error;
     }
   }
 
-  private async giveBack(): Promise<void> {
-    const { attempts } = this.context.store;
-    await (this.ticket.withdraw()
-      ? attempts.release(this.claim)
-      : attempts.handBack(this.claim, NO_PROGRESS));
-  }
-
-  private async crash(error: unknown): Promise<void> {
+  /** BullMQ tries the job again, unless this was its last attempt. */
+  private async crash(error: unknown): Promise<never> {
     const message = `The solve crashed ${MOST_CRASHES} times. The last time: ${messageOf(error)}`;
-    const crashed = setback('crashed', MOST_CRASHES, message);
-    await this.persist(() => this.context.store.attempts.handBack(this.claim, NO_PROGRESS, crashed));
+    const last = this.job.attemptsMade + 1 >= MOST_CRASHES ? failure('crashed', message) : undefined;
+    await this.persist(() => this.context.store.attempts.interrupt(this.claim, 'crashed', last));
     this.log('error', 'solve crashed', { stack: (error as Error).stack ?? messageOf(error) });
+    throw new Error(messageOf(error));
   }
 
   private async finish(conclusion: Conclusion, progress = NO_PROGRESS, facts: object = {}): Promise<void> {
     const { attempts } = this.context.store;
     const standing = await this.persist(() => attempts.finish(this.claim, progress, conclusion));
     if (standing === 'lost') return this.log('warn', 'solve was deleted or taken over');
-    const code = conclusion.status === 'failed' ? conclusion.error.code : undefined;
-    this.log('info', 'solve ended', { status: conclusion.status, code, ...facts });
+    const error = conclusion.status === 'failed' ? conclusion.error : undefined;
+    this.log('info', 'solve ended', { status: conclusion.status, code: error?.code, ...facts });
+    if (error) throw new UnrecoverableError(error.message);
   }
 
   private persist<T>(work: () => Promise<T>): Promise<T> {

@@ -4,7 +4,7 @@ import type { Progress, Standing } from '../store/attempts.js';
 
 const RETRY_MS = 250;
 
-/** Repeats `work` for as long as Redis is away, or until `giveUp`. */
+/** Repeats `work` for as long as Redis or the blob store is away, or until `giveUp`. */
 export async function persist<T>(work: () => Promise<T>, giveUp: AbortSignal): Promise<T> {
   for (;;) {
     try {

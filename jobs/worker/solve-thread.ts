@@ -11,7 +11,6 @@ import { type ResultSummary, splitResult } from '../result-json.js';
 import type { Progress } from '../store/attempts.js';
 import { pack, type Packed, unpack } from '../store/pack.js';
 import { type Parent, serveTasks } from '../threads/inside.js';
-import { Ticket } from '../threads/ticket.js';
 import { TraceRecorder } from './trace-recorder.js';
 import { warmUp } from './warm-up.js';
 
@@ -27,8 +26,6 @@ export interface SolveTask {
   problem: Packed;
   checkpoint: Packed | null;
   tracedTo: number;
-  /** Of its ticket. */
-  slot: number;
 }
 
 export interface Solved {
@@ -39,10 +36,10 @@ export interface Solved {
 
 const REPORT_MS = 100;
 
-const data = workerData as SolveThreadData & { tickets: Int32Array };
+const data = workerData as SolveThreadData & { cancelled: Int32Array };
 const registry = await loadRegistry(data.plugins);
 
-function hooksFor(task: SolveTask, ticket: Ticket, trace: TraceRecorder, parent: Parent): SolveHooks {
+function hooksFor(task: SolveTask, trace: TraceRecorder, parent: Parent): SolveHooks {
   let reportedAt = performance.now();
   const reportIfDue = () => {
     if (!trace.hasNews || performance.now() - reportedAt < REPORT_MS) return;
@@ -53,7 +50,7 @@ function hooksFor(task: SolveTask, ticket: Ticket, trace: TraceRecorder, parent:
     onIteration: (entry) => trace.add(entry),
     isCancelled() {
       reportIfDue();
-      return ticket.isCancelled;
+      return Atomics.load(data.cancelled, 0) === 1;
     },
     onCheckpoint(checkpoint) {
       const saved = { iteration: checkpoint.iteration, data: pack(checkpoint) };
@@ -76,13 +73,11 @@ solve(parseProblem(first).problem);
 let idleSince = performance.now();
 void warmUp(() => idleSince);
 
-serveTasks((task: SolveTask, parent): Solved | null => {
-  const ticket = new Ticket(data.tickets, task.slot);
-  if (!ticket.start()) return null;
+serveTasks((task: SolveTask, parent): Solved => {
   const { problem, warnings } = unpack<Accepted>(task.problem);
   const trace = new TraceRecorder(task.tracedTo);
   try {
-    const { summary, vectors } = splitResult(solve(problem, hooksFor(task, ticket, trace, parent), registry));
+    const { summary, vectors } = splitResult(solve(problem, hooksFor(task, trace, parent), registry));
     summary.warnings = [...new Set([...warnings, ...summary.warnings])];
     return { progress: trace.finish(), summary, vectors: pack(vectors) };
   } catch (error) {

@@ -1,12 +1,17 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { WaitingError } from 'bullmq';
+import { newId } from '../ids.js';
+import { Consumer, type ConsumerOptions, type SolveJob } from '../queue/consumer.js';
+import { messageOf, Refusal } from '../refusal.js';
 import type { Store } from '../store/store.js';
 import { ThreadPool } from '../threads/pool.js';
 import type { Thread } from '../threads/thread.js';
-import { Runner } from './runner.js';
+import { Attempt, Halt } from './attempt.js';
+import { persist } from './reporter.js';
 import type { SolveThreadData } from './solve-thread.js';
-import { type TurnOptions, Turns } from './turns.js';
 
-export interface WorkerOptions extends TurnOptions {
+export interface WorkerOptions extends ConsumerOptions {
   store: Store;
   plugins: string[];
   cores: number;
@@ -27,8 +32,14 @@ const YOUNG_HEAP_MB = 12;
 /** Resolves when `work` has, or after `ms`. */
 const within = (ms: number, work: Promise<unknown>) => Promise.race([work, sleep(ms, null, { ref: false })]);
 
+/** Costs the job none of its attempts. If Redis is away, its lock runs out instead. */
+async function giveBack(job: SolveJob): Promise<never> {
+  await job.moveToWait(job.token).catch(() => undefined);
+  throw new WaitingError();
+}
+
 export async function startWorker(options: WorkerOptions): Promise<SolveWorker> {
-  const { store, concurrency, plugins, heapMb, checkpointSeconds, log } = options;
+  const { store, concurrency, plugins, heapMb, checkpointSeconds, leaseMs, log } = options;
   const running = new Int32Array(new SharedArrayBuffer(4));
   const cores = Math.min(concurrency, options.cores);
   const data: SolveThreadData = { plugins, checkpointSeconds, cores, running };
@@ -40,32 +51,47 @@ export async function startWorker(options: WorkerOptions): Promise<SolveWorker> 
   });
 
   const stopping = new AbortController();
-  const context = { store, log, graceMs: store.attempts.leaseMs / 2, stopping: stopping.signal };
-  const runner = new Runner(context, running);
+  setMaxListeners(0, stopping.signal);
+  const context = { store, log, leaseMs, stopping: stopping.signal };
+  const active = new Set<Promise<unknown>>();
+  let isTaking = true;
 
-  async function takeTurn(thread: Thread): Promise<boolean> {
+  async function runOn(thread: Thread, job: SolveJob): Promise<void> {
     // No solve is claimed for a thread that cannot start, as when a plugin's file has gone.
-    await thread.started.catch(async (error: Error) => {
-      if (stopping.signal.aborted) throw error;
-      log.error(`A solve thread did not start: ${error.message}`);
+    await thread.started.catch(async (error: unknown) => {
+      if (isTaking) log.error(`A solve thread did not start: ${messageOf(error)}`);
       await sleep(FINISH_MS);
-      throw error;
     });
-    return runner.takeTurn(thread);
+    if (!isTaking || !thread.isAlive) return giveBack(job);
+    const hold = { id: job.id!, tenant: job.data.tenant, token: newId() };
+    try {
+      const claim = await persist(() => store.attempts.claim(hold), stopping.signal);
+      if (claim) await new Attempt(job, claim, thread, context).run();
+    } catch (error) {
+      // A write is given up only because the worker stops.
+      if (error instanceof Halt || error instanceof Refusal) return giveBack(job);
+      throw error;
+    }
   }
 
-  const turns = new Turns(options, () => pool.use(takeTurn));
+  const consumer = new Consumer(options, async (job) => {
+    const work = pool.use((thread) => runOn(thread, job));
+    Atomics.store(running, 0, active.add(work).size);
+    await work.finally(() => {
+      active.delete(work);
+      Atomics.store(running, 0, active.size);
+    });
+  });
 
   return {
     async stop() {
-      runner.stopTaking();
-      await turns.pause();
-      await within(FINISH_MS, turns.idle());
+      isTaking = false;
+      const drained = Promise.allSettled([consumer.drain(), ...active]);
+      await within(FINISH_MS, drained);
       stopping.abort();
-      runner.handBackAll();
-      await within(HAND_BACK_MS, turns.idle());
+      await within(HAND_BACK_MS, drained);
       pool.close();
-      await within(FINISH_MS, turns.close());
+      await within(FINISH_MS, consumer.close());
     },
   };
 }

@@ -49,7 +49,7 @@ test('shared data is stored once, and goes with the last solve that uses it', as
   expect((await api.get(`/v1/solves/${batch.solves[2].id}/problem`)).body.objective[0].b).toEqual(b);
   expect((await api.get(`/v1/batches/${batch.id}`)).body.solves.map((solve) => solve.index)).toEqual([1, 2]);
   expect((await api.delete(`/v1/batches/${batch.id}`)).status).toBe(204);
-  expect(await blobs()).toEqual([]);
+  await until(blobs, (keys) => keys.length === 0);
   expect((await api.get(`/v1/batches/${batch.id}`)).status).toBe(404);
 });
 

@@ -6,6 +6,7 @@ import {
   crawlingObjective,
   deployment,
   expectClose,
+  restore,
   smallProblem,
   start,
   startForTest,
@@ -19,10 +20,7 @@ const { ids, commands } = JSON.parse(
 
 test('data of format 1 is read, and its unfinished solves are finished', async () => {
   const env = deployment(redis, { NEARPOINT_LEASE_SECONDS: '3' });
-  for (const [command, key, ...values] of commands) {
-    const bytes = values.map((value) => (value.base64 ? Buffer.from(value.base64, 'base64') : value));
-    await redis.client.call(command, `${env.NEARPOINT_REDIS_PREFIX}:${key}`, ...bytes);
-  }
+  await restore(redis, env, commands);
   const api = await startForTest('serve', env);
 
   const repeat = await api.post(
@@ -51,7 +49,7 @@ test('data of format 1 is read, and its unfinished solves are finished', async (
 
 test('data of a later format stops the start', async () => {
   const env = deployment(redis);
-  await redis.client.set(`${env.NEARPOINT_REDIS_PREFIX}:format`, 2);
+  await redis.client.set(`${env.NEARPOINT_REDIS_PREFIX}:format`, 3);
   await expect(start('api', env)).rejects.toThrow('Upgrade Nearpoint');
 });
 
@@ -64,6 +62,8 @@ test.each([8, 64, 1e6])('values survive packing with blobs from %i bytes', (blob
     list: [Int32Array.of(-1), new Uint8Array(3)],
     far: Infinity,
     text: 'é',
+    none: new Float64Array(0),
+    named: { $array: [{ $number: x }], $object: 1, deep: [[{ x: Float32Array.of(2) }]] },
   };
   const { head, blobs } = pack(value, blobBytes);
   const copy = unpack({ head, blobs: new Map([...blobs].map(([id, bytes]) => [id, new Uint8Array(bytes)])) });

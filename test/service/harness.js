@@ -118,6 +118,15 @@ export async function until(read, holds = Boolean) {
 export const keysOf = (redis, env, pattern = '*') =>
   redis.client.keys(`${env.NEARPOINT_REDIS_PREFIX}:${pattern}`);
 
+/** Writes the keys of a stored sample under a deployment's prefix. */
+export function restore(redis, env, commands) {
+  const write = ([command, key, ...values]) => {
+    const bytes = values.map((value) => (value.base64 ? Buffer.from(value.base64, 'base64') : value));
+    return redis.client.call(command, `${env.NEARPOINT_REDIS_PREFIX}:${key}`, ...bytes);
+  };
+  return Promise.all(commands.map(write));
+}
+
 export function expectClose(actual, expected, digits = 4) {
   expect(actual).toEqual(expected.map((value) => expect.closeTo(value, digits)));
 }

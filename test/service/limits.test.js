@@ -64,14 +64,38 @@ test('a full queue refuses until there is room', async () => {
 test('storage counts equal arrays once, and is given back', async () => {
   const env = deployment(redis, { NEARPOINT_MAX_TENANT_MB: '0.1' });
   const api = await startForTest('api', env);
-  const ids = [await api.submit(wide(1)), await api.submit(wide(1))];
-  expectRefusal(await api.post('/v1/solves', wide(2)), 429, 'NEARPOINT_MAX_TENANT_MB');
+  const tall = (k) => ({ objective: [{ type: 'least-squares', A: Array(100).fill(Array(100).fill(k)) }] });
+  const ids = [await api.submit(tall(1)), await api.submit(tall(1))];
+  expectRefusal(await api.post('/v1/solves', tall(2)), 429, 'NEARPOINT_MAX_TENANT_MB');
   await until(
     () => keysOf(redis, env, 'tenant:default:blob:*'),
     (keys) => keys.length === 1,
   );
   for (const id of ids) await api.delete(`/v1/solves/${id}`);
-  expect((await api.post('/v1/solves', wide(2))).status).toBe(202);
+  expect((await api.post('/v1/solves', tall(2))).status).toBe(202);
+});
+
+test('room for results is reserved on acceptance, and what they leave is given back', async () => {
+  const env = deployment(redis, { NEARPOINT_MAX_TENANT_MB: '10' });
+  const api = await startForTest('api', env);
+  const nearest = (k) => ({ objective: [], dimension: 200_000, nearestTo: k });
+  const problems = Array.from({ length: 30 }, (_, k) => nearest(k));
+  expectRefusal(await api.post('/v1/batches', { problems }), 429, 'NEARPOINT_MAX_TENANT_MB');
+  const ids = [await api.submit(nearest(1)), await api.submit(nearest(2)), await api.submit(nearest(3))];
+  expectRefusal(await api.post('/v1/solves', nearest(4)), 429, 'NEARPOINT_MAX_TENANT_MB');
+  await startForTest('worker', env);
+  for (const id of ids) await api.read(id, '?wait=30&x=false');
+  expect((await api.post('/v1/solves', nearest(4))).status).toBe(202);
+});
+
+test('a trace does not pass the quota: it is cut, and the result says so', async () => {
+  const env = deployment(redis, { NEARPOINT_MAX_TENANT_MB: '0.05' });
+  const api = await startForTest('serve', env);
+  const { id, result } = await api.solve(crawlingProblem({ maxIterations: 2000 }));
+  expect(result.warnings).toContainEqual(expect.stringContaining('Part of the trace was not kept'));
+  expect((await api.get(`/v1/solves/${id}/trace`)).body.entries.at(-1).iteration).toBe(2000);
+  const bytes = await redis.client.get(`${env.NEARPOINT_REDIS_PREFIX}:tenant:default:bytes`);
+  expect(Number(bytes)).toBeLessThan(0.05 * 2 ** 20);
 });
 
 test('open waits are limited, and freed when the client leaves', async () => {
@@ -101,16 +125,12 @@ test('solves, batches and datasets expire with all their keys', async () => {
       (reply) => reply.status === 404,
     );
   const prefix = `${env.NEARPOINT_REDIS_PREFIX}:`;
-  const left = (await keysOf(redis, env))
-    .map((key) => key.slice(prefix.length))
-    .filter((key) => !key.startsWith('turns:'));
-  expect(left.sort()).toEqual([
-    'format',
-    'queued',
-    'statistics',
-    'tenant:default:bytes',
-    'tenant:default:sequence',
-    'workers',
-  ]);
-  expect(await redis.client.mget(`${prefix}tenant:default:bytes`, `${prefix}queued`)).toEqual(['0', '0']);
+  const lasting =
+    /^(solves:(events|id|meta|stalled-check)|chores|format|queued|reserved|statistics|workers|.*:(bytes|sequence))$/;
+  await until(
+    () => keysOf(redis, env),
+    (keys) => keys.every((key) => lasting.test(key.slice(prefix.length))),
+  );
+  const counters = ['tenant:default:bytes', 'queued', 'reserved'].map((name) => prefix + name);
+  expect(await redis.client.mget(counters)).toEqual(['0', '0', '0']);
 });

@@ -1,5 +1,4 @@
 import { join } from 'node:path';
-import { Queue } from 'bullmq';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { removeFolder, startProcess, temporaryFolder } from '../../scripts/support/processes.mjs';
 import { crawlingObjective, crawlingProblem, deployment, expectClose, smallProblem } from './harness.js';
@@ -37,6 +36,13 @@ describe('a solve that misbehaves', () => {
     const error = { code: 'crashed', message: expect.stringContaining(cause) };
     expect(await api.ended(bad)).toMatchObject({ status: 'failed', attempts: 3, result: null, error });
     expect(await api.ended(good)).toMatchObject({ status: 'completed', attempts: 1 });
+  });
+
+  test('is counted in the metrics each time that it crashes', async () => {
+    const crashes = async () => Number(/cause="crashed"} (\d+)/.exec((await api.get('/metrics')).text)[1]);
+    const before = await crashes();
+    await api.solve(trouble('throw'));
+    expect((await crashes()) - before).toBe(3);
   });
 
   test('only once succeeds on its second attempt', async () => {
@@ -109,6 +115,7 @@ describe('a worker', () => {
   test('that is killed loses its solve to another', async () => {
     const scene = await interruptedSolve();
     await scene.worker.stop('SIGKILL');
+    await until(async () => (await scene.api.read(scene.id)).status === 'queued');
     await startForTest('worker', scene.env);
     await expectResumed(scene);
   });
@@ -138,49 +145,4 @@ describe('a worker', () => {
     expect((await api.solve(smallProblem())).status).toBe('completed');
     expect([await api.read(id), await trace()]).toEqual(before);
   });
-});
-
-test('solves that were claimed in a group with a long one go back to the queue untouched', async () => {
-  const env = deployment(redis);
-  const api = await startForTest('api', env);
-  const short = (count) => Array(count).fill(smallProblem());
-  const { body, headers } = await api.post('/v1/batches', {
-    problems: [...short(201), crawlingProblem(), ...short(9)],
-  });
-  await startForTest('worker', env);
-  const long = body.solves[201].id;
-  await api.running(long);
-  const { counts, solves } = (await api.get(headers.location)).body;
-  expect(counts).toMatchObject({ completed: 201, running: 1, queued: 9 });
-  expect(solves.slice(202).map(({ attempts, startedAt }) => [attempts, startedAt])).toEqual(
-    Array(9).fill([0, null]),
-  );
-  await api.delete(`/v1/solves/${long}`);
-  expect((await api.get(`${headers.location}?wait=30`)).body.counts.completed).toBe(210);
-});
-
-test('a crash in a group is counted against no other solve', async () => {
-  const env = deployment(redis, { NEARPOINT_PLUGINS: TROUBLE_PLUGIN });
-  const api = await startForTest('api', env);
-  const short = (count) => Array(count).fill(smallProblem());
-  const crashing = { dimension: 2, objective: [{ type: 'trouble', kind: 'throw' }] };
-  const { headers } = await api.post('/v1/batches', { problems: [...short(201), crashing, ...short(9)] });
-  await startForTest('worker', env);
-  const { counts, solves } = (await api.get(`${headers.location}?wait=30`)).body;
-  expect(counts).toMatchObject({ completed: 210, failed: 1 });
-  expect(solves[201]).toMatchObject({ status: 'failed', attempts: 3 });
-  const metrics = await (await fetch(`${api.url}/metrics`)).text();
-  expect(metrics).toContain('nearpoint_interruptions_total{cause="crashed"} 3\n');
-});
-
-test('a turn is a job that BullMQ reads, and a lost one is replaced', async () => {
-  const env = deployment(redis, QUICK);
-  const api = await startForTest('api', env);
-  const queue = new Queue('turns', { connection: redis.client, prefix: env.NEARPOINT_REDIS_PREFIX });
-  onTestFinished(() => queue.close());
-  const id = await api.submit(smallProblem());
-  expect((await queue.getWaiting()).map(({ name, data }) => [name, data])).toEqual([['turn', {}]]);
-  await queue.drain();
-  await startForTest('worker', env);
-  expect((await api.ended(id)).status).toBe('completed');
 });

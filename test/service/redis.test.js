@@ -1,18 +1,18 @@
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { findRedisBinary } from '../../jobs/redis/binary.js';
 import { isListening } from '../../jobs/redis/data-folder.js';
 import { startProcess } from '../../scripts/support/processes.mjs';
+import * as servers from '../../scripts/support/redis-servers.mjs';
 import {
   clientOf,
   crawlingProblem,
   deployment,
   folderForTest,
   smallProblem,
+  start,
   startForTest,
   until,
   useRedis,
@@ -20,33 +20,12 @@ import {
 
 const redis = useRedis();
 
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await new Promise((resolve) => server.close(resolve));
-  return port;
-}
+const { freePort } = servers;
 
-/** A Redis as an operator might run it, on loopback. */
 async function runRedis(folder, settings) {
-  const { command, env } = await findRedisBinary(() => {});
-  const socket = join(folder, 'redis.sock');
-  const all = {
-    bind: '127.0.0.1',
-    dir: folder,
-    unixsocket: socket,
-    appendonly: 'yes',
-    save: '',
-    ...settings,
-  };
-  const args = Object.entries(all).flatMap(([name, value]) => [`--${name}`, String(value)]);
-  const child = spawn(command, args, { env, stdio: 'ignore' });
-  const exited = once(child, 'exit');
-  const kill = () => (child.kill('SIGKILL'), exited);
-  onTestFinished(kill);
-  await until(() => isListening(socket));
-  return { kill };
+  const server = await servers.runRedis(folder, settings);
+  onTestFinished(server.kill);
+  return server;
 }
 
 const readiness = (api, status) =>
@@ -137,16 +116,63 @@ test('a full Redis refuses new work, and lets old work end, be read and be delet
   expect((await api.solve(smallProblem())).status).toBe('completed');
 });
 
-test('solves that wait in a full Redis are still run', async () => {
+test('new work is refused before Redis is full, so that the solves that wait are still run', async () => {
   const env = deployment(redis);
   const api = await startForTest('api', env);
-  const ids = [await api.submit(smallProblem()), await api.submit(smallProblem())];
+  const used = Number(/used_memory:(\d+)/.exec(await redis.client.info('memory'))[1]);
+  await redis.client.config('SET', 'maxmemory', used + 8 * 2 ** 20);
+  onTestFinished(() => redis.client.config('SET', 'maxmemory', '0'));
+  const ids = [];
+  const { body } = await until(
+    () => api.post('/v1/solves', { objective: [], dimension: 100_000, nearestTo: ids.length }),
+    (reply) => reply.status === 503 || !ids.push(reply.body.id),
+  );
+  expect([body.detail, ids.length > 1, ids.length < 6]).toEqual(['Redis is full.', true, true]);
+  await startForTest('worker', env);
+  for (const id of ids) expect((await api.read(id, '?wait=30&x=false')).status).toBe('completed');
+});
+
+test('solves that wait in a Redis that something else has filled are run once it has room', async () => {
+  const env = deployment(redis);
+  const api = await startForTest('api', env);
+  const id = await api.submit(smallProblem());
   await redis.client.config('SET', 'maxmemory', '1');
   onTestFinished(() => redis.client.config('SET', 'maxmemory', '0'));
-  await startForTest('worker', env);
-  for (const id of ids) expect((await api.ended(id)).status).toBe('completed');
+  const { logs } = await startForTest('worker', env);
+  await until(() => logs.some((line) => line.includes('OOM')));
   await redis.client.config('SET', 'maxmemory', '0');
-  expect((await api.solve(smallProblem())).status).toBe('completed');
+  expect((await api.ended(id)).status).toBe('completed');
+});
+
+test('a Redis that cannot serve us is not ready, and the reason is given', async () => {
+  const port = await freePort();
+  const server = await runRedis(folderForTest(), { port });
+  await server.ask('ACL', 'SETUSER', 'mute', 'on', '>word', '~*', '+@all', 'resetchannels');
+  await server.ask('ACL', 'SETUSER', 'plain', 'on', '>word', '~*', '&*', '+@all', '-@scripting');
+  const apiAt = (login, path = '') =>
+    startForTest('api', deployment({ url: `redis://${login}127.0.0.1:${port}${path}` }));
+  const expectUnready = async (api, reason) => {
+    const { status, body } = await api.get('/readyz');
+    expect([status, body.detail]).toEqual([503, expect.stringContaining(reason)]);
+    await until(() => api.logs.join().includes(reason));
+  };
+  const lost = await apiAt('', '/99');
+  await expectUnready(lost, 'DB index is out of range');
+  expect([(await lost.post('/v1/solves', smallProblem())).status, await server.ask('DBSIZE')]).toEqual([
+    503, 0,
+  ]);
+  await expectUnready(await apiAt('plain:word@'), 'refuses the credentials');
+  const mute = await apiAt('mute:word@');
+  await expectUnready(mute, 'publish and subscribe');
+  await server.ask('ACL', 'SETUSER', 'mute', '&*');
+  await readiness(mute, 200);
+});
+
+test('Redis Cluster is refused at start', async () => {
+  const [port, bus] = [await freePort(), await freePort()];
+  await runRedis(folderForTest(), { port, 'cluster-enabled': 'yes', 'cluster-port': bus });
+  const env = deployment({ url: `redis://127.0.0.1:${port}` });
+  await expect(start('api', env)).rejects.toThrow('Redis Cluster is not supported');
 });
 
 test('an evicting Redis is reported at start', async () => {

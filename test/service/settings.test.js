@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readSettings } from '../../bin/settings.js';
 import { controlGroupLimits } from '../../jobs/machine.js';
+import { sentinelOptions } from '../../jobs/redis/address.js';
 import { startProcess } from '../../scripts/support/processes.mjs';
 import { folderForTest } from './harness.js';
 
@@ -18,6 +19,10 @@ test.each([
   [{ PORT: 'eighty' }, 'PORT must be a whole number'],
   [{ NEARPOINT_CONCURRENCY: '0' }, 'NEARPOINT_CONCURRENCY must be a whole number from 1'],
   [{ NEARPOINT_BASE_PATH: 'solver' }, 'must be a path such as /solver'],
+  [{ REDIS_URL: 'redis://:secret@localhost?keyPrefix=a' }, 'set NEARPOINT_REDIS_PREFIX'],
+  [{ REDIS_URL: 'redis+sentinel://:secret@localhost:26379' }, 'host:port/name'],
+  [{ NEARPOINT_BLOB_URL: 'file:relative' }, 'file:///an/absolute/path'],
+  [{ NEARPOINT_BLOB_URL: 's3://key:secret@bucket?endpiont=x' }, 'no options but endpoint and region'],
   [{ LOG_LEVEL: 'loud' }, 'LOG_LEVEL must be one of'],
   [{ HOST: '0.0.0.0' }, 'NEARPOINT_ALLOW_ANONYMOUS=true'],
   [{ NEARPOINT_CORS_ORIGINS: '*' }, 'lets every web page in'],
@@ -71,6 +76,23 @@ test.each([
   write('proc/self/cgroup', groups);
   for (const [name, text] of Object.entries(files)) write(`sys/fs/cgroup/${name}`, text);
   expect(controlGroupLimits(root)).toEqual({ cores, memoryBytes });
+});
+
+test("a Sentinel URL gives each Sentinel's address, and both logins", () => {
+  expect(sentinelOptions('rediss+sentinel://ada:p%40ss@one,[::1]:7/main/2?sentinelPassword=s')).toMatchObject(
+    {
+      sentinels: [
+        { host: 'one', port: 26379 },
+        { host: '::1', port: 7 },
+      ],
+      name: 'main',
+      db: 2,
+      username: 'ada',
+      password: 'p@ss',
+      sentinelPassword: 's',
+      enableTLSForSentinelMode: true,
+    },
+  );
 });
 
 test('keys or an explicit setting allow other machines in', () => {

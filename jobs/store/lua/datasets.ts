@@ -1,11 +1,11 @@
-import { LIFECYCLE, script, STORAGE } from './prelude.js';
+import { script } from './script.js';
+import { STORAGE } from './storage.js';
 
 const KEEP = /* lua */ `
-local key = P .. 'dataset:' .. input.id
 local function keep()
   local expiresAt = now + input.retentionMs
-  call('HSET', key, 'expiresAt', expiresAt)
-  call('ZADD', P .. 'expiry', expiresAt, 'dataset:' .. input.id)
+  call('HSET', K.dataset, 'expiresAt', expiresAt)
+  call('ZADD', K.expiry, expiresAt, 'dataset:' .. input.id)
 end
 `;
 
@@ -15,15 +15,15 @@ export const ADD_DATASET = script(
   STORAGE,
   KEEP,
   /* lua */ `
-local tenant, ownBytes = input.tenant, #ARGV[3] + #ARGV[4]
-local added = newBlobBytes(tenant, input.blobs, {})
-if not added then return { 'blob-missing' } end
-if exceedsStorage(tenant, added + ownBytes) then return { 'tenant-bytes' } end
-call('HSET', key, 'version', VERSION, 'tenant', tenant, 'createdAt', now,
+local ownBytes, blobBytes = #ARGV[3] + #ARGV[4], newBlobBytes(input.blobs)
+if not blobBytes then return { 'blob-missing' } end
+if tenantLacks(blobBytes + ownBytes, input.maxTenantBytes) then return { 'tenant-bytes' } end
+if redisLacks(ownBytes) then return { 'redis-full' } end
+call('HSET', K.dataset, 'version', VERSION, 'tenant', tenant, 'createdAt', now,
   'data', ARGV[3], 'dataBlobs', input.blobs, 'about', ARGV[4])
-holdBlobs(tenant, input.blobs)
-charge(key, tenant, ownBytes)
-call('ZADD', tenantKey(tenant, 'datasets'), call('INCR', tenantKey(tenant, 'sequence')), input.id)
+holdBlobs(input.blobs)
+charge(K.dataset, ownBytes)
+call('ZADD', K.datasets, call('INCR', K.sequence), input.id)
 keep()
 return { 'stored', now }
 `,
@@ -34,20 +34,25 @@ export const USE_DATASET = script(
   'useDataset',
   KEEP,
   /* lua */ `
-if call('HGET', key, 'tenant') ~= input.tenant then return nil end
+if call('HGET', K.dataset, 'tenant') ~= tenant then return nil end
 proceedWhenFull()
 keep()
-return call('HMGET', key, 'data', 'dataBlobs')
+return call('HMGET', K.dataset, 'data', 'dataBlobs')
 `,
 );
 
 export const FORGET_DATASET = script(
   'forgetDataset',
-  LIFECYCLE,
+  STORAGE,
   /* lua */ `
-if call('HGET', P .. 'dataset:' .. input.id, 'tenant') ~= input.tenant then return 0 end
+local f = call('HMGET', K.dataset, 'tenant', 'dataBlobs', 'bytes', 'expiresAt')
+if f[1] ~= tenant or (input.onlyIfExpired and tonumber(f[4]) > now) then return 0 end
 proceedWhenFull()
-forgetDataset(input.id)
+releaseBlobs(f[2])
+addBytes(-f[3])
+call('ZREM', K.datasets, input.id)
+call('ZREM', K.expiry, 'dataset:' .. input.id)
+call('UNLINK', K.dataset)
 return 1
 `,
 );

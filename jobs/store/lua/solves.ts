@@ -1,57 +1,67 @@
 // What the API does to solves.
-import { LIFECYCLE, QUEUE, script, STORAGE } from './prelude.js';
+import { LIFECYCLE, STATUS } from './lifecycle.js';
+import { script } from './script.js';
+import { STORAGE } from './storage.js';
 
-/** Stores and queues all of input.solves, or none. ARGV[2 + i] is the head of problem i. */
+/**
+ * Stores all of input.solves, or none. ARGV[2 + i] is the head of problem i, and extra key i its record;
+ * the keys of labels follow. Sent again after a lost reply, it changes nothing.
+ */
 export const SUBMIT = script(
   'submit',
   STORAGE,
-  QUEUE,
+  STATUS,
   /* lua */ `
-local tenant, solves, once = input.tenant, input.solves, input.idempotency
-local RECORD_BYTES = 1000
-local earlier = once and call('HGET', tenantKey(tenant, 'idempotency'), once.key)
-if earlier then return { 'repeat', earlier } end
+local solves, once = input.solves, input.idempotency
+local storedAt = call('HGET', extraKey(1), 'createdAt')
+if storedAt then return reply({ 'stored', storedAt }) end
+local earlier = once and call('HGET', K.idempotency, once.key)
+if earlier then return reply({ 'repeat', earlier }) end
 
-local open = call('ZCARD', tenantKey(tenant, 'queue')) + call('ZCARD', tenantKey(tenant, 'status:running'))
-if open + #solves > input.maxTenantSolves then return { 'tenant-solves' } end
-if queuedCount() + #solves > input.maxQueued then return { 'queue-full' } end
-local bytes, seen = 0, {}
-for i, solve in ipairs(solves) do
-  local added = newBlobBytes(tenant, solve.blobs, seen)
-  if not added then return { 'blob-missing' } end
-  bytes = bytes + added + #ARGV[2 + i] + RECORD_BYTES
+local open = call('ZCARD', K.queuedSolves) + call('ZCARD', K.runningSolves)
+if open + #solves > input.maxTenantSolves then return reply({ 'tenant-solves' }) end
+if (call('GET', K.queued) or 0) + #solves > input.maxQueued then return reply({ 'queue-full' }) end
+local blobBytes, ownBytes, reserved, reservedInRedis = newBlobBytes(input.blobs), 0, 0, 0
+if not blobBytes then return reply({ 'blob-missing' }) end
+for _, solve in ipairs(solves) do
+  ownBytes = ownBytes + solve.bytes
+  reserved = reserved + solve.reserved
+  reservedInRedis = reservedInRedis + solve.reservedInRedis
 end
-if exceedsStorage(tenant, bytes) then return { 'tenant-bytes' } end
+if tenantLacks(blobBytes + ownBytes + reserved, input.maxTenantBytes) then return reply({ 'tenant-bytes' }) end
+if redisLacks(ownBytes + reservedInRedis) then return reply({ 'redis-full' }) end
 
-local sequence = call('INCRBY', tenantKey(tenant, 'sequence'), #solves) - #solves
+local sequence = call('INCRBY', K.sequence, #solves) - #solves
+addBytes(ownBytes + reserved)
+call('INCRBY', K.reserved, reservedInRedis)
+for id, holders in pairs(input.holders) do holdBlob(id, holders) end
 local ids = {}
 for i, solve in ipairs(solves) do
   ids[i] = solve.id
-  solve.key, solve.tenant, solve.sequence = solveKey(solve.id), tenant, sequence + i
+  solve.key, solve.sequence = extraKey(i), sequence + i
   call('HSET', solve.key, 'version', VERSION, 'tenant', tenant, 'sequence', solve.sequence, 'createdAt', now,
     'priority', solve.priority, 'about', solve.about, 'requestId', input.requestId,
-    'problem', ARGV[2 + i], 'problemBlobs', solve.blobs)
-  holdBlobs(tenant, solve.blobs)
-  charge(solve.key, tenant, #ARGV[2 + i] + RECORD_BYTES)
-  call('ZADD', tenantKey(tenant, 'solves'), solve.sequence, solve.id)
+    'problem', ARGV[2 + i], 'problemBlobs', solve.blobs, 'bytes', solve.bytes,
+    'reserved', solve.reserved, 'reservedInRedis', solve.reservedInRedis, 'quota', input.maxTenantBytes)
+  call('ZADD', K.solves, solve.sequence, solve.id)
+  call('ZADD', K.unqueued, now + input.queueWithinMs, solve.id)
   if solve.labelKey then
     call('HSET', solve.key, 'labelKey', solve.labelKey)
-    call('ZADD', tenantKey(tenant, 'label:' .. solve.labelKey), solve.sequence, solve.id)
+    call('ZADD', extraKey(#solves + solve.label), solve.sequence, solve.id)
   end
-  if input.batch then call('HSET', solve.key, 'batch', input.batch.id) end
-  enqueue(solve)
+  if input.batch then call('HSET', solve.key, 'batch', input.batch) end
+  setWaiting(solve)
 end
 
-local owner = input.batch and P .. 'batch:' .. input.batch.id or solves[1].key
 if input.batch then
-  call('HSET', owner, 'version', VERSION, 'tenant', tenant, 'createdAt', now, 'about', input.batch.about,
+  call('HSET', K.batch, 'version', VERSION, 'tenant', tenant, 'createdAt', now, 'about', input.batchAbout,
     'solves', table.concat(ids, ' '), 'open', #ids, 'kept', #ids)
 end
 if once then
-  call('HSET', owner, 'idempotencyKey', once.key)
-  call('HSET', tenantKey(tenant, 'idempotency'), once.key, once.record)
+  call('HSET', input.batch and K.batch or extraKey(1), 'idempotencyKey', once.key)
+  call('HSET', K.idempotency, once.key, once.record)
 end
-return { 'stored', now }
+return reply({ 'stored', now })
 `,
 );
 
@@ -60,70 +70,79 @@ export const CANCEL = script(
   LIFECYCLE,
   /* lua */ `
 proceedWhenFull()
-for _, id in ipairs(input.ids) do
-  local solve = loadSolve(id)
-  local status = solve and solve.tenant == input.tenant and solve.status
-  if status == 'queued' and not solve.checkpointBlobs then
-    endSolve(solve, 'cancelled')
-  elseif status == 'queued' or status == 'running' then
-    -- Only a worker can turn a checkpoint into a result.
-    call('HSET', solve.key, 'cancel', 1)
-    call('PUBLISH', P .. 'cancel', id)
-  end
+local solve = loadSolve()
+if not solve or not isOpen(solve.status) then return reply(0) end
+if solve.status == 'queued' and not solve.checkpointBlobs then
+  endSolve(solve, 'cancelled')
+  removeJob(solve)
+else
+  -- Only a worker can turn a checkpoint into a result.
+  call('HSET', solve.key, 'cancel', 1)
+  notify('cancel', solve.id)
 end
+return reply(1)
 `,
 );
 
-/** Returns how many it forgot. */
+/** Replies 1 if the solve was there. */
 export const FORGET = script(
   'forget',
   LIFECYCLE,
   /* lua */ `
 proceedWhenFull()
-local forgotten = 0
-for _, id in ipairs(input.ids) do
-  local solve = loadSolve(id)
-  if solve and solve.tenant == input.tenant then
-    forgetSolve(solve)
-    forgotten = forgotten + 1
-  end
+local solve = loadSolve()
+if not solve then return reply(0) end
+local function forgetIdempotencyKey(owner)
+  local key = call('HGET', owner, 'idempotencyKey')
+  if key then call('HDEL', K.idempotency, key) end
 end
-return forgotten
+
+if solve.status == 'running' then notify('cancel', solve.id) end
+if solve.status == 'queued' or solve.status == 'failed' then removeJob(solve) end
+if isOpen(solve.status) then
+  closeSolve(solve)
+  notify('ended', solve.id)
+end
+leaveStatus(solve)
+local f = call('HMGET', solve.key, 'problemBlobs', 'vectorsBlobs', 'traceBlob', 'bytes')
+for i = 1, 3 do releaseBlobs(f[i]) end
+addBytes(-f[4])
+forgetIdempotencyKey(solve.key)
+call('ZREM', K.label, solve.id)
+call('ZREM', K.solves, solve.id)
+call('ZREM', K.expiry, 'solve:' .. solve.id)
+call('UNLINK', solve.key, K.trace)
+if solve.batch and call('HINCRBY', K.batch, 'kept', -1) == 0 then
+  forgetIdempotencyKey(K.batch)
+  call('DEL', K.batch)
+end
+return reply(1)
 `,
 );
 
-/**
- * A page of an index, newest first: { cursor, id, fields, id, fields, ... }. The cursor is 0 at the end.
- * With two filters it walks one index and tests the other, and gives a short page rather than take long.
- */
-export const LIST = script(
-  'list',
-  /* lua */ `
-local MOST_EXAMINED = 5000
-local most = input.alsoIn and MOST_EXAMINED or input.limit + 1
-local found = call('ZREVRANGEBYSCORE', input.index, input.before, '-inf', 'WITHSCORES', 'LIMIT', 0, most)
-local page, taken = { 0 }, 0
-for i = 1, #found, 2 do
-  if not input.alsoIn or call('ZSCORE', input.alsoIn, found[i]) then
-    if taken == input.limit then return page end
-    taken = taken + 1
-    page[#page + 1] = found[i]
-    page[#page + 1] = call('HMGET', P .. input.kind .. ':' .. found[i], unpack(input.fields))
-  end
-  page[1] = tonumber(found[i + 1])
-end
-if #found < 2 * most then page[1] = 0 end
-return page
-`,
-);
-
-/** { status, blocks }, read together so that "done" never comes before the last entry. */
+/** { status, blocks, the blob if it is archived }, read together so that "done" never comes too early. */
 export const READ_TRACE = script(
   'trace',
   /* lua */ `
-local f = call('HMGET', solveKey(input.id), 'tenant', 'status')
-if f[1] ~= input.tenant then return nil end
-local key = solveKey(input.id) .. ':trace'
-return { f[2], call('ZRANGEBYSCORE', key, '(' .. input.after, '+inf', 'LIMIT', 0, input.blocks) }
+local f = call('HMGET', K.solve, 'tenant', 'status', 'traceBlob')
+if f[1] ~= tenant then return nil end
+return { f[2], call('ZRANGEBYSCORE', K.trace, '(' .. input.after, '+inf', 'LIMIT', 0, input.blocks), f[3] }
+`,
+);
+
+/** Puts the blob input.blobs in place of the blocks of an ended solve's trace. Returns nil if it has gone. */
+export const ARCHIVE_TRACE = script(
+  'archiveTrace',
+  STORAGE,
+  /* lua */ `
+proceedWhenFull()
+local f = call('HMGET', K.solve, 'traceBytes', 'traceBlob')
+if not f[1] or f[2] then return 0 end
+if not newBlobBytes(input.blobs) then return nil end
+holdBlobs(input.blobs)
+call('HSET', K.solve, 'traceBlob', input.blobs)
+charge(K.solve, -f[1])
+call('UNLINK', K.trace)
+return 1
 `,
 );
