@@ -1,25 +1,30 @@
 import createClient, { type Client } from 'openapi-fetch';
-import { encodeBody } from './encode.js';
-import { ApiError, SolveError } from './errors.js';
+import { encodeBinary, encodeBody } from './encode.js';
+import { marking, SolveError } from './errors.js';
+import { ACCEPT_FORM, readSolve, unwrap } from './replies.js';
 import { type Fetch, pause, withRetries } from './retry.js';
 import type {
+  AnyProblem,
+  Batch,
+  BatchRequest,
   components,
   Dataset,
   DatasetOptions,
   FileContent,
   FinishedSolve,
   paths,
-  Problem,
   Solve,
   TraceEntry,
 } from './types.js';
 
 export interface ClientOptions {
-  /** Default: http://127.0.0.1:3000. */
+  /** May end in a path prefix. Default: http://127.0.0.1:3000. */
   url?: string;
   apiKey?: string;
   /** How often a request that is safe to repeat is tried again. Default: 5. */
   retries?: number;
+  /** `false` keeps to JSON, with base64, for a gateway that passes no multipart forms. */
+  binary?: boolean;
   fetch?: Fetch;
 }
 
@@ -40,47 +45,63 @@ export interface WaitOptions extends CallOptions {
   cancelOn?: AbortSignal;
 }
 
+export interface BatchWaitOptions extends CallOptions {
+  /** Called about once a second until all its solves have ended. */
+  onProgress?(batch: Batch): void;
+  /** Cancels the unfinished solves. The call still resolves. */
+  cancelOn?: AbortSignal;
+}
+
+/** A small solve then takes one request, and the id of a long one is known before an outage can lose it. */
+const FIRST_WAIT_SECONDS = 0.05;
 const LONG_WAIT_SECONDS = 25;
 const TRACE_POLL_MS = 250;
 
 export class Nearpoint {
   /** Every route, typed, with the same key, encoding and retries. Its calls return `{ data, error }`. */
   readonly api: Client<paths>;
+  /** For the calls whose reply is a solve with its vectors. */
+  private readonly withVectors: { headers: Record<string, string>; parseAs: 'stream' };
 
-  constructor({ url = 'http://127.0.0.1:3000', apiKey, retries = 5, fetch }: ClientOptions = {}) {
+  constructor({
+    url = 'http://127.0.0.1:3000',
+    apiKey,
+    retries = 5,
+    binary = true,
+    fetch,
+  }: ClientOptions = {}) {
+    this.withVectors = { headers: binary ? { Accept: ACCEPT_FORM } : {}, parseAs: 'stream' };
     this.api = createClient<paths>({
       baseUrl: url,
       headers: apiKey ? { Authorization: `Bearer ${apiKey}` } : {},
-      bodySerializer: encodeBody,
+      bodySerializer: binary ? encodeBinary : encodeBody,
       fetch: withRetries(fetch ?? ((request) => globalThis.fetch(request)), retries),
     });
   }
 
   /** Submits a problem and waits for its outcome. */
-  async solve(problem: Problem, options: SubmitOptions & WaitOptions = {}): Promise<FinishedSolve> {
-    const isWatched = options.onProgress ?? options.cancelOn;
-    const solve = await this.post(problem, options, isWatched ? undefined : LONG_WAIT_SECONDS);
+  async solve(problem: AnyProblem, options: SubmitOptions & WaitOptions = {}): Promise<FinishedSolve> {
+    const solve = await this.post(problem, options, FIRST_WAIT_SECONDS);
     return hasEnded(solve) ? finished(solve) : this.wait(solve.id, options);
   }
 
   /** Queues a problem, and returns at once. */
-  submit(problem: Problem, options: SubmitOptions = {}): Promise<Solve> {
+  submit(problem: AnyProblem, options: SubmitOptions = {}): Promise<Solve> {
     return this.post(problem, options);
   }
 
   async wait(id: string, { onProgress, cancelOn, signal }: WaitOptions = {}): Promise<FinishedSolve> {
-    const query = { wait: onProgress || cancelOn ? 1 : LONG_WAIT_SECONDS };
+    const wait = onProgress || cancelOn ? 1 : LONG_WAIT_SECONDS;
     for (;;) {
-      const solve = cancelOn?.aborted
-        ? await this.cancel(id, { signal })
-        : await unwrap(this.api.GET('/v1/solves/{id}', { params: { path: { id }, query }, signal }));
+      const reading = cancelOn?.aborted ? this.cancel(id, { signal }) : this.read(id, wait, signal);
+      const solve = await reading.catch(marking({ solveId: id }));
       if (hasEnded(solve)) return finished(solve);
       if (solve.progress) onProgress?.(solve.progress);
     }
   }
 
   get(id: string, { signal }: CallOptions = {}): Promise<Solve> {
-    return unwrap(this.api.GET('/v1/solves/{id}', { params: { path: { id } }, signal }));
+    return this.read(id, undefined, signal);
   }
 
   /** Yields the trace from its start, live, until the solve ends. */
@@ -96,7 +117,8 @@ export class Nearpoint {
   }
 
   cancel(id: string, { signal }: CallOptions = {}): Promise<Solve> {
-    return unwrap(this.api.POST('/v1/solves/{id}/cancel', { params: { path: { id } }, signal }));
+    const request = { ...this.withVectors, params: { path: { id } }, signal };
+    return readSolve(this.api.POST('/v1/solves/{id}/cancel', request), signal);
   }
 
   async delete(id: string, { signal }: CallOptions = {}): Promise<void> {
@@ -104,8 +126,39 @@ export class Nearpoint {
   }
 
   /** Checks a problem without solving it. */
-  validate(problem: Problem, { signal }: CallOptions = {}) {
+  validate(problem: AnyProblem, { signal }: CallOptions = {}) {
     return unwrap(this.api.POST('/v1/validate', { body: problem as ProblemJson, signal }));
+  }
+
+  /** Submits a batch and waits for it. Its solves come with their vectors. */
+  async solveBatch(request: BatchRequest, options: SubmitOptions & BatchWaitOptions = {}): Promise<Batch> {
+    return this.waitBatch((await this.submitBatch(request, options)).id, options);
+  }
+
+  submitBatch(
+    request: BatchRequest,
+    { idempotencyKey = randomKey(), signal }: SubmitOptions = {},
+  ): Promise<Batch> {
+    const headers = { 'Idempotency-Key': idempotencyKey };
+    const call = this.api.POST('/v1/batches', { headers, body: request as BatchJson, signal });
+    return unwrap(call).catch(marking({ idempotencyKey }));
+  }
+
+  waitBatch(id: string, options: BatchWaitOptions = {}): Promise<Batch> {
+    return this.followBatch(id, options).catch(marking({ batchId: id }));
+  }
+
+  /** Its solves come without their vectors. */
+  getBatch(id: string, { signal }: CallOptions = {}): Promise<Batch> {
+    return unwrap(this.api.GET('/v1/batches/{id}', { params: { path: { id } }, signal }));
+  }
+
+  cancelBatch(id: string, { signal }: CallOptions = {}): Promise<Batch> {
+    return unwrap(this.api.POST('/v1/batches/{id}/cancel', { params: { path: { id } }, signal }));
+  }
+
+  async deleteBatch(id: string, { signal }: CallOptions = {}): Promise<void> {
+    await unwrap(this.api.DELETE('/v1/batches/{id}', { params: { path: { id } }, signal }));
   }
 
   uploadDataset(
@@ -119,39 +172,50 @@ export class Nearpoint {
     await unwrap(this.api.DELETE('/v1/datasets/{id}', { params: { path: { id } }, signal }));
   }
 
-  /** Turns an MPS or QPS file into a problem. */
+  /** Turns a model file, such as MPS, into a problem. */
   convert(file: FileContent, { signal }: CallOptions = {}) {
     return unwrap(this.api.POST('/v1/convert', { ...fileBody(file), signal }));
   }
 
   private post(
-    problem: Problem,
+    problem: AnyProblem,
     { idempotencyKey = randomKey(), signal }: SubmitOptions,
     wait?: number,
   ): Promise<Solve> {
     const headers = { 'Idempotency-Key': idempotencyKey };
-    return unwrap(
-      this.api.POST('/v1/solves', {
-        params: { query: { wait } },
-        headers,
-        body: problem as ProblemJson,
-        signal,
-      }),
-    );
+    const request = {
+      ...this.withVectors,
+      params: { query: { wait } },
+      body: problem as ProblemJson,
+      signal,
+    };
+    const call = this.api.POST('/v1/solves', { ...request, headers: { ...request.headers, ...headers } });
+    return readSolve(call, signal).catch(marking({ idempotencyKey }));
+  }
+
+  private read(id: string, wait?: number, signal?: AbortSignal): Promise<Solve> {
+    const request = { ...this.withVectors, params: { path: { id }, query: { wait } }, signal };
+    return readSolve(this.api.GET('/v1/solves/{id}', request), signal);
+  }
+
+  private async followBatch(id: string, { onProgress, cancelOn, signal }: BatchWaitOptions): Promise<Batch> {
+    const params = { path: { id }, query: { wait: onProgress || cancelOn ? 1 : LONG_WAIT_SECONDS } };
+    const read = () =>
+      cancelOn?.aborted
+        ? this.cancelBatch(id, { signal })
+        : unwrap(this.api.GET('/v1/batches/{id}', { params, signal }));
+    let batch: Batch;
+    while (!(batch = await read()).done) onProgress?.(batch);
+    for (const solve of batch.solves)
+      if (solve.result) Object.assign(solve, await this.get(solve.id, { signal }));
+    return batch;
   }
 }
 
 type TracePage = components['schemas']['TracePage'];
-/** What a problem is once `encodeBody` has written its typed arrays. */
-type ProblemJson = components['schemas']['Problem'];
-
-async function unwrap<Data>(
-  call: Promise<{ data?: Data; error?: unknown; response: Response }>,
-): Promise<Data> {
-  const { data, error, response } = await call;
-  if (!response.ok) throw new ApiError(response, error);
-  return data as Data;
-}
+/** What requests are once their typed arrays have been encoded. */
+type ProblemJson = components['schemas']['AnyProblem'];
+type BatchJson = components['schemas']['BatchRequest'];
 
 /** The generated types call a binary body a string. */
 function fileBody(file: FileContent) {

@@ -2,7 +2,20 @@ import type { FieldError, Solve } from './types.js';
 
 export class NearpointError extends Error {
   override name = 'NearpointError';
+  /** The solve that was accepted before the error. `wait(solveId)` takes it up again. */
+  declare solveId?: string;
+  /** Likewise, for `waitBatch`. */
+  declare batchId?: string;
+  /** Of a submission that failed. Repeating the call under it never starts the work twice. */
+  declare idempotencyKey?: string;
 }
+
+/** A `catch` handler that tells an error how its work can be found again. */
+export const marking =
+  (work: Pick<NearpointError, 'solveId' | 'batchId' | 'idempotencyKey'>) =>
+  (error: unknown): never => {
+    throw error instanceof NearpointError ? Object.assign(error, work) : error;
+  };
 
 /** The server could not be reached, even after retries. */
 export class ConnectionError extends NearpointError {
@@ -38,6 +51,7 @@ export class SolveError extends NearpointError {
 
   constructor(readonly solve: Solve) {
     super(solve.error?.message ?? `The solve was ${solve.status} before it had a result.`);
+    this.solveId = solve.id;
     this.errors = solve.error?.errors ?? [];
   }
 }

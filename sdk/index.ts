@@ -1,4 +1,5 @@
 export {
+  type BatchWaitOptions,
   type CallOptions,
   type ClientOptions,
   Nearpoint,
@@ -6,4 +7,5 @@ export {
   type WaitOptions,
 } from './client.js';
 export { ApiError, ConnectionError, NearpointError, SolveError } from './errors.js';
+export { diagonals, sparse, sparseRows } from './sparse.js';
 export type * from './types.js';

@@ -14,6 +14,12 @@ type WithTypedArrays<T> = T extends readonly (infer Item)[]
     : T;
 
 export type Problem = WithTypedArrays<Schemas['Problem']>;
+/** A problem written as formulas. */
+export type ModelProblem = WithTypedArrays<Schemas['ModelProblem']>;
+export type AnyProblem = Problem | ModelProblem;
+export type SparseMatrix = WithTypedArrays<Schemas['CooMatrix']>;
+export type BatchRequest = WithTypedArrays<Schemas['BatchRequest']>;
+export type Batch = Schemas['Batch'];
 export type Solve = Schemas['Solve'];
 export type Result = NonNullable<Solve['result']>;
 /** A solve that has ended with an outcome. */

@@ -2,8 +2,16 @@ import { fileURLToPath } from 'node:url';
 import { runInNewContext } from 'node:vm';
 import { build } from 'esbuild';
 import { describe, expect, test } from 'vitest';
-import { encodeBody } from '../../sdk/encode.js';
-import { ApiError, ConnectionError, Nearpoint, SolveError } from '../../sdk/index.js';
+import { encodeBinary, encodeBody } from '../../sdk/encode.js';
+import {
+  ApiError,
+  ConnectionError,
+  diagonals,
+  Nearpoint,
+  SolveError,
+  sparse,
+  sparseRows,
+} from '../../sdk/index.js';
 import {
   crawlingProblem,
   expectClose,
@@ -43,6 +51,121 @@ describe('typed arrays', () => {
     const problem = { ...smallProblem(), constraints: [{ type: 'box', lower: [0, NaN, 0] }] };
     await expect(connect().solve(problem)).rejects.toThrow('/constraints/0/lower/1 is NaN');
   });
+});
+
+describe('large arrays', () => {
+  const n = 1100;
+  const b = Float64Array.from({ length: n }, (_, i) => Math.sin(i));
+  const counting = (Type, length) => Type.from({ length }, (_, i) => i);
+  const ones = (Type) => new Type(n).fill(1);
+
+  test.each([
+    ['rows', Array.from(b, (_, i) => (i % 2 ? Float32Array : Float64Array).of(1))],
+    ['dense', { format: 'dense', rows: n, cols: 1, values: ones(Float32Array) }],
+    [
+      'shared memory',
+      { format: 'dense', rows: n, cols: 1, values: new Float64Array(new SharedArrayBuffer(8 * n)).fill(1) },
+    ],
+    [
+      'csr',
+      {
+        format: 'csr',
+        rows: n,
+        cols: 1,
+        indptr: counting(Int32Array, n + 1),
+        indices: new Uint16Array(n),
+        values: ones(Int8Array),
+      },
+    ],
+  ])('travel as parts: %s', async (_, A) => {
+    expect(encodeBinary(A).get('json').length).toBeLessThan(300);
+    const { result } = await connect().solve({ objective: [{ type: 'least-squares', A, b }] });
+    expectClose(result.x, [b.reduce((sum, entry) => sum + entry) / n], 8);
+  });
+
+  test.each([
+    [true, 'multipart/form-data'],
+    [false, 'application/json'],
+  ])('with binary: %s, every bit returns in a plain list', async (binary, type) => {
+    const types = new Set();
+    const spy = async (request) => {
+      const response = await fetch(request);
+      for (const { headers } of [request, response]) types.add(headers.get('Content-Type')?.split(';')[0]);
+      return response;
+    };
+    const client = connect({ binary, fetch: spy });
+    const { id } = await client.solve({ objective: [], nearestTo: b });
+    expect((await client.get(id)).result.x).toStrictEqual([...b]);
+    expect(types).toContain(type);
+    expect(types.has('multipart/form-data')).toBe(binary);
+  });
+
+  test('one that a batch repeats is sent once', () => {
+    expect([...encodeBinary({ problems: [{ b }, { b }] }).keys()]).toEqual(['json', '0']);
+  });
+});
+
+// [[2, −1, 0], [0, 3, −1], [0, 0, 4]]·[1, 2, 3] = [0, 3, 12]
+test.each([
+  [
+    'sparse',
+    sparse(3, 3, [
+      [0, 0, 2],
+      [0, 1, -1],
+      [1, 1, 3],
+      [1, 2, -1],
+      [2, 2, 1],
+      [2, 2, 3],
+    ]),
+  ],
+  ['sparseRows', sparseRows(3, [{ 0: 2, 1: -1 }, [0, 3, -1], new Map([[2, 4]])])],
+  ['diagonals', diagonals(3, 3, { 0: [2, 3, 4], 1: -1 })],
+])('%s builds a matrix', async (_, A) => {
+  const { result } = await connect().solve({ objective: [{ type: 'least-squares', A, b: [0, 3, 12] }] });
+  expectClose(result.x, [1, 2, 3]);
+});
+
+test('a diagonal must have its own length', () => {
+  expect(diagonals(3, 2, { '-1': [5, 6] })).toMatchObject({
+    row: Int32Array.of(1, 2),
+    col: Int32Array.of(0, 1),
+  });
+  expect(() => diagonals(3, 3, { 1: [1, 2, 3] })).toThrow('Diagonal 1 has 2 entries, but 3 were given');
+  expect(() => sparse(2, 2, [[0.5, 0, 1]])).toThrow('(0.5, 0) is no place in a 2×2 matrix');
+});
+
+describe('batches', () => {
+  test('come back with their vectors', async () => {
+    const client = connect();
+    const overrides = [3, 4].map((k) => ({ '/objective/0/b': Float64Array.of(k, -1) }));
+    const { id, solves } = await client.solveBatch({ problem: smallProblem(), overrides });
+    expectClose(
+      solves.flatMap(({ result }) => result.x),
+      [3, 0, 4, 0],
+    );
+    await client.deleteBatch(id);
+    await expect(client.getBatch(id)).rejects.toMatchObject({ status: 404 });
+  });
+
+  test('are watched and cancelled', async () => {
+    const stop = new AbortController();
+    const options = { onProgress: () => stop.abort(), cancelOn: stop.signal };
+    const { counts } = await connect().solveBatch(
+      { problems: [crawlingProblem(), crawlingProblem()] },
+      options,
+    );
+    expect(counts.cancelled).toBe(2);
+  });
+});
+
+test('the service may sit under a path prefix', async () => {
+  const proxy = (request) => {
+    const [, route] = request.url.split('/team/nearpoint');
+    return fetch(new Request(service.url + route, request));
+  };
+  const client = connect({ url: `${service.url}/team/nearpoint/`, fetch: proxy });
+  const { id } = await client.submit(smallProblem());
+  expectClose((await client.wait(id)).result.x, [1, 0, 2]);
 });
 
 test('the trace is followed live, to the end', async () => {
@@ -112,6 +235,31 @@ describe('retries', () => {
     const { id } = await client.solve({ ...smallProblem(), label: 'once' });
     expect(times.length).toBeGreaterThan(1);
     const { data } = await client.api.GET('/v1/solves', { params: { query: { label: 'once' } } });
+    expect(data.items.map((solve) => solve.id)).toEqual([id]);
+  });
+
+  test.each([
+    ['no answer', () => Promise.reject(new TypeError('connection refused'))],
+    ['503', busy('0')],
+    ['half a reply', async () => new Response('{"id":')],
+  ])('an outage with %s does not lose the solve', async (_, outage) => {
+    const client = connect({
+      retries: 0,
+      fetch: (request) => (request.method === 'POST' ? fetch : outage)(request),
+    });
+    const { solveId } = await client
+      .solve(crawlingProblem({ timeLimitSeconds: 0.3 }))
+      .catch((error) => error);
+    expect((await connect().wait(solveId)).result.outcome).toBe('time-limit');
+  });
+
+  test('a submission without an answer can be repeated under its key', async () => {
+    const problem = { objective: [], nearestTo: new Float64Array(2000), label: 'unanswered' };
+    const { idempotencyKey } = await connect({ fetch: loseReply, retries: 0 })
+      .solve(problem)
+      .catch((error) => error);
+    const { id } = await connect().solve(problem, { idempotencyKey });
+    const { data } = await connect().api.GET('/v1/solves', { params: { query: { label: 'unanswered' } } });
     expect(data.items.map((solve) => solve.id)).toEqual([id]);
   });
 
