@@ -32,12 +32,16 @@ export const orForm = <Reply extends { content: object }>(name: string, reply: R
   content: { ...reply.content, ...formContent(name) },
 });
 
-type Schema = { oneOf?: { $ref?: string }[] };
+type Union = Partial<Record<'oneOf' | 'anyOf', { $ref?: string }[]>>;
 
 /** Lets a part stand wherever a dense array can. */
-export function withArrayParts(schemas: Record<string, Schema>): Record<string, Schema> {
+export function withArrayParts(schemas: Record<string, object>): Record<string, object> {
   const dense = ['DenseMatrix', 'DenseVector'].map((name) => ref(name).$ref);
-  const extended = ({ oneOf }: Schema) =>
-    oneOf?.some(({ $ref = '' }) => dense.includes($ref)) && { oneOf: [...oneOf, ref('ArrayPart')] };
-  return Object.fromEntries(Object.entries(schemas).map(([name, it]) => [name, { ...it, ...extended(it) }]));
+  const extended = (schema: Union) => {
+    const key = schema.oneOf ? 'oneOf' : 'anyOf';
+    const choices = schema[key] ?? [];
+    const takesDense = choices.some(({ $ref = '' }) => dense.includes($ref));
+    return takesDense ? { ...schema, [key]: [...choices, ref('ArrayPart')] } : schema;
+  };
+  return Object.fromEntries(Object.entries(schemas).map(([name, schema]) => [name, extended(schema)]));
 }
