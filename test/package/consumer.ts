@@ -1,12 +1,21 @@
 // A user's program, compiled and run against the installed package.
 import { InvalidProblem, type Outcome, type SolveResult, solveRequest } from 'nearpoint';
-import { Nearpoint, type Problem } from 'nearpoint/sdk';
+import { type BatchRequest, diagonals, type ModelProblem, Nearpoint, type Problem } from 'nearpoint/sdk';
 
 const problem: Problem = {
   objective: [{ type: 'least-squares', A: [[1, 1, 2]], b: Float64Array.of(3) }],
   constraints: [{ type: 'nonnegative' }],
   nearestTo: 0,
 };
+
+const model: ModelProblem = {
+  model: {
+    variables: { x: [2] },
+    data: { D: diagonals(2, 2, { 0: 2 }), y: Float64Array.of(1, 2) },
+    minimize: 'sum_squares(D @ x - y)',
+  },
+};
+export const batch: BatchRequest = { problems: [problem, model] };
 
 // @ts-expect-error The SDK's types know the catalog.
 const misspelt: Problem = { objective: [{ type: 'least-square', b: [1] }] };

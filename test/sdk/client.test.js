@@ -134,6 +134,19 @@ test('a diagonal must have its own length', () => {
   expect(() => sparse(2, 2, [[0.5, 0, 1]])).toThrow('(0.5, 0) is no place in a 2×2 matrix');
 });
 
+test('a model takes typed arrays and sparse matrices', async () => {
+  const n = 1500;
+  const { result } = await connect().solve({
+    model: {
+      variables: { x: [n] },
+      data: { D: diagonals(n, n, { 0: 2 }), y: new Float64Array(n).fill(6) },
+      minimize: 'sum_squares(D @ x - y)',
+      subjectTo: { cap: 'x[0] <= 1' },
+    },
+  });
+  expectClose([...result.values.x.slice(0, 2), result.duals.cap], [1, 3, 16]);
+});
+
 describe('batches', () => {
   test('come back with their vectors', async () => {
     const client = connect();
