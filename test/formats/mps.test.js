@@ -30,6 +30,7 @@ test('a QPS file becomes a problem', () => {
     type: 'polyhedron',
     lower: [6, 1, 0],
     upper: [10, null, 0],
+    names: rest.rows,
   });
   expect(box).toEqual({ type: 'box', lower: [0, 0, null], upper: [4, null, null] });
 });

@@ -51,7 +51,7 @@ export function toConversion(statement: Statement): Conversion {
   const names = linearRows.map(({ name }) => name);
   const linear: EntryJson[] = [];
   if (linearRows.length > 0)
-    linear.push({ type: 'polyhedron', A: rowsJson(A, linearRows), ...limitsJson(linearRows) });
+    linear.push({ type: 'polyhedron', A: rowsJson(A, linearRows), ...limitsJson(linearRows), names });
   if (bounds.some(({ lower, upper }) => lower > -Infinity || upper < Infinity))
     linear.push({ type: 'box', ...limitsJson(bounds) });
   return {
