@@ -2,16 +2,17 @@ import { builtInRegistry, type Registry } from './catalog/registry.js';
 import { solveAsModel } from './formulas/result.js';
 import { Interrupted, withInterrupt } from './linalg/interrupt.js';
 import { withSpareCore, withWorkspace } from './linalg/workspace.js';
+import { runAuto } from './methods/auto/answer.js';
+import { noMinimiser } from './methods/auto/certificate.js';
 import { crossedBounds } from './methods/auto/judge/infeasible.js';
-import { runAuto } from './methods/auto/index.js';
-import type { Answer } from './methods/auto/types.js';
 import { interruptionOf } from './methods/messages.js';
-import { planFor } from './methods/plan.js';
-import { runJudged } from './methods/reference/index.js';
+import { forecast, planFrom } from './methods/plan.js';
+import { searchNearest } from './methods/paper/nearest-search.js';
+import { runJudged } from './methods/paper/run.js';
 import { measure } from './methods/report.js';
 import { Run } from './methods/run.js';
 import { Setting } from './methods/setting.js';
-import type { Plan, SolveHooks, SolveResult } from './methods/types.js';
+import type { Ending, Plan, SolveHooks, SolveResult } from './methods/types.js';
 import { compileProblem } from './problem/compile.js';
 import type { Problem } from './problem/types.js';
 
@@ -39,8 +40,9 @@ function solveCatalogProblem(problem: Problem, hooks: SolveHooks, registry: Regi
         outcome: answer.outcome,
         message: answer.message,
         ...measures,
+        certificate: answer.certificate ?? null,
         variables: problem.variables ?? null,
-        plan: planFor(setting),
+        plan: planFrom(setting, run.steps),
         iterations: Math.max(hooks.resume?.iteration ?? 0, run.iteration),
         evaluations: run.evaluations,
         seconds: run.seconds + (problem.checkSeconds ?? 0),
@@ -52,10 +54,19 @@ function solveCatalogProblem(problem: Problem, hooks: SolveHooks, registry: Regi
 
 /** What `solve` would run. */
 export function planOf(problem: Problem, registry: Registry = builtInRegistry()): Plan {
-  return withWorkspace(() => planFor(uncheckedSetting(problem, registry)));
+  return forecastOf(problem, registry).plan;
 }
 
-function attempt(problem: Problem, registry: Registry, run: Run): { setting: Setting; answer: Answer } {
+/** The plan within a memory limit, and what its first engine would take; above the limit if none fits. */
+export function forecastOf(
+  problem: Problem,
+  registry: Registry,
+  memoryLimitBytes?: number,
+): { plan: Plan; bytes: number } {
+  return withWorkspace(() => forecast(uncheckedSetting(problem, registry), memoryLimitBytes));
+}
+
+function attempt(problem: Problem, registry: Registry, run: Run): { setting: Setting; answer: Ending } {
   try {
     return withInterrupt(run.check, () => {
       const setting = new Setting(compileProblem(problem, registry));
@@ -73,12 +84,12 @@ function attempt(problem: Problem, registry: Registry, run: Run): { setting: Set
   }
 }
 
-function runMethod(setting: Setting, run: Run): Answer {
+function runMethod(setting: Setting, run: Run): Ending {
   const { method } = setting.problem;
   const crossed = crossedBounds(setting.model);
-  if (crossed) return { outcome: 'infeasible', message: crossed, x: null };
+  if (crossed) return noMinimiser(setting, run, crossed);
   return method.name === 'auto'
-    ? runAuto(setting, run)
+    ? runAuto(setting, run, (minimum) => searchNearest(setting, run, minimum))
     : runJudged(setting, run, method, PAPER_STEP_SHARE).ending;
 }
 

@@ -2,27 +2,25 @@ import type { Projection } from '../catalog/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
 import { copyOf, filled, vector, withWorkspace } from '../linalg/workspace.js';
 import type { CompiledProblem, Constraint, LossPart } from '../problem/types.js';
-import { findFeasible } from './auto/judge/infeasible.js';
-import { buildModel, DOMAIN, NO_OBJECTIVE, steepRows } from './model/model.js';
+import { buildModel, DOMAIN, edgeOf, NO_OBJECTIVE } from './model/model.js';
 import { silentObserver } from './auto/types.js';
 import { ObjectiveEvaluator } from './objective.js';
 
 /** Sizes tried for a move into the domain, whose units are unknown. */
-const MOVES = [1, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12];
+export const MOVES = [1, 1e-3, 1e3, 1e-6, 1e6, 1e-9, 1e9, 1e-12];
 
 /** The constraints z >= 0 of losses that have a domain, where neither steepness nor signs enforce them. */
 export function domainConstraints({ dimension, objective, constraints }: CompiledProblem): Constraint[] {
   return objective.losses.flatMap(({ A, loss: { domain } }): Constraint[] => {
     if (!domain) return [];
-    const upper = filled(A.rows, Infinity);
-    if (A.selection)
-      return [{ set: { bounds: { lower: vector(A.rows), upper } }, indices: A.selection, name: DOMAIN }];
+    const [edge, upper] = [domain.edge ?? vector(A.rows), filled(A.rows, Infinity)];
+    if (A.selection) return [{ set: { bounds: { lower: edge, upper } }, indices: A.selection, name: DOMAIN }];
     if (
       domain.steep.every(Boolean) ||
-      isNonnegativeOn(A, buildModel(dimension, NO_OBJECTIVE, constraints).lower)
+      (!domain.edge && isNonnegativeOn(A, buildModel(dimension, NO_OBJECTIVE, constraints).lower))
     )
       return [];
-    const lower = copyOf(Array.from(domain.steep, (isSteep) => (isSteep ? -Infinity : 0)));
+    const lower = copyOf(Array.from(domain.steep, (isSteep, i) => (isSteep ? -Infinity : edge[i])));
     return [{ set: { rows: { A, lower, upper } }, indices: null, name: DOMAIN }];
   });
 }
@@ -36,25 +34,6 @@ function isNonnegativeOn(A: Matrix, lower: Vec): boolean {
   );
   A.absTimes(filled(A.cols, 1), absolute);
   return signed.every((sum, i) => sum >= absolute[i] * (1 - 1e-14));
-}
-
-/**
- * Moves x, a point of the set that `project` projects onto, to where the objective and its slope are
- * finite. Returns null, or the message for a domain that misses the constraints.
- */
-export function moveIntoDomain(problem: CompiledProblem, project: Projection, x: Vec): string | null {
-  if (raiseIntoDomain(problem, project, x)) return null;
-  const limited = limitedLosses(problem);
-  let message = null;
-  for (const margin of [...MOVES, 0]) {
-    const inner = limited.map((part) => steepRows(part, margin));
-    const found = findFeasible(x.length, [...problem.constraints, ...inner], silentObserver().counts);
-    message = found.verdict === 'infeasible' ? found.message : null;
-    if (found.verdict !== 'feasible') continue;
-    project(found.x, x);
-    if (isInside(limited, x)) break;
-  }
-  return message;
 }
 
 /** The cheap way in: raises the variables to whichever level suits the losses best. Returns whether x is in. */
@@ -77,14 +56,15 @@ export function raiseIntoDomain(problem: CompiledProblem, project: Projection, x
   });
 }
 
-const limitedLosses = ({ objective }: CompiledProblem) => objective.losses.filter(({ loss }) => loss.domain);
+export const limitedLosses = ({ objective }: CompiledProblem) =>
+  objective.losses.filter(({ loss }) => loss.domain);
 
-function isInside(limited: LossPart[], x: Vec): boolean {
+export function isInside(limited: LossPart[], x: Vec): boolean {
   return withWorkspace(() =>
     limited.every(({ A, loss }) => {
       const z = vector(A.rows);
       A.times(x, z);
-      return z.every((value, i) => value > 0 || !loss.domain!.steep[i]);
+      return z.every((value, i) => value > edgeOf(loss, i) || !loss.domain!.steep[i]);
     }),
   );
 }

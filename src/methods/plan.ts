@@ -1,49 +1,45 @@
-import { needsMultipliers } from './model/model.js';
-import { prefersInteriorPoint } from './auto/engines/interior-point/quadratic-program.js';
-import { suitsWorkingSet } from './auto/engines/descent/working-set.js';
+import { NEAREST_REASON } from './auto/nearest/phase.js';
 import { describesSolutions } from './auto/nearest/solution-set.js';
+import { attemptsFor } from './auto/plan.js';
+import { inBasis } from './auto/presolve/basis.js';
+import { SEARCH_REASON } from './paper/nearest-search.js';
 import type { Setting } from './setting.js';
-import type { Plan } from './types.js';
+import type { Plan, Step } from './types.js';
 
-/** What the problem's traits select. */
-export function planFor(setting: Setting): Plan {
-  const { method, anchor } = setting.problem;
-  if (method.name !== 'auto') {
+/** A result's `plan`, from the steps that ran. */
+export function planFrom(setting: Setting, steps: Step[]): Plan {
+  const { name } = setting.problem.method;
+  if (name !== 'auto') {
     const projection = setting.directProjection ? 'exact' : "solved for, to 1e-12 of each constraint's size";
-    const reason = `The method was asked for by name. The projection is ${projection}.`;
-    return { method: method.name, steps: [method.name], reason };
-  }
-  const { steps, reason } = firstPhase(setting);
-  if (!anchor) return { method: 'auto', steps, reason };
-  return describesSolutions(setting.model)
-    ? {
-        method: 'auto',
-        steps: [...steps, 'nearest'],
-        reason: `${reason} Then the anchor is projected onto the set of minimisers.`,
-      }
-    : {
-        method: 'auto',
-        steps: [...steps, 'armijo-nearest'],
-        reason: `${reason} A term does not describe its minimisers, so armijo-nearest seeks the nearest.`,
-      };
-}
-
-function firstPhase({ model }: Setting): Omit<Plan, 'method'> {
-  if (prefersInteriorPoint(model)) {
     return {
-      steps: ['interior-point'],
-      reason: 'The problem is a linear or quadratic program whose factorisation is affordable.',
+      method: name,
+      steps: [name],
+      reason: `The method was asked for by name. The projection is ${projection}.`,
     };
   }
-  const descent = "quasi-Newton steps turn to Newton's once a factorisation pays.";
-  const first = suitsWorkingSet(model) ? ['working-set'] : [];
-  return needsMultipliers(model)
-    ? {
-        steps: [...first, 'multipliers', 'descent'],
-        reason: `Constraints or l1 terms couple the variables, so they get multipliers; ${descent}`,
-      }
-    : {
-        steps: [...first, 'descent'],
-        reason: `Only bounds and separable l1 terms limit the variables, so each step projects exactly; ${descent}`,
-      };
+  const reasons = steps
+    .filter(({ names }, k) => k === 0 || names[0].endsWith('nearest'))
+    .map(({ reason }) => reason);
+  return {
+    method: name,
+    steps: [...new Set(steps.flatMap(({ names }) => names))],
+    reason: [...new Set(reasons)].join(' ') || 'The solve ended before any engine ran.',
+  };
+}
+
+/** What will run if the first engine succeeds, and the memory that it will take. */
+export function forecast(setting: Setting, memoryLimitBytes?: number): { plan: Plan; bytes: number } {
+  const { method, anchor } = setting.problem;
+  if (method.name !== 'auto') return { plan: planFrom(setting, []), bytes: 0 };
+  const base = inBasis(setting.model);
+  const firstWithin = (limit?: number) => {
+    const [first] = attemptsFor(base, { needsFaces: anchor !== null, observer: { memoryLimitBytes: limit } });
+    return first;
+  };
+  const first = firstWithin(memoryLimitBytes) ?? firstWithin();
+  if (!first) return { plan: planFrom(setting, []), bytes: 0 };
+  const second = describesSolutions(first.form.model)
+    ? { names: ['nearest'], reason: NEAREST_REASON }
+    : { names: ['armijo-nearest'], reason: SEARCH_REASON };
+  return { plan: planFrom(setting, anchor ? [first, second] : [first]), bytes: first.bytes };
 }

@@ -1,15 +1,14 @@
 import type { Vec } from '../linalg/types.js';
 import { distance } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
-import { assess, infeasibilityOf, type Assessment } from './model/assess.js';
+import { assess, type Assessment } from './model/assess.js';
 import { provenGap } from './auto/judge/gap.js';
-import { multipliersOf } from './auto/judge/prices.js';
 import { needsMultipliers } from './model/model.js';
-import { FEASIBLE } from './auto/tracker.js';
-import type { Answer } from './auto/types.js';
+import { violationOf, type Violation } from './model/violation.js';
 import type { Run } from './run.js';
 import type { Setting } from './setting.js';
-import type { SolveResult } from './types.js';
+import { feasibilityAt } from './tolerances.js';
+import type { Ending, SolveResult } from './types.js';
 
 type Measures = Pick<
   SolveResult,
@@ -30,37 +29,44 @@ const NO_POINT: Measures = {
 const finite = (value: number | null) => (Number.isFinite(value) ? value : null);
 
 /** Measures, at the point returned, all that a result says about it. */
-export function measure(setting: Setting, run: Run, answer: Answer): Measures {
-  const { x, outcome, minimumBound = -Infinity } = answer;
+export function measure(setting: Setting, run: Run, answer: Ending): Measures {
+  const { x, outcome, minimumBound } = answer;
   if (!x) return NO_POINT;
   const { model, original } = setting;
-  const at = assess(model, x, answer.duals ?? null, run.evaluations);
-  const violation = infeasibilityOf(at);
-  if (outcome !== 'optimal' && violation.relative > FEASIBLE) {
-    run.warnings.push('x does not meet the constraints yet; see infeasibility.');
-  }
-  const away = original.anchor && distance(x, original.anchor, original.weights);
+  const at = answer.at ?? assess(model, x, null, run.evaluations);
+  const violation = violationOf(at);
+  if (outcome !== 'optimal' && violation.relative > feasibilityAt(run.stop.tolerance))
+    run.warnings.push(violationWarning(violation.worst!));
+  const away = original.anchor && distance(x, original.anchor, original.metric);
   return {
     x: x.map((value) => value + 0),
     objective: finite(at.objective + model.constant),
     residual: finite(answer.residual ?? residualOf(setting, at)),
     infeasibility: finite(violation.absolute),
-    gap: finite(Math.max(0, Math.min(provenGap(at) ?? Infinity, at.objective - minimumBound))),
+    gap: finite(Math.max(0, minimumBound === undefined ? provenGap(at) : at.objective - minimumBound)),
     distance: finite(away),
     distanceLowerBound:
       away === null
         ? null
         : finite(Math.min(answer.distanceLowerBound ?? 0, outcome === 'optimal' ? away : Infinity)),
-    multipliers:
-      outcome === 'optimal' ? (answer.multipliers ?? multipliersOf(at, original.constraints)) : null,
+    multipliers: outcome === 'optimal' ? (answer.multipliers ?? null) : null,
   };
+}
+
+function violationWarning({ source, row, amount }: NonNullable<Violation['worst']>): string {
+  const where = row === null ? '' : `row ${source?.set.rowNames?.[row] ?? row} of `;
+  return `x does not meet the constraints yet: it misses ${where}${source?.name ?? 'one'} by ${Number(amount.toPrecision(3))}.`;
 }
 
 /** ‖x − P(x − ∇f)‖ where P is direct and f smooth; else the same for the Lagrangian within the bounds. */
 function residualOf({ model, problem, directProjection }: Setting, at: Assessment): number {
   const { weights, objective } = problem;
   const { x } = at.point;
-  if (!directProjection || !needsMultipliers(model) || objective.absolutes.length > 0)
+  if (
+    !directProjection ||
+    !needsMultipliers(model) ||
+    objective.absolutes.length + objective.priced.length + objective.penalties.length > 0
+  )
     return at.cell.residual(x, weights);
   const moved: Vec = vector(x.length);
   moved.set(at.point.gradient);

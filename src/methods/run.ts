@@ -1,7 +1,7 @@
 import { Interrupted } from '../linalg/interrupt.js';
 import type { Vec } from '../linalg/types.js';
 import type { StopRule } from '../problem/types.js';
-import type { Checkpoint, Evaluations, SolveHooks, TraceEntry } from './types.js';
+import type { Checkpoint, Evaluations, SolveHooks, Step, TraceEntry } from './types.js';
 
 const DEFAULT_CHECKPOINT_SECONDS = 5;
 
@@ -9,6 +9,7 @@ const DEFAULT_CHECKPOINT_SECONDS = 5;
 export class Run {
   readonly evaluations: Evaluations;
   readonly warnings: string[] = [];
+  readonly steps: Step[] = [];
   /** The number of the iterate recorded last. */
   iteration: number;
   private readonly startedAt: number;
@@ -40,6 +41,10 @@ export class Run {
   beginPhase(phase: string): void {
     this.phase = phase;
     this.hooks = { ...this.hooks, resume: undefined };
+  }
+
+  noteStep({ names, reason }: Step): void {
+    this.steps.push({ names, reason });
   }
 
   /** Traces the next iterate. */

@@ -3,11 +3,9 @@ import type { Vec } from '../linalg/types.js';
 import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import type { CompiledProblem } from '../problem/types.js';
-import { buildModel, needsMultipliers, type Model } from './model/model.js';
+import { buildModel, needsMultipliers, placeStart, type Model } from './model/model.js';
 import { domainConstraints, raiseIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
-
-const SMALL_START = 1e-6;
 
 /** What every method starts from: the problem with its domain made explicit, and its model. */
 export class Setting {
@@ -21,7 +19,9 @@ export class Setting {
     const { dimension, objective, weights } = original;
     this.problem = { ...original, constraints };
     this.model = buildModel(dimension, objective, constraints);
-    if (needsMultipliers(this.model)) {
+    if (this.model.caps.length > 0) {
+      this.directProjection = null;
+    } else if (needsMultipliers(this.model)) {
       const { project, isDirect } = feasibleSet(constraints, dimension, weights, () => this.clamp);
       this.directProjection = isDirect ? project : null;
     } else {
@@ -35,8 +35,7 @@ export class Setting {
   startFrom(point: Vec | null): Vec {
     const x = this.placed(point);
     raiseIntoDomain(this.problem, this.clamp, x);
-    for (const j of this.model.steep) x[j] ||= Math.min(SMALL_START, this.model.upper[j]);
-    return x;
+    return placeStart(this.model, x);
   }
 
   /** A new vector: `point` (null for 0) projected if that is cheap, and within the bounds in any case. */

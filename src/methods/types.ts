@@ -1,5 +1,7 @@
 import type { NamedResult } from '../formulas/types.js';
 import type { Vec } from '../linalg/types.js';
+import type { ConflictRow, Relaxed } from './auto/conflict/types.js';
+import type { Assessment } from './model/assess.js';
 
 /**
  * - `optimal`: x is a minimiser to the tolerance, and the nearest one if that was asked.
@@ -37,6 +39,23 @@ export interface TraceEntry {
 export interface Multipliers {
   rows?: Vec;
   bounds?: Vec;
+  /** For `at-most` and the balls: raising the limit or radius by t changes the minimum by about −t·price. */
+  price?: number;
+}
+
+/** For `infeasible`, a Farkas proof and what helps to act on it. For `unbounded`, a feasible point and a ray. */
+export interface Certificate {
+  multipliers?: Multipliers[];
+  conflict?: ConflictRow[];
+  relaxed?: Relaxed;
+  point?: Vec;
+  ray?: Vec;
+}
+
+/** One engine's or phase's part of a `Plan`. */
+export interface Step {
+  names: string[];
+  reason: string;
 }
 
 /** What will run, or ran: the method, its parts in order, and why in a sentence. */
@@ -64,8 +83,10 @@ export interface SolveResult extends NamedResult {
   distance: number | null;
   /** No minimiser is nearer to `nearestTo` than this. */
   distanceLowerBound: number | null;
-  /** One entry per constraint, null for a set that is not linear; null as a whole unless optimal. */
+  /** One entry per constraint; null unless optimal. */
   multipliers: (Multipliers | null)[] | null;
+  /** Null unless infeasible or unbounded. */
+  certificate: Certificate | null;
   /** Names for the entries of x, where a dataset gave them. */
   variables: string[] | null;
   plan: Plan;
@@ -98,6 +119,8 @@ export interface SolveHooks {
   resume?: Checkpoint;
   /** Polled now and then: may a large product use a second core just now? Default no. */
   mayUseSpareCore?(): boolean;
+  /** The plan passes over any engine that would take more memory than this. */
+  memoryLimitBytes?: number;
 }
 
 /** How a method ended; `solve` measures the rest of the result at x. */
@@ -110,4 +133,7 @@ export interface Ending {
   minimumBound?: number;
   distanceLowerBound?: number | null;
   multipliers?: (Multipliers | null)[] | null;
+  certificate?: Certificate;
+  /** The model at x, with multipliers, where that has been evaluated already. */
+  at?: Assessment;
 }

@@ -3,7 +3,8 @@ import type { Definition } from '../catalog/definition.js';
 import { termFields } from '../catalog/fields.js';
 import { builtInRegistry, type Registry } from '../catalog/registry.js';
 import type { WeightedTerm } from '../catalog/types.js';
-import { copyOf } from '../linalg/workspace.js';
+import type { Vec } from '../linalg/types.js';
+import { copyOf, vector } from '../linalg/workspace.js';
 import { testConvexityThoroughly } from './convexity.js';
 import { InvalidProblem } from './errors.js';
 import { sumTerms } from './sum-terms.js';
@@ -13,6 +14,7 @@ import type { CompiledProblem, Entry, Problem } from './types.js';
 export function compileProblem(problem: Problem, registry: Registry = builtInRegistry()): CompiledProblem {
   const { dimension, start, nearestTo, space, method, stop } = problem;
   const warnings = testConvexityThoroughly(problem, registry);
+  const weights = space ? copyOf(space.weights) : null;
   return {
     dimension,
     objective: sumTerms(buildTerms(problem.objective, '/objective', registry, dimension), dimension),
@@ -21,13 +23,23 @@ export function compileProblem(problem: Problem, registry: Registry = builtInReg
       indices: indicesOf(entry, dimension),
       name: typeof entry.name === 'string' ? entry.name : `/constraints/${position} (${entry.type})`,
     })),
-    weights: space ? copyOf(space.weights) : null,
+    weights,
+    metric: metricOf(problem, weights),
+    variables: problem.variables,
+    relax: problem.relax,
     start: start ? copyOf(start) : null,
     anchor: nearestTo === undefined ? null : expand(nearestTo, dimension),
     method,
     stop,
     warnings,
   };
+}
+
+function metricOf({ dimension, nearestIndices }: Problem, weights: Vec | null): Vec | null {
+  if (!nearestIndices || nearestIndices.length === dimension) return weights;
+  const metric = vector(dimension);
+  for (const j of nearestIndices) metric[j] = weights?.[j] ?? 1;
+  return metric;
 }
 
 function build<Built>(

@@ -105,6 +105,10 @@ export interface CompiledProblem {
   weights: Vec | null;
   start: Vec | null;
   anchor: Vec | null;
+  /** The weights of the distance from the anchor: those of `space`, but 0 for a variable that does not count. */
+  metric: Vec | null;
+  variables?: string[];
+  relax?: boolean;
   method: MethodChoice;
   stop: StopRule;
   /** What compiling noticed, for the result's `warnings`. */

@@ -1,59 +1,57 @@
-import { Interrupted, withInterrupt } from '../../linalg/interrupt.js';
+// The default method's one loop: presolve, plan, engine, judge. answer.ts runs it for a user's problem.
+import { once } from '../../once.js';
 import type { Vec } from '../../linalg/types.js';
-import { distance, norm } from '../../linalg/vector.js';
-import { approachAnchor } from './nearest/phase.js';
-import { FIRST_PHASE_SHARE } from './nearest/index.js';
-import type { Run } from '../run.js';
-import type { Setting } from '../setting.js';
-import { interruptionOf } from '../messages.js';
-import { isUnattained, UNATTAINED } from './judge/unattained.js';
-import { findMinimiser } from './find.js';
-import { Tracker } from './tracker.js';
-import type { Answer } from './types.js';
+import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
+import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
+import { Relay } from './relay.js';
+import { Judge } from './judge/index.js';
+import { crossedBounds } from './judge/infeasible.js';
+import { attemptsFor } from './plan.js';
+import { inBasis } from './presolve/basis.js';
+import { silentObserver, type Request, type Verdict } from './types.js';
 
-const STALLED =
-  'No further progress is possible in floating point, and optimality could not be shown; x is the best point found. ' +
-  'The minimum may not be attained, or the data may be too ill-conditioned for this tolerance.';
-const FAR = 30;
-const MAX_RETURNS = 3;
+const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
 
-/** The default method: find a minimiser, then, with an anchor, move to the nearest one. */
-export function runAuto(setting: Setting, run: Run): Answer {
-  const { problem } = setting;
-  const start = setting.startFrom(run.hooks.resume?.x ?? problem.start ?? problem.anchor);
-  const tracker = new Tracker(setting, run, start);
-  try {
-    return runPhases(setting, run, tracker, start, MAX_RETURNS);
-  } catch (error) {
-    if (!(error instanceof Interrupted)) throw error;
-    return withInterrupt(null, () => {
-      tracker.ensureStarted();
-      const message = `${interruptionOf(error)} before a minimiser was found; x is the best point so far.`;
-      return { outcome: error.reason, message, x: tracker.best() };
-    });
+/** Finds a minimiser, or evidence that there is none. May throw `Interrupted`. */
+export function minimise(model: Model, request: Request): Verdict {
+  const crossed = crossedBounds(model);
+  if (crossed) return crossed;
+  const { tolerance, wanted = tolerance, feasibleStart, observer } = request;
+  const relay = new Relay(request.start ?? placeStart(model, vector(model.dimension)), request);
+  const feasibility = once(() => findFeasible(model, request));
+  const conflict = () =>
+    hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
+  let reason = NO_ENGINE;
+
+  for (const { engine, form, isLastResort, ...step } of attemptsFor(inBasis(model), request)) {
+    if (isLastResort && reason !== NO_ENGINE && conflict()) break;
+    observer.onStep?.(step);
+    const judge = new Judge(model, form, request);
+    withWorkspace(() =>
+      engine.run({ ...relay.handTo(form), tolerance: wanted, isLastResort, propose: judge.hear }),
+    );
+    const finding = judge.conclude();
+    if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
+    if (finding) return (finding.outcome === 'optimal' && finding.missesLimit && conflict()) || finding;
+    reason = relay.takeBack(form, judge.candidate);
   }
+  return conflict() ?? { outcome: 'stalled', reason };
 }
 
-function runPhases(setting: Setting, run: Run, tracker: Tracker, start: Vec, returns: number): Answer {
-  const { anchor, stop } = setting.problem;
-  const solution = findMinimiser(setting, start, stop.tolerance * (anchor ? FIRST_PHASE_SHARE : 1), tracker);
-  tracker.ensureStarted();
-  if ('message' in solution) return { ...solution, x: null };
-  if (solution.outcome === 'stalled')
-    return { outcome: 'stalled', message: STALLED, x: tracker.best(solution.x) };
-  if (tracker.hasVanished && isUnattained(setting.model, solution.x, run.evaluations)) {
-    if (anchor) return { ...solution, outcome: 'stalled', message: UNATTAINED };
-    run.warnings.push(UNATTAINED);
-  }
-  if (!anchor) return { ...solution, message: 'Found a minimiser to the tolerance.' };
-  const answer = approachAnchor(setting, run, anchor, solution);
-  if (answer.outcome !== 'optimal' || !cameFromAfar(setting, anchor, solution.x, answer.x!)) return answer;
-  if (returns === 0) return { outcome: 'stalled', message: STALLED, x: answer.x };
-  return runPhases(setting, run, tracker, setting.startFrom(answer.x), returns - 1);
+/** The same loop with nothing to minimise: `optimal` then means that the point meets the constraints. */
+export function findFeasible(
+  model: Model,
+  { tolerance, observer }: Pick<Request, 'tolerance' | 'observer'>,
+): Verdict {
+  const quiet = { ...silentObserver(observer.counts), memoryLimitBytes: observer.memoryLimitBytes };
+  return minimise(withoutObjective(model), { tolerance, isHasty: true, observer: quiet });
 }
 
-/** The set of minimisers is known only to a share of the first one's size, which a flat stretch can make huge. */
-function cameFromAfar({ problem: { weights } }: Setting, anchor: Vec, first: Vec, nearest: Vec): boolean {
-  const size = Math.max(norm(nearest, weights), distance(nearest, anchor, weights));
-  return size > 0 && norm(first, weights) > FAR * size;
+function alongRay(ray: Vec, feasibility: Verdict): Verdict {
+  if (feasibility.outcome === 'optimal') return { outcome: 'unbounded', point: copyOf(feasibility.x), ray };
+  if (feasibility.outcome === 'infeasible') return feasibility;
+  return {
+    outcome: 'stalled',
+    reason: 'the objective falls without limit along a ray, but no feasible point was found',
+  };
 }

@@ -2,19 +2,18 @@ import type { Vec } from '../../linalg/types.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
-import type { Evaluations } from '../types.js';
-import { assess, infeasibilityOf, iterateOf } from '../model/assess.js';
+import type { Evaluations, Step } from '../types.js';
+import { assess, iterateOf } from '../model/assess.js';
+import { violationOf } from '../model/violation.js';
+import { feasibilityAt } from '../tolerances.js';
 import type { Iterate, Observer } from './types.js';
-
-/** A relative violation that a point may have and still count as feasible. */
-export const FEASIBLE = 1e-7;
 
 /** Traces `auto`'s iterates, enforces the limits between them, and knows the best point so far. */
 export class Tracker implements Observer {
   readonly counts: Evaluations;
+  readonly memoryLimitBytes?: number;
   private readonly latest: Vec;
-  private latestObjective = 0;
-  private highestObjective = 0;
+  private readonly candidates: Vec[] = [];
   private hasStarted = false;
 
   constructor(
@@ -23,6 +22,7 @@ export class Tracker implements Observer {
     private readonly start: Vec,
   ) {
     this.counts = run.evaluations;
+    this.memoryLimitBytes = run.hooks.memoryLimitBytes;
     this.latest = copyOf(start);
   }
 
@@ -40,9 +40,12 @@ export class Tracker implements Observer {
     this.record(iterate);
   }
 
-  /** Whether the objective has fallen to almost nothing. */
-  get hasVanished(): boolean {
-    return Math.abs(this.latestObjective) < 1e-9 * this.highestObjective;
+  onStep(step: Step): void {
+    this.run.noteStep(step);
+  }
+
+  onCandidate(x: Vec): void {
+    this.candidates.push(x.slice());
   }
 
   ensureStarted(): void {
@@ -53,27 +56,29 @@ export class Tracker implements Observer {
   }
 
   /**
-   * Descent within bounds never rises, so the latest iterate is the best. Multiplier methods approach from
-   * outside: the lowest feasible candidate wins, or else the least infeasible.
+   * Of the latest iterate and the points where engines ended, the lowest feasible one, or else the least
+   * infeasible. The start is taken only if it is no worse in either way.
    */
-  best(other?: Vec): Vec {
-    const candidates = [this.latest, this.start, ...(other ? [other] : [])].map((point) =>
-      withWorkspace(() => {
-        const at = assess(this.setting.model, this.setting.placed(point), null, this.counts);
-        const violation = Number.isFinite(at.objective)
-          ? Math.max(infeasibilityOf(at).relative, FEASIBLE)
-          : Infinity;
-        return { point, violation, objective: at.objective };
-      }),
-    );
-    candidates.sort((a, b) => a.violation - b.violation || a.objective - b.objective);
-    return this.setting.placed(candidates[0].point);
+  best(): Vec {
+    const { setting } = this;
+    const [start, ...reached] = [this.start, this.latest, ...this.candidates].map((point) => {
+      const x = setting.placed(point);
+      return withWorkspace(() => {
+        const at = assess(setting.model, x, null, this.counts);
+        const violation = Number.isFinite(at.objective) ? violationOf(at).relative : Infinity;
+        return {
+          x,
+          violation: Math.max(violation, feasibilityAt(setting.problem.stop.tolerance)),
+          objective: at.objective,
+        };
+      });
+    });
+    const [best] = reached.sort((a, b) => a.violation - b.violation || a.objective - b.objective);
+    return start.violation <= best.violation && !(start.objective > best.objective) ? start.x : best.x;
   }
 
   private record({ objective, residual, phase, alpha }: Iterate): void {
     const { model, problem } = this.setting;
-    this.latestObjective = objective;
-    this.highestObjective = Math.max(this.highestObjective, objective);
     this.run.record({
       objective: objective + model.constant,
       residual: residual(problem.weights),

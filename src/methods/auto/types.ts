@@ -1,17 +1,11 @@
 import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
-import type { Duals } from '../model/model.js';
-import type { Ending, Evaluations } from '../types.js';
+import type { Assessment, Iterate } from '../model/assess.js';
+import type { Duals, Model } from '../model/model.js';
+import type { Evaluations, Step } from '../types.js';
+import type { Form } from './presolve/form.js';
 
-export interface Iterate {
-  x: Vec;
-  /** Without the constant. */
-  objective: number;
-  phase: string;
-  alpha?: number;
-  /** The trace's residual, in the space with these weights. */
-  residual(weights: Vec | null): number;
-}
+export type { Duals, Iterate };
 
 /** Hears of every iterate after the start, and may throw `Interrupted`. */
 export interface Observer {
@@ -19,19 +13,66 @@ export interface Observer {
   onIterate(iterate: Iterate): void;
   /** Offers the start, where it has been evaluated anyway. */
   onStart?(iterate: Iterate): void;
+  /** The most memory that an engine may take. */
+  readonly memoryLimitBytes?: number;
+  /** An engine is about to run. */
+  onStep?(step: Step): void;
+  /** A point that the judge has turned down. */
+  onCandidate?(x: Vec): void;
 }
 
-export type { Duals };
-
-export type Solution =
-  | { outcome: 'optimal' | 'stalled'; x: Vec; duals: Duals | null }
-  | { outcome: 'infeasible' | 'unbounded'; message: string };
-
-/** An ending, with the multipliers from which its gap and residual are measured. */
-export type Answer = Ending & { duals?: Duals | null };
-
 /** For work that is no part of the trace. */
-export const silentObserver = (): Observer => ({
-  counts: { objective: 0, gradient: 0, projection: 0 },
+export const silentObserver = (
+  counts: Evaluations = { objective: 0, gradient: 0, projection: 0 },
+): Observer => ({
+  counts,
   onIterate: checkInterrupt,
 });
+
+export interface Request {
+  /** Within the bounds. Default: the point of them nearest 0. */
+  start?: Vec;
+  /** As in `Task`. */
+  feasibleStart?: 'exact' | 'rough';
+  /** What the answer has to meet. */
+  tolerance: number;
+  /** A tighter tolerance that is sought first. */
+  wanted?: number;
+  /** An error in the objective that is too small to matter, whatever the minimum. */
+  negligible?: number;
+  /** Lets no engine go on for long while its progress is poor. */
+  isHasty?: boolean;
+  /** The multipliers have to describe all minimisers, which those of a penalty do not. */
+  needsFaces?: boolean;
+  observer: Observer;
+}
+
+export interface Minimum {
+  outcome: 'optimal';
+  x: Vec;
+  /** Without the constant. */
+  objective: number;
+  /** Bounds f(x) minus the minimum. */
+  gap(): number;
+  /** The form that was solved, and the point and multipliers there. */
+  form: Form;
+  at: Assessment;
+  /** The error is within the tolerance only because x is large enough for rounding to hide it. */
+  restsOnRounding: boolean;
+  /** A constraint is met beside the size of its terms, but not beside that of its limit. */
+  missesLimit: boolean;
+}
+
+/** No point within the bounds of `model` meets this combination of its constraints. */
+export interface Conflict {
+  outcome: 'infeasible';
+  model: Model;
+  /** For the model's rows, then its images. */
+  multipliers: Vec[];
+}
+
+export type Verdict =
+  | Minimum
+  | Conflict
+  | { outcome: 'unbounded'; point: Vec; ray: Vec }
+  | { outcome: 'stalled'; reason: string };

@@ -1,12 +1,21 @@
 import type { Vec } from '../../linalg/types.js';
-import { distance, maxAbs, norm } from '../../linalg/vector.js';
-import { filled, vector } from '../../linalg/workspace.js';
+import { vector } from '../../linalg/workspace.js';
 import type { Evaluations } from '../types.js';
 import { Cell } from './cell.js';
+import { dualParts, kinkValue, priceOf, type Duals, type Model } from './model.js';
 import { Point, Smooth } from './smooth.js';
-import { isImage, priceOf } from '../auto/engines/descent/lagrangian/penalty.js';
-import { kinkValue, type Model } from './model.js';
-import type { Duals, Iterate } from '../auto/types.js';
+
+export interface Iterate {
+  x: Vec;
+  /** Without the constant. */
+  objective: number;
+  phase: string;
+  alpha?: number;
+  /** The trace's residual, in the space with these weights. */
+  residual(weights: Vec | null): number;
+  /** A proven lower bound on the minimum, where the method has one as it goes. */
+  lowerBound?: number;
+}
 
 /** A model evaluated afresh at a point, from which all that a result reports is measured. */
 export interface Assessment {
@@ -16,7 +25,7 @@ export interface Assessment {
   point: Point;
   cell: Cell;
   duals: Duals | null;
-  /** A·x for each of the model's rows, then each of its images. */
+  /** A·x for each of the model's rows, images and penalties. */
   products: Vec[];
   /** Without the constant. */
   objective: number;
@@ -28,16 +37,14 @@ export function assess(model: Model, x: Vec, duals: Duals | null, counts: Evalua
   point.x.set(x);
   smooth.evaluate(point);
   let objective = point.value + kinkValue(model.kinks, x);
-  const products = [...model.rows, ...model.images].map((part, k) => {
+  const products = dualParts(model).map((part, k) => {
     const z = vector(part.A.rows);
     part.A.times(point.x, z);
-    objective += priceOf(part, z);
+    objective += 'penalty' in part ? part.weight * part.penalty.value(z) : priceOf(part, z);
     if (duals) part.A.addTransposeTimes(duals.multipliers[k], point.gradient);
     return z;
   });
-  const cell = new Cell({ ...model, steep: [] });
-  cell.update(point.x, point.gradient);
-  return { model, smooth, point, cell, duals, products, objective };
+  return { model, smooth, point, cell: cellAt(model, point), duals, products, objective };
 }
 
 export const iterateOf = ({ point: { x }, objective, cell }: Assessment, phase: string): Iterate => ({
@@ -51,10 +58,7 @@ export const iterateOf = ({ point: { x }, objective, cell }: Assessment, phase: 
 export function gradientSizeOf({ model, smooth, point, duals }: Assessment): Vec {
   const size = vector(model.dimension);
   smooth.gradientSize(point, size);
-  if (duals)
-    [...model.rows, ...model.images].forEach(({ A }, k) =>
-      A.addAbsTransposeTimes(duals.multipliers[k], size),
-    );
+  if (duals) dualParts(model).forEach(({ A }, k) => A.addAbsTransposeTimes(duals.multipliers[k], size));
   return size;
 }
 
@@ -62,35 +66,23 @@ export function gradientSizeOf({ model, smooth, point, duals }: Assessment): Vec
 export const magnitudeOf = (at: Assessment): number =>
   gradientSizeOf(at).reduce((sum, size, j) => sum + size * Math.abs(at.point.x[j]), 0);
 
-/** The largest violation of any constraint: in its own units, and as a share of its own terms. */
-export function infeasibilityOf({ model, point, products }: Assessment): {
-  absolute: number;
-  relative: number;
-} {
-  let [absolute, relative] = [0, 0];
-  const rounding = filled(products.length > 0 ? point.x.length : 0, 1e-13 * maxAbs(point.x));
-  const note = (violation: number, size: number, noise = 0) => {
-    if (!(violation > 0)) return;
-    absolute = Math.max(absolute, violation);
-    if (violation > noise) relative = Math.max(relative, violation / (size + violation));
+/** A copy that outlives the workspace of `at`. The function that it returns gives it new working room. */
+export function preserve({ model, smooth, point, duals, products, objective }: Assessment): () => Assessment {
+  const copies = (vectors: Vec[]) => vectors.map((v) => v.slice());
+  const [x, gradient, Qx] = copies([point.x, point.gradient, point.Qx]);
+  const kept = {
+    model,
+    objective,
+    point: { ...point, x, gradient, Qx, z: copies(point.z), slope: copies(point.slope) },
+    duals: duals && { multipliers: copies(duals.multipliers), contacts: copies(duals.contacts) },
+    products: copies(products),
   };
-  [...model.rows, ...model.images].forEach((part, k) => {
-    if (!isImage(part) && part.price) return;
-    const z = products[k];
-    const work = vector(z.length);
-    // A limit of 0 gives its row no size, so there the rounding of x as a whole counts.
-    const noise = vector(z.length);
-    part.A.absTimes(rounding, noise);
-    if (isImage(part)) {
-      part.body.project(z, work);
-      note(distance(z, work), norm(work), part.body.isCone ? norm(noise) : 0);
-    } else {
-      part.A.absTimes(point.x, work);
-      z.forEach((value, i) => {
-        note(part.lower[i] - value, work[i], part.lower[i] === 0 ? noise[i] : 0);
-        note(value - part.upper[i], work[i], part.upper[i] === 0 ? noise[i] : 0);
-      });
-    }
-  });
-  return { absolute, relative };
+  const { counts } = smooth;
+  return () => ({ ...kept, smooth: new Smooth(model, counts), cell: cellAt(model, kept.point) });
+}
+
+function cellAt(model: Model, { x, gradient }: Point): Cell {
+  const cell = new Cell({ ...model, steep: [] });
+  cell.update(x, gradient);
+  return cell;
 }

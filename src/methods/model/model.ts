@@ -1,7 +1,7 @@
-import type { Body, ConvexSet, Interval, PricedRows } from '../../catalog/types.js';
+import type { Body, ConvexSet, Interval, Loss, PricedRows } from '../../catalog/types.js';
 import { embed } from '../../linalg/matrix.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { maxAbs } from '../../linalg/vector.js';
+import { clamp, maxAbs } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import { sumTerms } from '../../problem/sum-terms.js';
 import type { Constraint, LossPart, Objective, PenaltyPart } from '../../problem/types.js';
@@ -28,15 +28,20 @@ export interface Separable extends Interval {
   steep: number[];
 }
 
+/** Of a part that presolve added: `limit` is the one row whose multiplier is its source's price. */
+export type Role = 'form' | 'limit';
+
 export interface Rows extends PricedRows {
   /** The constraint these rows come from; null for rows of the objective. */
   source: Constraint | null;
+  role?: Role;
 }
 
 export interface Image {
   A: Matrix;
   body: Body;
   source: Constraint;
+  role?: Role;
 }
 
 /** objective <= limit */
@@ -95,6 +100,10 @@ export function buildModel(dimension: number, objective: Objective, constraints:
 
 export const needsMultipliers = (model: Model): boolean => model.rows.length + model.images.length > 0;
 
+/** Whether anything but bounds limits x. */
+export const isCoupled = ({ rows, images, caps }: Model): boolean =>
+  images.length + caps.length > 0 || rows.some(({ price }) => !price);
+
 /** Calls `visit` with each variable that a set's bounds limit, and that variable's position in the set. */
 export function forEachBound(
   { set, indices }: Constraint,
@@ -141,15 +150,17 @@ function addAbsolute(model: Model, { A, b, weights }: Objective['absolutes'][num
 
 export const DOMAIN = "the objective's domain";
 
-/** A·x >= margin on the rows where a loss is steep, and A·x >= 0 on its others. */
+export const edgeOf = ({ domain }: Loss, row: number): number => domain?.edge?.[row] ?? 0;
+
+/** A·x is `margin` inside the domain on the rows where a loss is steep, and within it on its others. */
 export function steepRows({ A, loss }: LossPart, margin: number): Constraint {
-  const lower = Float64Array.from(loss.domain!.steep, (isSteep) => isSteep * margin);
+  const lower = Float64Array.from(loss.domain!.steep, (isSteep, i) => edgeOf(loss, i) + isSteep * margin);
   return { set: { rows: { A, lower, upper: filled(A.rows, Infinity) } }, indices: null, name: DOMAIN };
 }
 
 function steepVariables(losses: LossPart[]): number[] {
   return losses.flatMap(({ A: { selection }, loss: { domain } }) =>
-    selection && domain ? Array.from(selection).filter((_, i) => domain.steep[i]) : [],
+    selection && domain && !domain.edge ? Array.from(selection).filter((_, i) => domain.steep[i]) : [],
   );
 }
 
@@ -162,4 +173,58 @@ export function kinkValue(kinks: Kinks | null, x: Vec): number {
     value += offset * (offset > 0 ? above[j] : below[j]);
   }
   return value;
+}
+
+export const isRows = (part: { A: Matrix }): part is Rows => 'lower' in part;
+
+export const isImage = (part: Rows | Image): part is Image => 'body' in part;
+
+/** Σ price·|z − limit|: what priced rows add to the objective. */
+export function priceOf(part: Rows | Image, z: Vec): number {
+  if (isImage(part) || !part.price) return 0;
+  const { price, lower, upper } = part;
+  let cost = 0;
+  for (let i = 0; i < z.length; i++) cost += price[i] * Math.max(0, lower[i] - z[i], z[i] - upper[i]);
+  return cost;
+}
+
+/** The parts that have multipliers, in the order of `Duals.multipliers`. */
+export const dualParts = ({ rows, images, penalties }: Model) => [...rows, ...images, ...penalties];
+
+/** The model's constraints and its objective's domain, with nothing to minimise. */
+export function withoutObjective(model: Model): Model {
+  const domains = model.losses
+    .filter(({ A, loss }) => loss.domain && !A.selection)
+    .map((part) => steepRows(part, 0));
+  const rows = [
+    ...model.rows.filter(({ price }) => !price),
+    ...domains.map((source) => ({ ...source.set.rows!, price: null, source })),
+  ];
+  const nothing = {
+    losses: [],
+    quadratics: [],
+    linear: null,
+    constant: 0,
+    kinks: null,
+    steep: [],
+    penalties: [],
+  };
+  return { ...model, ...nothing, rows, constraints: [...model.constraints, ...domains] };
+}
+
+export const hasObjective = ({ losses, quadratics, linear, kinks, penalties, rows }: Model): boolean =>
+  Boolean(linear ?? kinks) ||
+  losses.length + quadratics.length + penalties.length > 0 ||
+  rows.some(({ price }) => price);
+
+export const rowCountOf = ({ rows }: Model): number => rows.reduce((count, { A }) => count + A.rows, 0);
+
+/** Where a steep variable starts. */
+const SMALL_START = 1e-6;
+
+/** Moves x within the bounds, and its steep variables off 0. */
+export function placeStart({ lower, upper, steep }: Model, x: Vec): Vec {
+  clamp(x, lower, upper, x);
+  for (const j of steep) x[j] ||= Math.min(SMALL_START, upper[j]);
+  return x;
 }

@@ -1,11 +1,11 @@
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
-import type { Image, Rows } from './model.js';
-import { balanceLogarithms } from '../auto/engines/descent/lagrangian/log-balance.js';
-import { isImage } from '../auto/engines/descent/lagrangian/penalty.js';
+import type { PenaltyPart } from '../../problem/types.js';
+import { isRows, type Image, type Model, type Rows } from './model.js';
+import { balanceLogarithms } from './log-balance.js';
 
-type Part = Rows | Image;
+type Part = Rows | Image | PenaltyPart;
 
 /** A spread of squared norms beyond this calls for the slower, exact balancing. */
 const UNEVEN = 1e4;
@@ -67,7 +67,8 @@ export class Units {
   limitExtent(): number {
     const sizes = this.parts.flatMap((part, k) => {
       const unit = this.row[k];
-      if (isImage(part)) return part.body.enclosure ? [maxAbs(part.body.enclosure.upper) / unit[0]] : [];
+      if ('penalty' in part) return [];
+      if (!isRows(part)) return part.body.enclosure ? [maxAbs(part.body.enclosure.upper) / unit[0]] : [];
       return [part.lower, part.upper].flatMap((limits) =>
         Array.from(limits, (l, i) => Math.abs(l) / unit[i]),
       );
@@ -80,7 +81,7 @@ export class Units {
 /** outᵢ = Σⱼ weightsⱼ·aᵢⱼ²; the rows of an image share their mean. */
 export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   part.A.rowSquares(weights, out);
-  return isImage(part) ? out.fill(sum(out) / out.length) : out;
+  return isRows(part) ? out : out.fill(sum(out) / out.length);
 }
 
 const spreadOf = (v: Vec) =>
@@ -88,4 +89,16 @@ const spreadOf = (v: Vec) =>
 
 function takeRoots(v: Vec): void {
   for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);
+}
+
+/** Units in which all of a model's matrices are even, row by row. Every variable has one. */
+export function unitsOfAll({ dimension, losses, quadratics, rows, images }: Model): Units {
+  const matrices = [...[...losses, ...rows, ...images].map(({ A }) => A), ...quadratics.map(({ Q }) => Q)];
+  const none = new Float64Array(0);
+  const units = new Units(
+    dimension,
+    matrices.map((A) => ({ A, lower: none, upper: none, price: null, source: null })),
+  );
+  units.isUsed.fill(1);
+  return units;
 }

@@ -146,7 +146,7 @@ describe('evidence', () => {
     });
     expectClose(Array.from(multipliers[0].rows), [2]);
     expectClose(Array.from(multipliers[1].bounds), [0, -3]);
-    expect(multipliers[2]).toBeNull();
+    expect(multipliers[2]).toEqual({ price: 0 });
   });
 
   it('proves a gap on a bounded set, even far from the minimum', () => {

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { builtInRegistry } from '../../../src/catalog/registry.js';
 import { withWorkspace } from '../../../src/linalg/workspace.js';
-import { solvedProjection } from '../../../src/methods/auto/projection.js';
+import { solvedProjection } from '../../../src/methods/auto/engines/descent/projection.js';
 import { feasibleSet, hasDirectProjection } from '../../../src/methods/feasible/index.js';
 import { compileProblem } from '../../../src/problem/compile.js';
 import { parseProblem } from '../../../src/problem/parse.js';

@@ -19,6 +19,10 @@ export interface Task {
   start: Vec;
   /** Multipliers that go with `start`, where any are known. */
   duals: Duals | null;
+  /** Present when the start meets every constraint: `rough` if these are known only to the tolerance. */
+  feasibleStart?: 'exact' | 'rough';
+  /** No other engine is to follow, so this one should go on even if its progress is poor. */
+  isLastResort?: boolean;
   /** The relative accuracy of the objective that the judge will ask for. */
   tolerance: number;
   observer: Observer;

@@ -1,5 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
-import { ExplicitHessian } from '../engines/descent/explicit-hessian.js';
+import { ExplicitHessian } from '../../model/explicit-hessian.js';
 import { Hessian } from '../../model/hessian.js';
 import { Point, Smooth } from '../../model/smooth.js';
 import type { Model } from '../../model/model.js';
@@ -10,7 +10,8 @@ const PROOF_WORK = 2e6;
 const SHARES_TRIED = [1e-2, 1e-6, 1e-11];
 
 /** A diagonal μ that is below the Hessian everywhere, or null. Only quadratic terms contribute. */
-export function strongConvexity({ dimension: n, losses, quadratics }: Model): Vec | null {
+export function strongConvexity(model: Model): Vec | null {
+  const { dimension: n, losses, quadratics } = model;
   const quadratic = losses.filter(({ loss }) => loss.isQuadratic);
   const separable = quadratic.filter(({ A }) => A.selection);
   const counts = silentObserver().counts;
@@ -18,9 +19,15 @@ export function strongConvexity({ dimension: n, losses, quadratics }: Model): Ve
   const isCoupled = quadratics.length + quadratic.length > separable.length;
   const proven =
     isCoupled && n * whole.passCost + n ** 3 <= PROOF_WORK ? provenShare(hessianOf(whole)) : null;
-  if (proven || separable.length === 0) return proven;
-  return hessianOf(new Smooth({ dimension: n, losses: separable, quadratics: [], linear: null }, counts))
-    .diagonal;
+  return proven ?? separableConvexity(model);
+}
+
+/** The same from the squares of single variables alone, which takes no factorisation. */
+export function separableConvexity({ dimension, losses }: Model): Vec | null {
+  const separable = losses.filter(({ A, loss }) => loss.isQuadratic && A.selection);
+  if (separable.length === 0) return null;
+  const parts = { dimension, losses: separable, quadratics: [], linear: null };
+  return hessianOf(new Smooth(parts, silentObserver().counts)).diagonal;
 }
 
 function hessianOf(smooth: Smooth): Hessian {

@@ -1,35 +1,51 @@
 import type { Interval } from '../../../catalog/types.js';
 import type { Vec } from '../../../linalg/types.js';
-import { dot } from '../../../linalg/vector.js';
-import { copyOf } from '../../../linalg/workspace.js';
-import { infimumOf } from '../accuracy.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
+import { infimumOf } from '../../model/accuracy.js';
 import type { Model, Rows } from '../../model/model.js';
-import { magnitudeOf, type Assessment } from '../../model/assess.js';
-import { strongConvexity } from './convexity.js';
+import type { Assessment } from '../../model/assess.js';
+import { Sizes } from '../../model/sizes.js';
+import { GAP_REACH, ROUNDING } from '../../tolerances.js';
+import { separableConvexity, strongConvexity } from './convexity.js';
+import { complementarity } from './optimal.js';
 
-const ROUNDING = 16 * Number.EPSILON;
 /** A relative gap this small is not worth improving. */
 const TIGHT = 1e-9;
 /** Rows with more entries than this are not searched for the bounds that they imply. */
 const MAX_ENTRIES_SEARCHED = 2e6;
 
-/** A proven bound on f(x) − min f, or null: the better of the terms' own lower bounds and weak duality. */
-export function provenGap(assessment: Assessment): number | null {
-  const { model, objective, point } = assessment;
+/** A proven bound on f(x) − min f, or Infinity: the better of the terms' own lower bounds and weak duality. */
+export function provenGap(at: Assessment, sizes = new Sizes(at)): number {
+  const { model, objective } = at;
   const aboveInfimum = objective - infimumOf(model);
   const box = boxAroundMinimisers(model, aboveInfimum);
-  let decrease = lagrangianDecrease(assessment, box, null);
-  if (decrease > TIGHT * Math.abs(objective))
-    decrease = lagrangianDecrease(assessment, box, strongConvexity(model));
-  const byDuality = decrease + complementarity(assessment);
-  const gap = Math.max(0, Math.min(aboveInfimum, byDuality));
-  if (!(gap < Infinity)) return null;
-  let magnitude = point.losses.reduce(
-    (sum, value) => sum + Math.abs(value),
-    Math.abs(objective) + Math.abs(model.constant),
+  let decrease = lagrangianDecrease(at, box, null);
+  if (decrease > TIGHT * Math.abs(objective)) decrease = lagrangianDecrease(at, box, strongConvexity(model));
+  return withRounding(Math.min(aboveInfimum, decrease + complementarity(at)), at, sizes);
+}
+
+/** A bound on f(x) − f(u) for every feasible u whose variables differ from x by a few times their typical size. */
+export function localGap(at: Assessment, sizes: Sizes): number {
+  const { lower, upper } = at.model;
+  const { x } = at.point;
+  const { typical } = sizes;
+  const box = { lower: vector(x.length), upper: vector(x.length) };
+  for (let j = 0; j < x.length; j++) {
+    const reach = GAP_REACH * (Math.abs(x[j]) + typical[j]);
+    box.lower[j] = Math.max(lower[j], x[j] - reach);
+    box.upper[j] = Math.min(upper[j], x[j] + reach);
+  }
+  return withRounding(
+    lagrangianDecrease(at, box, separableConvexity(at.model)) + complementarity(at),
+    at,
+    sizes,
   );
-  if (gap < 1e-3 * magnitude) magnitude += magnitudeOf(assessment);
-  return gap + ROUNDING * magnitude;
+}
+
+function withRounding(gap: number, { objective, model }: Assessment, sizes: Sizes): number {
+  if (!(gap < Infinity)) return Infinity;
+  const size = Math.abs(objective) + Math.abs(model.constant);
+  return Math.max(0, gap) + ROUNDING * (gap < 1e-3 * size || size === 0 ? size + sizes.magnitude : size);
 }
 
 /** How far the Lagrangian can fall from x: max of |slope|·t − ½μt² over the room t of each variable. */
@@ -49,23 +65,6 @@ function lagrangianDecrease(
     decrease += mu > 0 ? t * (slope - (mu * t) / 2) : t * slope;
   }
   return decrease;
-}
-
-/** f(x) minus the Lagrangian at x. */
-function complementarity({ model: { rows }, duals, products }: Assessment): number {
-  let total = 0;
-  rows.forEach(({ lower, upper, price }, k) =>
-    products[k].forEach((z, i) => {
-      const y = duals ? duals.multipliers[k][i] : 0;
-      if (y !== 0) total += y * ((y > 0 ? upper[i] : lower[i]) - z);
-      if (price) total += price[i] * Math.max(0, lower[i] - z, z - upper[i]);
-    }),
-  );
-  duals?.contacts.forEach((contact, k) => {
-    const y = duals.multipliers[rows.length + k];
-    total += dot(y, contact) - dot(y, products[rows.length + k]);
-  });
-  return total;
 }
 
 /** The bounds, tightened by bounded bodies, by rows, and by how much of f an l1 term can be. */
@@ -114,4 +113,13 @@ function tightenByRows(
       }
     }
   }
+}
+
+/** The proven bound where that is tight, and else the local one. */
+export function gapOf(at: Assessment, sizes: Sizes, tolerance: number): number {
+  const proven = provenGap(at, sizes);
+  return proven <= 10 * tolerance * Math.abs(at.objective) &&
+    proven <= 10 * tolerance * Math.abs(at.objective + at.model.constant)
+    ? proven
+    : Math.min(proven, localGap(at, sizes));
 }

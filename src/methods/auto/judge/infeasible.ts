@@ -1,97 +1,103 @@
-import { checkInterrupt } from '../../../linalg/interrupt.js';
+// Farkas: every feasible x has Σ y·(A·x) <= Σ (the most that y·z can be within the limits). If no x within
+// the bounds brings the left side down that far, there is no feasible x.
 import type { Vec } from '../../../linalg/types.js';
-import { clamp } from '../../../linalg/vector.js';
-import type { Constraint } from '../../../problem/types.js';
-import type { Evaluations } from '../../types.js';
-import { AugmentedLagrangian } from '../engines/descent/lagrangian/augmented.js';
-import { worstOf } from '../engines/descent/lagrangian/multipliers.js';
-import { buildModel, forEachBound, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { dot, maxAbs, norm } from '../../../linalg/vector.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
+import type { Image, Model } from '../../model/model.js';
+import { Units } from '../../model/units.js';
+import { CANCELLED, MARGIN } from '../../tolerances.js';
+import type { Conflict } from '../types.js';
+import { cancelColumns, NOISE_LEVELS, REPAIRABLE, REPAIRS } from './cancel.js';
+import { ontoGraph, withRightSigns } from './multipliers.js';
 
-/** Relative violations below the first count as none; only those above the second are called a conflict. */
-const VIOLATION = { none: 1e-10, conflict: 1e-9 };
-const MAX_STEPS = 20_000;
-const MAX_NAMES = 8;
+/** A bounded body is probed from this many times its size away. */
+const AFAR = 1e7;
 
-export type Feasibility =
-  { verdict: 'feasible'; x: Vec } | { verdict: 'infeasible'; message: string } | { verdict: 'unknown' };
-
-/** The message for bounds that cross, or null. */
-export function crossedBounds({ lower, upper, constraints }: Model): string | null {
-  const j = lower.findIndex((limit, i) => limit > upper[i]);
-  if (j < 0) return null;
-  const culprits = constraints.filter((constraint) =>
-    limitsAny(constraint, (variable, low, high) => variable === j && (low === lower[j] || high === upper[j])),
-  );
-  return `${conflict(culprits)} x[${j}] must be at least ${lower[j]} and at most ${upper[j]}.`;
+/** The proof for bounds that cross, or null. It needs no multipliers. */
+export function crossedBounds(model: Model): Conflict | null {
+  const { lower, upper, rows, images } = model;
+  for (let j = 0; j < lower.length; j++) {
+    if (!(lower[j] > upper[j])) continue;
+    const multipliers = [...rows, ...images].map(({ A }) => new Float64Array(A.rows));
+    return { outcome: 'infeasible', model, multipliers };
+  }
+  return null;
 }
 
-/**
- * Minimises the squared distances from the constraints, within the bounds. A positive minimum proves that
- * they have no common point: its residuals are Farkas's multipliers, and name the sets in conflict.
- */
-export function findFeasible(dimension: number, constraints: Constraint[], counts: Evaluations): Feasibility {
-  const model = buildModel(dimension, NO_OBJECTIVE, constraints);
-  const crossed = crossedBounds(model);
-  if (crossed) return { verdict: 'infeasible', message: crossed };
-  const distances = new AugmentedLagrangian(model, counts);
-  const { walker, units } = distances;
-  distances.setPenalties(
-    units.variable.map((unit) => unit ** 2),
-    1,
+/** The proof that these multipliers give, once their noise is removed, or null. */
+export function proveInfeasible(model: Model, proposed: Vec[]): Conflict | null {
+  const parts = [...model.rows, ...model.images];
+  const matrices = parts.map(({ A }) => A);
+  const { row: units } = new Units(model.dimension, parts);
+  const weights = units.map((unit, k) =>
+    unit.map((size, i) => (size || Infinity) * Math.abs(proposed[k][i]) || 0),
   );
-  clamp(walker.current.x, model.lower, model.upper, walker.current.x);
-  walker.refresh();
-  const worst = () => worstOf(distances.violations());
-  let steps = 0;
-  const verdict = distances.descent.run({
-    stepTolerance: Infinity,
-    allowedError: ({ value }) => 1e-5 * value,
-    isEnough: () => steps > MAX_STEPS || worst() <= VIOLATION.none,
-    onStep() {
-      steps++;
-      checkInterrupt();
-    },
+  const heaviest = weights.reduce((most, part) => Math.max(most, maxAbs(part.filter(Number.isFinite))), 0);
+  for (const level of NOISE_LEVELS) {
+    const y = weights.map((part, k) =>
+      proposed[k].map((entry, i) => (part[i] > level * heaviest ? entry : 0)),
+    );
+    for (let repairs = 0; ; repairs++) {
+      const { excess, miss, sums, mustVanish } = examine(model, y);
+      if (!(excess > 0)) break;
+      if (miss <= CANCELLED) return { outcome: 'infeasible', model, multipliers: y };
+      if (miss > REPAIRABLE || repairs === REPAIRS) break;
+      cancelColumns(matrices, y, sums, mustVanish);
+    }
+  }
+  return null;
+}
+
+/** Makes y admissible, and measures the contradiction beyond the margin and the worst sum that should be 0. */
+function examine(model: Model, y: Vec[]) {
+  const { dimension, lower, upper, rows, images } = model;
+  let [excess, size, miss] = [0, 0, 0];
+  const add = (term: number) => {
+    excess += term;
+    size += Math.abs(term);
+  };
+  rows.forEach((part, k) => {
+    if (part.price) y[k].fill(0);
+    withRightSigns(part, y[k]).forEach(
+      (entry, i) => entry && add(-entry * (entry > 0 ? part.upper : part.lower)[i]),
+    );
   });
-  if (worst() <= VIOLATION.conflict) return { verdict: 'feasible', x: walker.current.x };
-  if (verdict !== 'converged' && !isStationary(distances)) return { verdict: 'unknown' };
-  const share = worst().toPrecision(2);
-  const detail = `The point that comes closest misses by ${share} of a constraint's own size.`;
-  return { verdict: 'infeasible', message: `${conflict(culpritsAt(distances))} ${detail}` };
+  images.forEach((image, i) => subtractSupport(image, y[rows.length + i], add));
+  const [sums, terms] = [vector(dimension), vector(dimension)];
+  [...rows, ...images].forEach(({ A }, k) => {
+    A.addTransposeTimes(y[k], sums);
+    A.addAbsTransposeTimes(y[k], terms);
+  });
+  const mustVanish = new Uint8Array(dimension);
+  for (let j = 0; j < dimension; j++) {
+    const share = Math.abs(sums[j]) / terms[j] || 0;
+    const bound = sums[j] > 0 ? lower[j] : upper[j];
+    const isOpen = !Number.isFinite(bound);
+    mustVanish[j] = +((isOpen || share < MARGIN) && (lower[j] === -Infinity || upper[j] === Infinity));
+    if (isOpen) miss = Math.max(miss, share);
+    else if (share > CANCELLED) add(sums[j] * bound);
+  }
+  return { excess: excess - MARGIN * size, miss, sums, mustVanish };
 }
 
-/** By convexity, a common point would have to lie a million times farther out than x. */
-function isStationary({ walker: { cell, current }, units }: AugmentedLagrangian): boolean {
-  const extent = Math.max(units.extent(current.x), units.limitExtent());
-  const slope = cell.slope.reduce((sum, entry, j) => sum + Math.abs(entry) * units.variable[j], 0);
-  return extent > 0 && 1e6 * extent * slope <= current.value;
-}
-
-/** The constraints that pull on the closest point, and the bounds that hold it against them. */
-function culpritsAt(distances: AugmentedLagrangian): Constraint[] {
-  const { model, penalties, walker } = distances;
-  const { x, gradient, value, losses } = walker.current;
-  const pulls = (j: number) => gradient[j] ** 2 * walker.metric.inverse[j] > 1e-12 * value;
-  const pulling = new Set(
-    penalties.filter((_, k) => losses[k] > 1e-12 * value).map(({ part }) => part.source),
-  );
-  return model.constraints.filter(
-    (constraint) =>
-      pulling.has(constraint) ||
-      limitsAny(constraint, (j, low, high) => pulls(j) && x[j] === (gradient[j] > 0 ? low : high)),
-  );
-}
-
-function limitsAny(
-  constraint: Constraint,
-  test: (variable: number, low: number, high: number) => boolean,
-): boolean {
-  let found = false;
-  forEachBound(constraint, (j, { lower, upper }, i) => (found ||= test(j, lower[i], upper[i])));
-  return found;
-}
-
-function conflict(culprits: Constraint[]): string {
-  const names = culprits.slice(0, MAX_NAMES).map(({ name }) => name);
-  if (culprits.length > MAX_NAMES) names.push(`${culprits.length - MAX_NAMES} more`);
-  return `No point satisfies ${new Intl.ListFormat('en-GB').format(names)}${names.length > 1 ? ' together' : ''}.`;
+/** Takes off the most that y·z can be in the body. Unless that is bounded, y is first made a normal of it. */
+function subtractSupport({ body }: Image, y: Vec, add: (term: number) => void): void {
+  if (maxAbs(y) === 0) return;
+  const { enclosure, conic } = body;
+  const project = (point: Vec) => body.project(point, point);
+  if (!enclosure) {
+    const contact = ontoGraph(conic?.apex ?? vector(y.length), y, project);
+    const apex = conic?.apex ?? (body.isCone ? null : contact);
+    return apex?.forEach((entry, i) => add(-entry * y[i]));
+  }
+  // y = normal + rest, where the normal is exact at its contact and the enclosure limits the rest.
+  const center = enclosure.lower.map((low, i) => low / 2 + enclosure.upper[i] / 2);
+  const step = (AFAR * (norm(enclosure.upper.map((high, i) => high - center[i])) || 1)) / norm(y);
+  const contact = copyOf(center.map((entry, i) => entry + step * y[i]));
+  project(contact);
+  add(-dot(y, contact));
+  contact.forEach((entry, i) => {
+    const rest = (entry - center[i]) / step;
+    add(-rest * ((rest > 0 ? enclosure.upper : enclosure.lower)[i] - entry));
+  });
 }

@@ -1,35 +1,98 @@
+// States the projection of the anchor onto the set of minimisers, and sends it through the loop.
+import { identity } from '../../../linalg/matrix.js';
 import type { Vec } from '../../../linalg/types.js';
-import { distance, maxAbs } from '../../../linalg/vector.js';
+import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../linalg/workspace.js';
-import { Accuracy } from '../accuracy.js';
-import { assess, magnitudeOf, type Assessment } from '../../model/assess.js';
-import { buildModel, type Model } from '../../model/model.js';
-import { squaredDistance } from '../../model/squares.js';
-import { projectAnchor, type NearestRequest, type Projected } from './project-anchor.js';
+import type { LossPart } from '../../../problem/types.js';
+import type { Assessment } from '../../model/assess.js';
+import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { squaresLoss } from '../../model/squares.js';
+import { FIRST_PHASE_SHARE } from '../../tolerances.js';
+import { minimise } from '../index.js';
+import { isMinimiserToo } from '../judge/as-low.js';
+import type { Form } from '../presolve/form.js';
+import type { Minimum, Observer } from '../types.js';
 import { solutionSet } from './solution-set.js';
+import { isSinglePoint } from './unique.js';
 
-/** The first phase is this much more accurate than asked, since its error moves the whole solution set. */
-export const FIRST_PHASE_SHARE = 1e-3;
 /** Thresholds for multipliers, tried in turn until the projection is still a minimiser. */
 const THRESHOLDS = [1e-7, 1e-10, 1e-13];
+/** What the test for a single point may cost, in passes over the data. */
+const UNIQUENESS_PASSES = 100;
+
+export interface NearestRequest {
+  posed: Model;
+  anchor: Vec;
+  /** The weights of the distance, which may be 0. */
+  metric: Vec | null;
+  tolerance: number;
+  /** Hears of the projection's iterates, whose objective is half the squared distance. */
+  observer: Observer;
+}
+
+export interface Nearest {
+  x: Vec;
+  /** The same in the variables of the minimum's form. */
+  u: Vec;
+  lowerBound: number;
+  /** The answer turns on multipliers that are hard to tell from 0. */
+  isDelicate: boolean;
+}
 
 /** Given one minimiser, finds the one nearest the anchor. Returns null if it cannot show both properties. */
-export function nearestMinimiser(at: Assessment, request: NearestRequest): Projected | null {
-  const { anchor, weights } = request;
-  const inside = at.point.x;
-  if (distance(inside, anchor) === 0) return { x: inside, lowerBound: 0 };
+export function nearestMinimiser(minimum: Minimum, request: NearestRequest): Nearest | null {
+  const { at, form } = minimum;
+  const { posed, anchor, metric, tolerance } = request;
+  const length = distance(minimum.x, anchor, metric);
+  const unchanged = { x: minimum.x, u: at.point.x, lowerBound: length, isDelicate: false };
+  if (length === 0) return unchanged;
   for (const threshold of THRESHOLDS) {
-    const found = withWorkspace(() => {
-      const set = buildModel(inside.length, squaredDistance(anchor, weights), solutionSet(at, threshold));
+    const isDelicate = threshold < THRESHOLDS[0];
+    const found = withWorkspace((): Nearest | null => {
+      const objective = { ...NO_OBJECTIVE, losses: [halfSquaredDistance(form, request)] };
+      const set = buildModel(form.model.dimension, objective, solutionSet(at, threshold));
       admit(set, at);
-      const projected = projectAnchor(set, at, request);
-      return projected && isMinimiser(projected.x, at, request)
-        ? { ...projected, x: projected.x.slice() }
-        : null;
+      if (isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost))
+        return { ...unchanged, isDelicate };
+      const projected = project(set, minimum, request);
+      if (!projected) return null;
+      const lowerBound = Math.sqrt(2 * Math.max(0, projected.objective - projected.gap()));
+      const [u, x] = [projected.x, form.leave(projected.x).slice()];
+      if (distance(x, minimum.x) <= (tolerance / 100) * maxAbs(x))
+        return { ...unchanged, lowerBound, isDelicate };
+      return isMinimiserToo(posed, minimum, u, tolerance) ? { x, u, lowerBound, isDelicate } : null;
     });
     if (found) return found;
   }
   return null;
+}
+
+/** As a function of the form's variables. */
+export function halfSquaredDistance({ model, basis }: Form, { anchor, metric }: NearestRequest): LossPart {
+  const A = basis ?? identity(model.dimension);
+  const [target, weights] = [vector(A.rows), vector(A.rows)];
+  target.set(anchor);
+  if (metric) weights.set(metric);
+  else weights.fill(1, 0, anchor.length);
+  return { A, loss: squaresLoss(target, weights), weight: 1 };
+}
+
+function project(
+  set: Model,
+  { at, x }: Minimum,
+  { metric, tolerance, observer }: NearestRequest,
+): Minimum | null {
+  // A face of a curved set has inexact coefficients, and meeting it exactly would magnify their error.
+  const isRough = at.model.images.length > 0;
+  const verdict = minimise(set, {
+    start: at.point.x,
+    feasibleStart: isRough ? 'rough' : 'exact',
+    tolerance,
+    wanted: tolerance / (isRough ? 3 : 100),
+    negligible: FIRST_PHASE_SHARE * tolerance * norm(x, metric) ** 2,
+    observer,
+  });
+  return verdict.outcome === 'optimal' ? verdict : null;
 }
 
 /** Shifts the set's limits by the first phase's error, so that it certainly holds the minimiser found. */
@@ -46,19 +109,4 @@ function admit(set: Model, { point: { x } }: Assessment): void {
     rows.A.times(x, z);
     widen((rows.lower = copyOf(rows.lower)), (rows.upper = copyOf(rows.upper)), z);
   }
-}
-
-/** A face that was missed lets the objective rise. */
-function isMinimiser(x: Vec, at: Assessment, { tolerance, counts }: NearestRequest): boolean {
-  const hasNoSlope =
-    maxAbs(at.point.gradient) === 0 && !at.model.kinks && !at.duals?.multipliers.some(maxAbs);
-  if (x === at.point.x || (hasNoSlope && at.model.rows.every(({ price }) => !price))) return true;
-  const accuracy = new Accuracy(at.model, tolerance);
-  const moved = assess(at.model, x, at.duals, counts);
-  const magnitude = Math.max(magnitudeOf(at), magnitudeOf(moved));
-  const relative = accuracy.allowedError(at.objective, moved.point, 0) / 10;
-  const isAsLow = moved.objective - at.objective <= Math.max(relative, 1e-12 * magnitude);
-  const isZeroToo =
-    accuracy.isNearInfimum(at.objective, 1e-6) && accuracy.isNearInfimum(moved.objective, 1e-3);
-  return isAsLow || isZeroToo;
 }

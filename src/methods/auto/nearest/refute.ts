@@ -1,12 +1,10 @@
-import type { Vec } from '../../../linalg/types.js';
 import { distance, norm } from '../../../linalg/vector.js';
 import { withWorkspace } from '../../../linalg/workspace.js';
-import { Accuracy } from '../accuracy.js';
-import { assess, gradientSizeOf, infeasibilityOf, type Assessment } from '../../model/assess.js';
-import { Minimiser } from '../minimise.js';
-import { squaredDistance } from '../../model/squares.js';
-import { silentObserver } from '../types.js';
-import type { NearestRequest } from './project-anchor.js';
+import { Accuracy } from '../../model/accuracy.js';
+import { assess, gradientSizeOf } from '../../model/assess.js';
+import { minimise } from '../index.js';
+import { silentObserver, type Minimum } from '../types.js';
+import { halfSquaredDistance, type Nearest, type NearestRequest } from './index.js';
 
 /** ε·distance² as a share of the objective's size: far above rounding, and far below the objective's own pull. */
 const PULL = 1e-4;
@@ -14,42 +12,54 @@ const PULL = 1e-4;
 const LEAST_GAIN = 1e-4;
 const MOST_PAID = 0.02;
 const TOLERANCE = 1e-9;
-const PATIENCE = 100;
 
 /**
  * A check that uses no faces: minimise f + ½ε‖u − anchor‖² from x. If x is the nearest minimiser and f grows
  * like the qth power of the distance from the minimisers, f rises by 1/q of what the second term falls.
  * If it hardly rises, there are nearer minimisers.
  */
-export function findsNearer(x: Vec, at: Assessment, request: NearestRequest): boolean {
-  if (distance(x, request.anchor) === 0) return false;
+export function findsNearer(nearest: Nearest, minimum: Minimum, request: NearestRequest): boolean {
+  if (distance(nearest.x, request.anchor, request.metric) === 0) return false;
+  const pulls = (pull: number) => pullsNearer(nearest, minimum, request, pull);
   // A constraint can cut the first move short, before f has risen; the gentler pull stops earlier.
-  return pullsNearer(x, at, request, PULL) === true && pullsNearer(x, at, request, PULL / 100) !== false;
+  return pulls(PULL) === true && pulls(PULL / 100) !== false;
 }
 
-/** Null if the solve reaches no feasible point. */
-function pullsNearer(x: Vec, at: Assessment, request: NearestRequest, pull: number): boolean | null {
-  const { anchor, weights, counts } = request;
-  const { model } = at;
-  const length = distance(x, anchor, weights);
+/** Null if the solve finds no minimiser. */
+function pullsNearer(
+  { x, u }: Nearest,
+  { at, form }: Minimum,
+  request: NearestRequest,
+  pull: number,
+): boolean | null {
+  const { anchor, metric, tolerance } = request;
+  const { counts } = request.observer;
+  const { model } = form;
+  const length = distance(x, anchor, metric);
   return withWorkspace(() => {
-    const slopes = gradientSizeOf(at);
     const { scale } = new Accuracy(model, TOLERANCE);
-    const size = slopes.reduce(
-      (sum, slope, j) => sum + slope * (Math.abs(x[j]) + Math.abs(x[j] - anchor[j])),
+    const reach = (j: number) =>
+      Math.abs(u[j]) + (j < x.length && !form.basis ? Math.abs(x[j] - anchor[j]) : 0);
+    const size = gradientSizeOf(at).reduce(
+      (sum, slope, j) => sum + slope * reach(j),
       Number.isFinite(scale) ? scale : 0,
     );
     const epsilon = (pull * size) / length ** 2;
-    const [ridge] = squaredDistance(anchor, weights).losses;
-    const pulled = { ...model, losses: [...model.losses, { ...ridge, weight: epsilon }] };
-    const observer = { ...silentObserver(), counts };
-    const found = new Minimiser(pulled, new Accuracy(pulled, TOLERANCE), observer, PATIENCE).solve(x);
-    if (!('x' in found)) return null;
-    const there = assess(model, found.x, null, counts);
-    if (found.outcome !== 'optimal' && infeasibilityOf(there).relative > 1e-7) return null;
-    const nearer = distance(found.x, anchor, weights);
-    const paid = there.objective - at.objective;
+    const pulled = {
+      ...model,
+      losses: [...model.losses, { ...halfSquaredDistance(form, request), weight: epsilon }],
+    };
+    const found = minimise(pulled, {
+      start: u,
+      tolerance,
+      wanted: TOLERANCE,
+      isHasty: true,
+      observer: silentObserver(counts),
+    });
+    if (found.outcome !== 'optimal') return null;
+    const nearer = distance(form.leave(found.x), anchor, metric);
+    const paid = assess(model, found.x, null, counts).objective - at.objective;
     const gained = (epsilon * (length ** 2 - nearer ** 2)) / 2;
-    return length - nearer > LEAST_GAIN * Math.max(length, norm(x, weights)) && paid < MOST_PAID * gained;
+    return length - nearer > LEAST_GAIN * Math.max(length, norm(x, metric)) && paid < MOST_PAID * gained;
   });
 }

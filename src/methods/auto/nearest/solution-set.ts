@@ -6,6 +6,8 @@ import { copyOf, filled, vector } from '../../../linalg/workspace.js';
 import type { Constraint } from '../../../problem/types.js';
 import type { Assessment } from '../../model/assess.js';
 import type { Image, Model, Rows } from '../../model/model.js';
+import { isPressed, Sizes } from '../../model/sizes.js';
+import { once } from '../../../once.js';
 import { Significance } from './significance.js';
 
 /** A row of a loss this close to a flat stretch, as a share of its terms, counts as on it. */
@@ -61,8 +63,14 @@ function rowsOn(A: Matrix, interval: Interval): Constraint {
 }
 
 /** Where gradient·t + kink(t) is least over each variable's bounds. */
-function heldBounds({ model, point: { x, gradient } }: Assessment, noise: Vec): Interval {
+function heldBounds(assessment: Assessment, noise: Vec): Interval {
+  const {
+    model,
+    point: { x, gradient },
+  } = assessment;
   const { kinks } = model;
+  const sizes = once(() => new Sizes(assessment));
+  const isHeld = (j: number, slope: number) => isPressed(assessment, sizes, j, slope);
   const [lower, upper] = [copyOf(model.lower), copyOf(model.upper)];
   for (let j = 0; j < x.length; j++) {
     const at = kinks ? kinks.at[j] : x[j];
@@ -72,8 +80,8 @@ function heldBounds({ model, point: { x, gradient } }: Assessment, noise: Vec): 
       if (below < -noise[j]) lower[j] = Math.max(lower[j], at);
       if (above > noise[j]) upper[j] = Math.min(upper[j], at);
     }
-    if (x[j] === model.lower[j] && (x[j] >= at ? above : below) > noise[j]) upper[j] = x[j];
-    if (x[j] === model.upper[j] && (x[j] <= at ? below : above) < -noise[j]) lower[j] = x[j];
+    if ((x[j] >= at ? above : below) > noise[j] && isHeld(j, x[j] >= at ? above : below)) upper[j] = x[j];
+    if ((x[j] <= at ? below : above) < -noise[j] && isHeld(j, x[j] <= at ? below : above)) lower[j] = x[j];
   }
   return { lower, upper };
 }

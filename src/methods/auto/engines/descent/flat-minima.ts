@@ -3,11 +3,12 @@ import type { Vec } from '../../../../linalg/types.js';
 import { dot, maxAbs, norm } from '../../../../linalg/vector.js';
 import { vector } from '../../../../linalg/workspace.js';
 import type { LossPart } from '../../../../problem/types.js';
-import { Accuracy } from '../../accuracy.js';
+import { Accuracy } from '../../../model/accuracy.js';
 import { assess, iterateOf, magnitudeOf, type Assessment } from '../../../model/assess.js';
-import { Minimiser } from '../../minimise.js';
+import type { Reached } from './goal.js';
+import { Minimiser } from './minimiser.js';
 import type { Model } from '../../../model/model.js';
-import { silentObserver, type Observer, type Solution } from '../../types.js';
+import { silentObserver, type Observer } from '../../types.js';
 
 /** A row that adds less than this share of the problem's size may belong at its flat minimum. */
 const NEGLIGIBLE = 1e-12;
@@ -33,23 +34,26 @@ export const hasFlatMinimum = ({ losses }: Model): boolean => losses.some(({ los
  */
 export function settleFlatMinima(
   model: Model,
-  found: Solution & { x: Vec },
+  found: Reached,
   accuracy: Accuracy,
   observer: Observer,
-): Solution | null {
+): Reached | null {
   const { x } = found;
   const before = assess(model, x, null, observer.counts);
   const magnitude = magnitudeOf(before) + Math.abs(before.objective);
   const size = Math.max(magnitude, accuracy.scale < Infinity ? accuracy.scale : 0);
   const trials = model.losses.flatMap((_, position) => trialOf(before, position, NEGLIGIBLE * size) ?? []);
-  const quiet = { ...silentObserver(), counts: observer.counts };
+  const quiet = silentObserver(observer.counts);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     if (trials.every(({ sizes }) => maxAbs(sizes) === 0)) return null;
     if (trials.every((trial) => offRows(trial, before, ZERO / 100).length === 0)) return found;
     const squares = trials.map((trial) => squaresOf(model, trial, size));
     const sharp = { ...model, losses: [...model.losses, ...squares] };
-    const solution = new Minimiser(sharp, new Accuracy(sharp, accuracy.tolerance), quiet, PATIENCE).solve(x);
-    if (solution.outcome !== 'optimal') return { outcome: 'stalled', x, duals: null };
+    const solution = new Minimiser(sharp, new Accuracy(sharp, accuracy.tolerance), quiet, PATIENCE).solve(
+      x,
+      null,
+    );
+    if (!solution.hasConverged) return { hasConverged: false, x, duals: null };
     const after = assess(model, solution.x, solution.duals, observer.counts);
     if (trials.filter((trial) => dropOffRows(trial, after)).length > 0) continue;
     if (riseOfLagrangian(before, after) > NEGLIGIBLE * magnitude) return null;

@@ -1,4 +1,5 @@
 import type { Vec } from '../../../../linalg/types.js';
+import type { Duals } from '../../../model/model.js';
 import type { Point } from '../../../model/smooth.js';
 
 /** Tells a descent when to stop, and hears of its steps. */
@@ -26,3 +27,10 @@ export interface Goal {
  * - `ray`: the goal recognised an unbounded direction.
  */
 export type Verdict = 'converged' | 'enough' | 'stalled' | 'ray';
+
+/** Where a search ended, and whether by its own test that is a minimiser. */
+export interface Reached {
+  hasConverged: boolean;
+  x: Vec;
+  duals: Duals | null;
+}

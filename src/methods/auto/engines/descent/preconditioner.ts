@@ -1,7 +1,7 @@
 import { saddleSolver } from '../../../../linalg/factor/saddle.js';
 import type { SaddleSolver, Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
-import { ExplicitHessian } from './explicit-hessian.js';
+import { ExplicitHessian } from '../../../model/explicit-hessian.js';
 import type { Hessian } from '../../../model/hessian.js';
 
 /** Below this share of the metric, a shift drowns in the factorisation's rounding. */

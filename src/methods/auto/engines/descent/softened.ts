@@ -16,6 +16,7 @@ class Softened implements Loss, RowLoss {
   readonly rowwise = this;
   readonly infimum?: number;
   readonly recession: Loss['recession'];
+  private readonly edge: Vec;
   private readonly floor: Vec;
   private readonly floorCurvature: Vec;
   private readonly raised: Vec;
@@ -25,13 +26,16 @@ class Softened implements Loss, RowLoss {
     private readonly A: Matrix,
     private readonly loss: Loss,
   ) {
-    const { steep, scale } = loss.domain!;
+    const { steep, scale, edge = vector(A.rows) } = loss.domain!;
+    this.edge = edge;
     [this.floor, this.floorCurvature, this.raised] = [vector(A.rows), vector(A.rows), vector(A.rows)];
-    steep.forEach((isSteep, i) => (this.floor[i] = isSteep ? FIRST_FLOOR * (scale?.[i] ?? 1) : -Infinity));
+    steep.forEach(
+      (isSteep, i) => (this.floor[i] = isSteep ? edge[i] + FIRST_FLOOR * (scale?.[i] ?? 1) : -Infinity),
+    );
     this.infimum = loss.infimum;
     this.recession = loss.recession?.bind(loss);
     this.secondOrder = secondOrderOf(loss, A.rows);
-    this.curvature(vector(A.rows), this.floorCurvature);
+    this.curvature(edge, this.floorCurvature);
   }
 
   evaluate(z: Vec, slope: Vec): number {
@@ -58,19 +62,20 @@ class Softened implements Loss, RowLoss {
 
   /** Lowers the floor of each row that x has passed. Returns whether there was one. */
   lowerFloor(x: Vec): boolean {
-    const { floor, raised: z } = this;
+    const { edge, floor, raised: z } = this;
     this.A.times(x, z);
     if (z.every((value, i) => value >= floor[i])) return false;
     z.forEach((value, i) => {
-      if (value < floor[i]) floor[i] = value > 0 ? value / 30 : floor[i] / 100;
+      if (value < floor[i])
+        floor[i] = edge[i] + (value > edge[i] ? (value - edge[i]) / 30 : (floor[i] - edge[i]) / 100);
     });
-    this.curvature(z.fill(0), this.floorCurvature);
+    this.curvature(edge, this.floorCurvature);
     return true;
   }
 }
 
 export const hasBarrier = ({ A, loss }: LossPart): boolean =>
-  Boolean(loss.domain && loss.rowwise && !A.selection);
+  Boolean(loss.domain && loss.rowwise && (!A.selection || loss.domain.edge));
 
 /** The model with its barriers softened, and a function that lowers the floors that a point has passed. */
 export function soften(model: Model): { model: Model; lowerFloors(x: Vec): boolean } {

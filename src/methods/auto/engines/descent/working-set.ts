@@ -4,7 +4,8 @@ import { gather, scatter } from '../../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { assess, type Assessment } from '../../../model/assess.js';
 import type { Model } from '../../../model/model.js';
-import type { Duals, Observer, Solution } from '../../types.js';
+import type { Duals, Observer } from '../../types.js';
+import type { Reached } from './goal.js';
 
 const LEAST_DIMENSION = 100;
 const LEAST_SIZE = 40;
@@ -22,7 +23,7 @@ export type PartSolver = (
   duals: Duals | null,
   observer: Observer,
   tolerance?: number,
-) => Solution;
+) => Reached;
 
 /** An l1 penalty, or a budget on nonnegative variables, usually leaves most of them at 0. */
 export function suitsWorkingSet({
@@ -45,27 +46,27 @@ export function suitsWorkingSet({
 
 /**
  * Solves on the variables that are nonzero or most want to be, with the others held at 0, until none of
- * those wants to move. If that does not end well, the answer is `stalled` at a point to go on from.
+ * those wants to move. If that does not end well, the answer is a point to go on from.
  */
 export function solveByWorkingSet(
   model: Model,
   start: Vec,
   observer: Observer,
   solvePart: PartSolver,
-): Solution {
+): Reached {
   const x = copyOf(start);
   let duals: Duals | null = null;
   let isExact = false;
   const isChosen = new Uint8Array(model.dimension);
   for (let round = 0; ; round++) {
-    const ending = withWorkspace((): Solution | null => {
+    const ending = withWorkspace((): Reached | null => {
       const at = assess(model, x, duals, observer.counts);
       const urges = urgesOf(at, round === 0);
       const newcomers = [...x.keys()].filter((j) => !isChosen[j] && urges[j] > 0);
-      if (isExact && newcomers.length === 0) return { outcome: 'optimal', x, duals };
+      if (isExact && newcomers.length === 0) return { hasConverged: true, x, duals };
       const chosen = choose(urges, isChosen, newcomers, !isExact && round < DROPPING_ROUNDS);
       if (chosen.length > LARGEST_SHARE * x.length || chosen.length === 0)
-        return { outcome: 'stalled', x: round ? x : start, duals: null };
+        return { hasConverged: false, x: round ? x : start, duals: null };
       isExact = round > 0 && (isExact || newcomers.length < 0.1 * chosen.length);
       const part = vector(chosen.length);
       gather(x, chosen, part);
@@ -76,7 +77,7 @@ export function solveByWorkingSet(
         widened(observer, chosen, x.length),
         isExact ? undefined : LOOSE,
       );
-      if (solution.outcome !== 'optimal') return { outcome: 'stalled', x: start, duals: null };
+      if (!solution.hasConverged) return { hasConverged: false, x: start, duals: null };
       scatter(solution.x, chosen, x.fill(0));
       duals = solution.duals && {
         multipliers: solution.duals.multipliers.map((y) => y.slice()),

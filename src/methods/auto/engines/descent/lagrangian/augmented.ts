@@ -4,8 +4,8 @@ import type { Evaluations } from '../../../../types.js';
 import { Descent } from '../descent.js';
 import type { Point } from '../../../../model/smooth.js';
 import { Walker } from '../walker.js';
-import { kinkValue, type Model } from '../../../../model/model.js';
-import { penaltiesOf, priceOf, type Penalty } from './penalty.js';
+import { kinkValue, priceOf, type Model } from '../../../../model/model.js';
+import { penaltiesOf, type Penalty } from './penalty.js';
 import { rowSquares, Units } from '../../../../model/units.js';
 import { ViolationGauge, type Violation } from './violation.js';
 

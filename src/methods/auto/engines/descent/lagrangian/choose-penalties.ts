@@ -4,7 +4,7 @@ import { vector, withWorkspace } from '../../../../../linalg/workspace.js';
 import { Hessian } from '../../../../model/hessian.js';
 import { Point, Smooth } from '../../../../model/smooth.js';
 import type { AugmentedLagrangian } from './augmented.js';
-import { isImage } from './penalty.js';
+import { isImage } from '../../../../model/model.js';
 
 /** Penalty strengths: gentle from a cold start, stiff when the multipliers are nearly known. */
 export const STRENGTH = { cold: 10, warm: 1e4 };

@@ -1,4 +1,4 @@
-import type { Accuracy } from '../../../accuracy.js';
+import type { Accuracy } from '../../../../model/accuracy.js';
 import type { Goal, Verdict } from '../goal.js';
 import type { Point } from '../../../../model/smooth.js';
 import { kinkValue } from '../../../../model/model.js';
@@ -29,10 +29,10 @@ export interface MultiplierOptions {
   newtonSteps?: number;
   isRunaway?: Goal['isRunaway'];
   /** Asked once, when the violation will not fall. True ends the search. */
-  isInfeasible?(): boolean;
+  showsConflict?(): boolean;
 }
 
-export type MultiplierVerdict = 'optimal' | 'stalled' | 'infeasible' | 'ray';
+export type MultiplierVerdict = 'converged' | 'stalled' | 'conflict' | 'ray';
 
 /**
  * The method of multipliers: descend on the augmented Lagrangian, take its slopes as the next
@@ -78,11 +78,11 @@ class Rounds implements Goal {
       const verdict = descent.run(this);
       if (verdict === 'ray') return 'ray';
       const violations = lagrangian.violations();
-      if (this.isOptimal(verdict, violations)) return 'optimal';
+      if (this.hasConverged(verdict, violations)) return 'converged';
       if (descent.newtonSteps > this.maxNewtonSteps) return 'stalled';
       const isViolated = worstOf(violations) > this.within(FEASIBILITY.accepted);
       if (this.isCrawling || (verdict === 'stalled' && !isViolated && this.slowRounds > 0)) {
-        if (isViolated && this.doubts()) return 'infeasible';
+        if (isViolated && this.doubts()) return 'conflict';
         if (this.patience > LAST_PATIENCE) return 'stalled';
         lagrangian.soften(SOFTENING);
         this.retune();
@@ -91,11 +91,11 @@ class Rounds implements Goal {
         continue;
       }
       this.noteProgress(violations);
-      if (this.slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && isViolated && this.doubts()) return 'infeasible';
+      if (this.slowRounds >= SLOW_ROUNDS_BEFORE_DOUBT && isViolated && this.doubts()) return 'conflict';
       if (this.slowRounds > MAX_SLOW_ROUNDS) return 'stalled';
       lagrangian.updateMultipliers();
       descent.forgetRemainingStep();
-      if (this.hasCollapsed() && settlesAtOrigin(lagrangian)) return 'optimal';
+      if (this.hasCollapsed() && settlesAtOrigin(lagrangian)) return 'converged';
       if (!this.previous && this.isCurved) this.retune();
       this.stiffenLagging(violations);
     }
@@ -147,7 +147,7 @@ class Rounds implements Goal {
     return Math.max(share * Math.min(this.stepTolerance, 1e-4), SMALLEST_VIOLATION);
   }
 
-  private isOptimal(verdict: Verdict, violations: Violation[]): boolean {
+  private hasConverged(verdict: Verdict, violations: Violation[]): boolean {
     const { accuracy } = this.options;
     if (!(worstOf(violations) <= this.within(FEASIBILITY[this.slowRounds > 1 ? 'accepted' : 'wanted'])))
       return false;
@@ -167,7 +167,7 @@ class Rounds implements Goal {
   private doubts(): boolean {
     if (this.hasDoubted) return false;
     this.hasDoubted = true;
-    return this.options.isInfeasible?.() ?? false;
+    return this.options.showsConflict?.() ?? false;
   }
 
   private hasCollapsed(): boolean {

@@ -2,7 +2,8 @@ import type { Vec } from '../../../../../linalg/types.js';
 import { maxAbs } from '../../../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../../../linalg/workspace.js';
 import type { AugmentedLagrangian } from './augmented.js';
-import { isImage, type ImagePenalty, type Penalty } from './penalty.js';
+import { isImage } from '../../../../model/model.js';
+import type { ImagePenalty, Penalty } from './penalty.js';
 
 /** The share of the gradient's terms that may be left unbalanced at the origin. */
 const IMBALANCE = 1e-10;

@@ -119,14 +119,3 @@ export const penaltiesOf = ({ rows, images }: Model): Penalty[] => [
   ...rows.map((part) => new RowPenalty(part)),
   ...images.map((part) => new ImagePenalty(part)),
 ];
-
-export const isImage = (part: Rows | Image): part is Image => 'body' in part;
-
-/** Σ price·|z − limit|: what priced rows add to the objective. */
-export function priceOf(part: Rows | Image, z: Vec): number {
-  if (isImage(part) || !part.price) return 0;
-  const { price, lower, upper } = part;
-  let cost = 0;
-  for (let i = 0; i < z.length; i++) cost += price[i] * Math.max(0, lower[i] - z[i], z[i] - upper[i]);
-  return cost;
-}

@@ -1,8 +1,8 @@
 import type { Vec } from '../../../../../linalg/types.js';
 import { distance, norm } from '../../../../../linalg/vector.js';
 import { vector } from '../../../../../linalg/workspace.js';
-import type { Image, Rows } from '../../../../model/model.js';
-import { isImage, type Penalty } from './penalty.js';
+import { isImage, type Image, type Rows } from '../../../../model/model.js';
+import type { Penalty } from './penalty.js';
 import type { Units } from '../../../../model/units.js';
 
 const ROUNDING = 16 * Number.EPSILON;

@@ -1,6 +1,6 @@
-import { matrixFrom } from '../../../linalg/matrix.js';
-import type { Matrix } from '../../../linalg/types.js';
-import { indexVector, vector } from '../../../linalg/workspace.js';
+import { matrixFrom } from '../../../../linalg/matrix.js';
+import type { Matrix } from '../../../../linalg/types.js';
+import { indexVector, vector } from '../../../../linalg/workspace.js';
 
 /** Above this share of nonzeros, dense storage is faster. */
 const DENSE_SHARE = 0.25;

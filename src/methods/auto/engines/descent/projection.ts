@@ -1,15 +1,15 @@
-import type { Projection } from '../../catalog/types.js';
-import { checkInterrupt } from '../../linalg/interrupt.js';
-import type { Vec } from '../../linalg/types.js';
-import { clamp } from '../../linalg/vector.js';
-import { filled, vector } from '../../linalg/workspace.js';
-import type { Constraint } from '../../problem/types.js';
-import { Accuracy } from './accuracy.js';
-import { AugmentedLagrangian } from './engines/descent/lagrangian/augmented.js';
-import { runMultipliers } from './engines/descent/lagrangian/multipliers.js';
-import { buildModel } from '../model/model.js';
-import { squaredDistance } from '../model/squares.js';
-import { silentObserver } from './types.js';
+import type { Projection } from '../../../../catalog/types.js';
+import { checkInterrupt } from '../../../../linalg/interrupt.js';
+import type { Vec } from '../../../../linalg/types.js';
+import { clamp } from '../../../../linalg/vector.js';
+import { filled, vector } from '../../../../linalg/workspace.js';
+import type { Constraint } from '../../../../problem/types.js';
+import { Accuracy } from '../../../model/accuracy.js';
+import { AugmentedLagrangian } from './lagrangian/augmented.js';
+import { runMultipliers } from './lagrangian/multipliers.js';
+import { buildModel } from '../../../model/model.js';
+import { squaredDistance } from '../../../model/squares.js';
+import { silentObserver } from '../../types.js';
 
 /** Makes constraints hold to 1e-12 of their own size. */
 const PROJECTION_TOLERANCE = 1e-8;
@@ -31,7 +31,7 @@ export function solvedProjection(
   const attempt = (strength: number) => {
     lagrangian.setPenalties(inverseWeights, strength);
     const accuracy = new Accuracy(model, PROJECTION_TOLERANCE);
-    return runMultipliers(lagrangian, { accuracy, observer, newtonSteps }) === 'optimal';
+    return runMultipliers(lagrangian, { accuracy, observer, newtonSteps }) === 'converged';
   };
   return (point, out) => {
     checkInterrupt();

@@ -1,11 +1,13 @@
-import type { Loss } from '../../../catalog/types.js';
-import type { RowLoss, Vec } from '../../../linalg/types.js';
-import { norm } from '../../../linalg/vector.js';
-import { copyOf, vector } from '../../../linalg/workspace.js';
-import { Descent } from '../engines/descent/descent.js';
-import { Walker } from '../engines/descent/walker.js';
-import { kinkValue, type Model, type Rows, type Separable } from '../../model/model.js';
-import type { Evaluations } from '../../types.js';
+import type { Loss } from '../../../../catalog/types.js';
+import type { RowLoss, Vec } from '../../../../linalg/types.js';
+import { norm } from '../../../../linalg/vector.js';
+import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
+import { Descent } from './descent.js';
+import { Walker } from './walker.js';
+import { kinkValue, rowCountOf, type Rows, type Separable } from '../../../model/model.js';
+import { assess } from '../../../model/assess.js';
+import { isSeparableQuadratic, quadraticDiagonal } from '../../../model/curvature.js';
+import type { Engine, Proposal, Task } from '../types.js';
 import { transposedRows, type KeptRows } from './transposed-rows.js';
 
 /** The rows must hold to this share of the error allowed in x. */
@@ -13,21 +15,6 @@ const RESIDUAL_SHARE = 0.1;
 /** At this share the residual is rounding, and Newton's method has nothing more to tell. */
 const ROUNDING_SHARE = 1e-5;
 const CLOSE_STEPS = 3;
-
-export interface ProjectionRequest {
-  /** A point of the polyhedron. */
-  inside: Vec;
-  anchor: Vec;
-  weights: Vec | null;
-  /** The error allowed in x, in the space's norm. */
-  error: number;
-  /** The rows are known only to about that error. */
-  isRough: boolean;
-  counts: Evaluations;
-  maxNewtonSteps: number;
-  /** Hears of each step: how far the rows are from holding, and a lower bound on the distance. */
-  onStep(residual: number, lowerBound: number): void;
-}
 
 /**
  * The conjugate of ½‖u − target‖² on a box, as a function of t = Bᵀy. Its slope is −u(t), where
@@ -67,24 +54,55 @@ class Conjugate implements Loss, RowLoss {
   }
 }
 
+/** The dual ends in a few Newton steps unless the set has no interior. */
+const NEWTON_STEPS = { hasty: 20, patient: 200 };
+
 /**
- * Projects the anchor onto a polyhedron by minimising the negative of the dual function, which has one
- * variable per row and is smooth up to kinks at 0. It works in u = x − inside, where equations read B·u = 0.
- * Returns null if the descent stalls.
+ * Projects onto a polyhedron, given a point of it, by minimising the negative of the dual function. That has
+ * one variable per row and is smooth up to kinks at 0.
  */
-export function projectThroughDual(set: Model, request: ProjectionRequest): Vec | null {
-  const { inside, anchor, weights, error } = request;
+export const dualProjection: Engine = {
+  name: 'dual-descent',
+  estimate(model) {
+    const isPolyhedron =
+      model.images.length + model.caps.length === 0 && model.rows.every(({ price }) => !price);
+    const isDistance =
+      !model.kinks && !model.linear && model.penalties.length === 0 && isSeparableQuadratic(model);
+    if (!isPolyhedron || !isDistance || !withWorkspace(() => quadraticDiagonal(model).every((w) => w > 0)))
+      return null;
+    const entries = model.rows.reduce((sum, { A }) => sum + A.nonzeros, model.dimension);
+    return { work: 100 * entries, bytes: 12 * entries + 400 * rowCountOf(model) };
+  },
+  run(task) {
+    const { model, start, tolerance, observer } = task;
+    const weights = quadraticDiagonal(model);
+    const { gradient } = assess(model, start, null, observer.counts).point;
+    const toAnchor = gradient.map((slope, j) => -slope / weights[j]);
+    const size = Math.max(norm(start, weights), 1e-3 * norm(toAnchor, weights));
+    const allowed = (tolerance / 100) * Math.max(size / Math.sqrt(start.length), 1e-2 * size);
+    // The error is measured in the space's norm, which can hide a row whose variables are small.
+    for (const error of [allowed, 1e-4 * allowed]) {
+      const point = projectThroughDual(task, toAnchor, weights, error);
+      if (!point || task.propose(point)) return;
+    }
+  },
+};
+
+/** Works in u = x − start, where equations read B·u = 0. Returns null if the descent stalls. */
+function projectThroughDual(task: Task, toAnchor: Vec, weights: Vec, error: number): Proposal | null {
+  const { model: set, start: inside, observer } = task;
   const free = [...inside.keys()].filter((j) => set.lower[j] < set.upper[j]);
   const place = new Int32Array(inside.length).fill(-1);
   free.forEach((j, i) => (place[j] = i));
+  const picked = (v: Vec) => copyOf(free.map((j) => v[j]));
   const shifted = (v: Vec) => copyOf(free.map((j) => v[j] - inside[j]));
-  const w = copyOf(free.map((j) => (weights ? weights[j] : 1)));
-  const loss = new Conjugate(shifted(anchor), w, shifted(set.lower), shifted(set.upper));
+  const w = picked(weights);
+  const loss = new Conjugate(picked(toAnchor), w, shifted(set.lower), shifted(set.upper));
   const { blocks, separable } = dualVariables(set.rows, inside);
   const A = transposedRows(blocks, place, free.length);
   const walker = new Walker(
     { dimension: A.cols, losses: [{ A, loss, weight: 1 }], quadratics: [], linear: null, ...separable },
-    request.counts,
+    observer.counts,
   );
   walker.metric.floor = vector(A.cols);
   A.addColumnSquares(
@@ -92,26 +110,29 @@ export function projectThroughDual(set: Model, request: ProjectionRequest): Vec 
     walker.metric.floor,
     1e-3,
   );
-  const heldSquares =
+  const held =
     norm(
-      inside.map((value, j) => (place[j] < 0 ? value - anchor[j] : 0)),
+      toAnchor.map((value, j) => (place[j] < 0 ? value : 0)),
       weights,
-    ) ** 2;
+    ) **
+      2 /
+    2;
+  const objective = norm(toAnchor, weights) ** 2 / 2;
   const report = () => {
-    const dual = -walker.current.value - kinkValue(separable.kinks, walker.current.x);
-    request.onStep(walker.slopeNorm, Math.sqrt(Math.max(0, heldSquares + 2 * dual)));
+    const lowerBound = held - walker.current.value - kinkValue(separable.kinks, walker.current.x);
+    observer.onIterate({ x: inside, objective, phase: 'dual', residual: () => walker.slopeNorm, lowerBound });
   };
   walker.refresh();
   let closeSteps = 0;
   const verdict = new Descent(walker).run({
     stepTolerance: Infinity,
-    maxNewtonSteps: request.maxNewtonSteps,
+    maxNewtonSteps: NEWTON_STEPS[task.isLastResort ? 'patient' : 'hasty'],
     // Newton's decrement on the dual is half the squared step in x.
     allowedError: () => error ** 2 / 2,
     isEnough(_point, estimate, isSecondOrder) {
       const share = walker.slopeNorm / error;
       if (share > RESIDUAL_SHARE) return false;
-      if (request.isRough || !isSecondOrder || share <= ROUNDING_SHARE) return true;
+      if (task.feasibleStart === 'rough' || !isSecondOrder || share <= ROUNDING_SHARE) return true;
       // Where many rows are barely active, Newton's steps circle at this level for ever.
       return estimate <= (10 * error) ** 2 / 2 && ++closeSteps >= CLOSE_STEPS;
     },
@@ -123,7 +144,13 @@ export function projectThroughDual(set: Model, request: ProjectionRequest): Vec 
   free.forEach(
     (j, i) => (x[j] = Math.min(Math.max(x[j] - walker.current.slope[0][i], set.lower[j]), set.upper[j])),
   );
-  return x;
+  let next = 0;
+  const multipliers = blocks.map((block) => {
+    const y = vector(block.A.rows);
+    for (const i of block.kept) y[i] = walker.current.x[next++];
+    return y;
+  });
+  return { kind: 'point', x, duals: { multipliers, contacts: [] } };
 }
 
 /** A row lower <= B·u <= upper costs upper·y for y > 0 and lower·y for y < 0; an open side forbids that sign. */

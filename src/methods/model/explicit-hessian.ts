@@ -1,9 +1,9 @@
-import { cholesky, choleskySolve } from '../../../../linalg/dense.js';
-import { checkInterrupt } from '../../../../linalg/interrupt.js';
-import type { Vec } from '../../../../linalg/types.js';
-import { gather, scatter } from '../../../../linalg/vector.js';
-import { vector } from '../../../../linalg/workspace.js';
-import type { Hessian } from '../../../model/hessian.js';
+import { cholesky, choleskySolve } from '../../linalg/dense.js';
+import { checkInterrupt } from '../../linalg/interrupt.js';
+import type { Vec } from '../../linalg/types.js';
+import { gather, scatter } from '../../linalg/vector.js';
+import { vector } from '../../linalg/workspace.js';
+import type { Hessian } from './hessian.js';
 
 /** The Hessian written out, one product a column. For small problems whose curvature is far from diagonal. */
 export class ExplicitHessian {

@@ -1,14 +1,13 @@
-import type { ConvexSet } from '../../../catalog/types.js';
-import type { Matrix, Vec } from '../../../linalg/types.js';
-import { dot, maxAbs } from '../../../linalg/vector.js';
-import { filled, vector, withWorkspace } from '../../../linalg/workspace.js';
-import type { Constraint } from '../../../problem/types.js';
-import { infimumOf } from '../accuracy.js';
-import type { Goal } from '../engines/descent/goal.js';
-import { Units } from '../../model/units.js';
-import type { Model } from '../../model/model.js';
-import { solvedProjection } from '../projection.js';
-import { isRay, rayMessage } from './unbounded.js';
+import type { ConvexSet } from '../../../../catalog/types.js';
+import type { Matrix, Vec } from '../../../../linalg/types.js';
+import { dot, maxAbs } from '../../../../linalg/vector.js';
+import { filled, vector, withWorkspace } from '../../../../linalg/workspace.js';
+import type { Constraint } from '../../../../problem/types.js';
+import { infimumOf } from '../../../model/accuracy.js';
+import type { Goal } from './goal.js';
+import { unitsOfAll, type Units } from '../../../model/units.js';
+import type { Model } from '../../../model/model.js';
+import { solvedProjection } from './projection.js';
 
 /** Iterates are looked at each time they have grown by this factor. */
 const GROWTH = 3;
@@ -20,15 +19,17 @@ const SEARCH_NEWTON_STEPS = 60;
 /** In a rough direction, a row that cancels to this share of its terms is taken to be exactly 0. */
 const ROUGHLY_CANCELLED = 1e-2;
 
-/** Watches the iterates for a direction along which f is unbounded. Only `isRay`'s exact test decides. */
+/** Watches the iterates for a direction along which f is unbounded. Only the judge decides. */
 export class RayWatch {
-  message: string | null = null;
   private readonly isPossible: boolean;
   private steps = 0;
   private seenExtent = 0;
   private searchedExtent = 0;
 
-  constructor(private readonly model: Model) {
+  constructor(
+    private readonly model: Model,
+    private readonly accepts: (ray: Vec) => boolean,
+  ) {
     const isOpen = model.lower.includes(-Infinity) || model.upper.includes(Infinity);
     this.isPossible = isOpen && infimumOf(model) === -Infinity;
   }
@@ -45,39 +46,29 @@ export class RayWatch {
     const isDue = (++this.steps >= STEPS_BEFORE_SEARCH || isLeap) && extent > GROWTH * this.searchedExtent;
     if (hasGrown) this.seenExtent = extent;
     if (isDue) this.searchedExtent = extent;
-    return (hasGrown && withWorkspace(() => this.accepts(step))) || (isDue && this.search(x));
+    return (hasGrown && this.accepts(step)) || (isDue && this.search(x));
   };
 
   /** Looks for a ray near the direction of x. */
   search(x: Vec): boolean {
     if (!this.isPossible) return false;
     return withWorkspace(() => {
-      return nearestRecession(this.model, x).some((d) => this.accepts(d));
+      const ray = nearestRecession(this.model, x);
+      return ray !== null && this.accepts(ray);
     });
-  }
-
-  private accepts(d: Vec): boolean {
-    if (!isRay(this.model, d)) return false;
-    // The fall must not come from entries that are mere noise.
-    if (!isRay(this.model, withoutNoise(d, unitsOf(this.model), 1e-10), 1e-6)) return false;
-    this.message = rayMessage(d);
-    return true;
   }
 }
 
-/**
- * Projects x onto the directions that every set allows and along which no term grows faster than linearly.
- * The candidates differ in which tiny entries they drop.
- */
-function nearestRecession(model: Model, x: Vec): Vec[] {
+/** Projects x onto the directions that every set allows and along which no term grows faster than linearly. */
+function nearestRecession(model: Model, x: Vec): Vec | null {
   const { dimension, linear, lower, upper } = model;
   if (linear && !(dot(linear, x) < 0) && model.losses.every(({ loss }) => loss.infimum !== undefined))
-    return [];
-  const units = unitsOf(model);
+    return null;
+  const units = unitsOfAll(model);
   const extent = units.extent(x);
   const isOpen = (j: number) => (x[j] > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
   const rough = x.map((value, j) => (isOpen(j) ? value / extent : 0));
-  if (!(units.extent(rough) > 1e-3) || !looksFlat(model, rough, units)) return [];
+  if (!(units.extent(rough) > 1e-3) || !looksFlat(model, rough, units)) return null;
   const sets: ConvexSet[] = [
     { bounds: { lower: lower.map(receded), upper: upper.map(receded) } },
     ...model.quadratics.map(({ Q }) => ({ rows: zeroRows(Q) })),
@@ -95,23 +86,7 @@ function nearestRecession(model: Model, x: Vec): Vec[] {
     units.variable.map((unit) => unit ** -2),
     SEARCH_NEWTON_STEPS,
   )(rough, d);
-  return units.extent(d) > 1e-3 ? [1e-13, 1e-10, 1e-7].map((noise) => withoutNoise(d, units, noise)) : [];
-}
-
-function unitsOf(model: Model): Units {
-  const matrices = [...model.losses, ...model.rows, ...model.images].map(({ A }) => A);
-  matrices.push(...model.quadratics.map(({ Q }) => Q));
-  const units = new Units(
-    model.dimension,
-    matrices.map((A) => ({ ...zeroRows(A), price: null, source: null })),
-  );
-  units.isUsed.fill(1);
-  return units;
-}
-
-function withoutNoise(d: Vec, units: Units, noise: number): Vec {
-  const least = noise * units.extent(d);
-  return d.map((value, j) => (Math.abs(value) > least * units.variable[j] ? value : 0));
+  return units.extent(d) > 1e-3 ? d : null;
 }
 
 /** A cheap filter: along a ray, each Q nearly cancels. */

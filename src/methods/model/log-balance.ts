@@ -1,6 +1,5 @@
-import type { Vec } from '../../../../../linalg/types.js';
-import type { Image, Rows } from '../../../../model/model.js';
-import { isImage } from './penalty.js';
+import type { Matrix, Vec } from '../../linalg/types.js';
+import { isRows } from './model.js';
 
 const MAX_SWEEPS = 40;
 /** A sweep that changes no logarithm by more than this ends the search. */
@@ -10,10 +9,10 @@ const SETTLED = 0.05;
  * Writes the squares of the column scales u that minimise Σ log²|rᵢ·aᵢⱼ·uⱼ| over the nonzeros (Curtis and
  * Reid). Unlike balancing norms, this undoes any change of units, however large. An image counts as one row.
  */
-export function balanceLogarithms(parts: (Rows | Image)[], squares: Vec): void {
+export function balanceLogarithms(parts: { A: Matrix }[], squares: Vec): void {
   const blocks = parts.map((part) => {
     const { indptr, indices, values } = part.A.toSparse();
-    const starts = isImage(part) ? [0, indptr[part.A.rows]] : indptr;
+    const starts = isRows(part) ? indptr : [0, indptr[part.A.rows]];
     return { starts, indices, logs: values.map((value) => Math.log(Math.abs(value))) };
   });
   const [columns, sums, counts] = [0, 1, 2].map(() => new Float64Array(squares.length));

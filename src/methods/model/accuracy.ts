@@ -1,7 +1,7 @@
 import { combine, maxAbs } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
-import type { Point } from '../model/smooth.js';
-import { kinkValue, type Model } from '../model/model.js';
+import type { Point } from './smooth.js';
+import { kinkValue, priceOf, type Model } from './model.js';
 
 /** The loosest tolerance at which rounding in f itself still has to be negligible. */
 const PROMISED_TOLERANCE = 1e-6;
@@ -83,14 +83,14 @@ export class Accuracy {
 }
 
 /** A lower bound on f from its terms alone; −Infinity where a term has none. */
-export function infimumOf({ linear, losses }: Model): number {
-  return losses.reduce(
-    (sum, { loss, weight }) => sum + weight * (loss.infimum ?? -Infinity),
-    linear ? -Infinity : 0,
-  );
+export function infimumOf({ linear, losses, penalties }: Model): number {
+  let infimum = linear ? -Infinity : 0;
+  for (const { loss, weight } of losses) infimum += weight * (loss.infimum ?? -Infinity);
+  for (const { penalty, weight } of penalties) infimum += weight * (penalty.infimum ?? -Infinity);
+  return infimum;
 }
 
-function valueAtOrigin({ dimension, losses, kinks, rows }: Model): number {
+function valueAtOrigin({ dimension, losses, kinks, rows, penalties }: Model): number {
   return withWorkspace(() => {
     let value = kinks ? kinkValue(kinks, vector(dimension)) : 0;
     for (const { A, loss, weight } of losses) {
@@ -103,7 +103,8 @@ function valueAtOrigin({ dimension, losses, kinks, rows }: Model): number {
       }
       value += weight * own;
     }
-    for (const { price, lower } of rows) price?.forEach((p, i) => (value += p * Math.abs(lower[i])));
+    for (const part of rows) if (part.price) value += priceOf(part, vector(part.A.rows));
+    for (const { A, penalty, weight } of penalties) value += weight * penalty.value(vector(A.rows));
     return value;
   });
 }

@@ -1,16 +1,17 @@
-import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
-import { Accuracy } from '../auto/accuracy.js';
-import { assess, infeasibilityOf, magnitudeOf, type Assessment } from '../model/assess.js';
-import { provenGap } from '../auto/judge/gap.js';
-import { findMinimiser } from '../auto/find.js';
-import { FEASIBLE } from '../auto/tracker.js';
-import { silentObserver, type Duals } from '../auto/types.js';
-import { FIRST_PHASE_SHARE, nearestMinimiser } from '../auto/nearest/index.js';
+import { Accuracy } from '../model/accuracy.js';
+import { withEvidence } from '../auto/certificate.js';
+import { nearestMinimiser } from '../auto/nearest/index.js';
 import { describesSolutions } from '../auto/nearest/solution-set.js';
+import { minimiseFrom } from '../auto/start.js';
+import { silentObserver, type Minimum, type Verdict } from '../auto/types.js';
+import { assess, magnitudeOf, preserve } from '../model/assess.js';
+import { violationOf } from '../model/violation.js';
 import type { Setting } from '../setting.js';
+import { feasibilityAt, FIRST_PHASE_SHARE, ROUNDING } from '../tolerances.js';
+import type { Ending } from '../types.js';
 
 /** Where the minimum is 0, the paper's methods stop at this share of tolerance × the problem's scale. */
 const ZERO_SHARE = 1e-10;
@@ -19,21 +20,19 @@ const CLOSE_SHARE = 1e-5;
 
 export interface Reference {
   x: Vec;
-  duals: Duals | null;
+  /** The first minimiser found, with fresh working room. */
+  minimum(): Verdict;
   /** Without the constant. */
   objective: number;
-  gap: number | null;
+  evidence: Pick<Ending, 'minimumBound' | 'multipliers'>;
   rounding: number;
   isNearest: boolean;
 }
 
 /** Thrown when the search for a reference shows that there is no minimiser. */
 export class NoMinimiser extends Error {
-  constructor(
-    readonly outcome: 'infeasible' | 'unbounded',
-    message: string,
-  ) {
-    super(message);
+  constructor(readonly verdict: Extract<Verdict, { outcome: 'infeasible' | 'unbounded' }>) {
+    super(verdict.outcome);
   }
 }
 
@@ -41,7 +40,7 @@ export class NoMinimiser extends Error {
  * Decides when one of the paper's methods has arrived. A small residual proves nothing on ill-conditioned
  * data, so the iterate is compared with a minimiser that `auto` has certified. No iterate is changed.
  */
-export class Judge {
+export class Arrival {
   reference: Reference | null = null;
   private readonly accuracy: Accuracy;
   private readonly startSize: number;
@@ -70,8 +69,9 @@ export class Judge {
       const { reference } = this;
       if (!reference) return false;
       const at = assess(this.setting.model, x, null, silentObserver().counts);
-      const violation = infeasibilityOf(at);
-      if (violation.relative > FEASIBLE && violation.absolute > 1e-11 * maxAbs(x)) return false;
+      const violation = violationOf(at);
+      if (violation.relative > feasibilityAt(this.tolerance) && violation.absolute > 1e-11 * maxAbs(x))
+        return false;
       const { tolerance, scale } = this.accuracy;
       const nearZero = Math.max(reference.rounding, tolerance * ZERO_SHARE * scale);
       const relative = this.accuracy.allowedError(reference.objective, at.point, 0) / 2;
@@ -85,20 +85,23 @@ export class Judge {
 
   /** Where there are many minimisers, x has only to be near one of them. */
   private minimiserBeside(x: Vec): Vec {
-    const { x: found, duals } = this.reference!;
-    const nearest = this.nearest(assess(this.setting.model, found, duals, silentObserver().counts), x);
+    const minimum = this.reference!.minimum();
+    const nearest = minimum.outcome === 'optimal' ? this.nearest(minimum, x) : null;
     if (!nearest) this.seek(x);
     return nearest ?? this.reference!.x;
   }
 
-  private nearest(at: Assessment, anchor: Vec): Vec | null {
-    if (!describesSolutions(at.model)) return null;
-    const { weights } = this.setting.problem;
-    const { counts } = silentObserver();
-    return (
-      nearestMinimiser(at, { anchor, weights, tolerance: this.tolerance, counts, onStep: checkInterrupt })
-        ?.x ?? null
-    );
+  private nearest(minimum: Minimum, anchor: Vec): Vec | null {
+    const { model: posed, problem } = this.setting;
+    if (!describesSolutions(posed)) return null;
+    const request = {
+      posed,
+      anchor,
+      metric: problem.weights,
+      tolerance: this.tolerance,
+      observer: silentObserver(),
+    };
+    return nearestMinimiser(minimum, request)?.x ?? null;
   }
 
   private get tolerance(): number {
@@ -126,20 +129,28 @@ export class Judge {
   }
 
   private seek(from: Vec): void {
-    const { setting, anchor } = this;
-    const observer = silentObserver();
-    const solution = findMinimiser(setting, from, this.tolerance * FIRST_PHASE_SHARE, observer);
-    if ('message' in solution) throw new NoMinimiser(solution.outcome, solution.message);
-    if (solution.outcome === 'stalled') return void this.failures++;
-    const at = assess(setting.model, solution.x, solution.duals, observer.counts);
-    const nearest = anchor && this.nearest(at, anchor);
+    const { setting, anchor, tolerance } = this;
+    const request = { tolerance, wanted: tolerance * FIRST_PHASE_SHARE, observer: silentObserver() };
+    const found = minimiseFrom(setting, from, request);
+    if (found.outcome === 'stalled') return void this.failures++;
+    if (found.outcome !== 'optimal') throw new NoMinimiser(found);
+    const { minimumBound, multipliers } = withEvidence(setting, found);
+    const nearest = anchor && this.nearest(found, anchor);
     this.reference = {
-      x: (nearest ?? solution.x).slice(),
-      duals: solution.duals,
-      objective: at.objective,
-      gap: provenGap(at),
-      rounding: 16 * Number.EPSILON * (magnitudeOf(at) + Math.abs(at.objective)),
+      x: (nearest ?? found.x).slice(),
+      minimum: this.kept(found),
+      objective: found.objective,
+      evidence: { minimumBound, multipliers },
+      rounding: ROUNDING * (magnitudeOf(found.at) + Math.abs(found.objective)),
       isNearest: nearest !== null,
     };
+  }
+
+  /** A form other than the posed model ends with its workspace, so then the minimum is found again. */
+  private kept(found: Minimum): () => Verdict {
+    const restore = preserve(found.at);
+    if (found.form.model === this.setting.model) return () => ({ ...found, at: restore() });
+    const request = { tolerance: this.tolerance, observer: silentObserver() };
+    return () => minimiseFrom(this.setting, found.x, request);
   }
 }

@@ -1,26 +1,25 @@
-import { withInterrupt } from '../../linalg/interrupt.js';
 import { distance } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import type { MethodChoice } from '../../problem/types.js';
-import { assess } from '../model/assess.js';
-import { findFeasible } from '../auto/judge/infeasible.js';
-import { multipliersOf } from '../auto/judge/prices.js';
-import { solvedProjection } from '../auto/projection.js';
+import { noMinimiser } from '../auto/certificate.js';
+import { findFeasible } from '../auto/index.js';
+import { solvedProjection } from '../auto/engines/descent/projection.js';
 import { silentObserver } from '../auto/types.js';
-import { moveIntoDomain } from '../domain.js';
+import { moveIntoDomain } from './domain-start.js';
 import { feasibleSet } from '../feasible/index.js';
-import { anchorOf } from '../paper/armijo-nearest.js';
-import { runPaperMethod } from '../paper/index.js';
+import { buildModel, NO_OBJECTIVE } from '../model/model.js';
+import { anchorOf } from './armijo-nearest.js';
+import { runPaperMethod } from './index.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
 import type { Ending } from '../types.js';
-import { Judge, NoMinimiser, type Reference } from './judge.js';
+import { Arrival, NoMinimiser, type Reference } from './arrival.js';
 
 /** Where A2's cut touches a curved set, rounding ε in the level moves the iterate by about √ε. */
 const TANGENT_ROUNDING = 1e-5;
 
 /**
- * Runs one of the paper's methods under a judge, which lets x be `stepShare` × tolerance from a minimiser.
+ * Runs one of the paper's methods until x is at most `stepShare` × tolerance from a minimiser.
  */
 export function runJudged(
   setting: Setting,
@@ -33,13 +32,17 @@ export function runJudged(
   const anchor = method.name === 'armijo-nearest' ? anchorOf(problem) : null;
   const start = vector(dimension);
   start.set(anchor ?? problem.start ?? start);
-  const noPoint = (outcome: Ending['outcome'], message: string) => ({
-    ending: { outcome, message, x: null },
+  const noPoint = (verdict: NoMinimiser['verdict']) => ({
+    ending: noMinimiser(setting, run, verdict),
     reference: null,
   });
   if (!setting.directProjection) {
-    const feasibility = findFeasible(dimension, constraints, silentObserver().counts);
-    if (feasibility.verdict === 'infeasible') return noPoint('infeasible', feasibility.message);
+    const model = buildModel(dimension, NO_OBJECTIVE, constraints);
+    const feasibility = findFeasible(model, {
+      tolerance: problem.stop.tolerance,
+      observer: silentObserver(),
+    });
+    if (feasibility.outcome === 'infeasible') return noPoint(feasibility);
   }
   const solved = () => feasibleSet(constraints, dimension, weights, solvedProjection).project;
   const project = setting.directProjection ?? solved();
@@ -47,35 +50,24 @@ export function runJudged(
   run.evaluations.projection++;
   const projected = start.slice();
   const outside = moveIntoDomain(problem, project, start);
-  if (outside) return noPoint('infeasible', outside);
+  if (outside) return noPoint(outside);
   // A2's argument needs x⁰ = P(a); from any other start its distances bound nothing.
   const boundsDistance = anchor && projected.every((value, j) => value === start[j]);
-  const judge = new Judge(setting, start, anchor, stepShare * problem.stop.tolerance);
+  const arrival = new Arrival(setting, start, anchor, stepShare * problem.stop.tolerance);
   try {
     const ending = runPaperMethod(problem, run, {
       project,
       start,
-      judge: judge.accepts,
+      judge: arrival.accepts,
       solvedCopy: setting.directProjection ? undefined : solved(),
     });
-    const { reference } = judge;
+    const { reference } = arrival;
     if (anchor)
       ending.distanceLowerBound =
         distance(boundsDistance ? ending.x! : projected, anchor, weights) * (1 - TANGENT_ROUNDING);
-    if (reference) withInterrupt(null, () => addEvidence(ending, setting, reference));
-    return { ending, reference };
+    return { ending: { ...reference?.evidence, ...ending }, reference };
   } catch (error) {
-    if (error instanceof NoMinimiser) return noPoint(error.outcome, error.message);
+    if (error instanceof NoMinimiser) return noPoint(error.verdict);
     throw error;
   }
-}
-
-function addEvidence(
-  ending: Ending,
-  { model, original }: Setting,
-  { x, duals, objective, gap }: Reference,
-): void {
-  if (gap !== null) ending.minimumBound = objective - gap;
-  if (ending.outcome !== 'optimal') return;
-  ending.multipliers = multipliersOf(assess(model, x, duals, silentObserver().counts), original.constraints);
 }

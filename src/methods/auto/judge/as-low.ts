@@ -1,0 +1,31 @@
+import type { Vec } from '../../../linalg/types.js';
+import { withWorkspace } from '../../../linalg/workspace.js';
+import { Accuracy, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
+import { assess, magnitudeOf } from '../../model/assess.js';
+import type { Model } from '../../model/model.js';
+import { violationOf } from '../../model/violation.js';
+import { CANCELLED, feasibilityAt, FIRST_PHASE_SHARE } from '../../tolerances.js';
+import type { Minimum } from '../types.js';
+
+/** Whether the point u of a minimum's form is feasible for the posed model, and as low as that minimum. */
+export function isMinimiserToo(
+  posed: Model,
+  { form, at, objective }: Minimum,
+  u: Vec,
+  tolerance: number,
+): boolean {
+  return withWorkspace(() => {
+    const { counts } = at.smooth;
+    const own = assess(form.model, u, at.duals, counts);
+    const moved = form.model === posed ? own : assess(posed, form.leave(u), null, counts);
+    if (violationOf(moved).relative > feasibilityAt(tolerance)) return false;
+    const accuracy = new Accuracy(posed, tolerance);
+    const rise = moved.objective - objective;
+    if (rise <= accuracy.allowedError(objective, moved.point, 0) / 10) return true;
+    if (rise <= CANCELLED * Math.max(magnitudeOf(at), magnitudeOf(own))) return true;
+    return (
+      accuracy.isNearInfimum(objective, SLOW_ZERO_SHARE) &&
+      accuracy.isNearInfimum(moved.objective, FIRST_PHASE_SHARE)
+    );
+  });
+}

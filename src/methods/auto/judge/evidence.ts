@@ -1,0 +1,115 @@
+import type { Vec } from '../../../linalg/types.js';
+import { clamp } from '../../../linalg/vector.js';
+import { copyOf } from '../../../linalg/workspace.js';
+import { Accuracy, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
+import { assess, type Assessment } from '../../model/assess.js';
+import type { Duals, Model } from '../../model/model.js';
+import { Sizes } from '../../model/sizes.js';
+import { violationOf } from '../../model/violation.js';
+import { CANCELLED, feasibilityAt, ZERO_SHARE } from '../../tolerances.js';
+import type { Form } from '../presolve/form.js';
+import type { Request } from '../types.js';
+import { admissible } from './multipliers.js';
+import { complementarity, remainingDescent } from './optimal.js';
+
+const rounded = (value: number) => Number(value.toPrecision(2));
+
+/** What a point and its multipliers show, measured afresh on the form and on the model as posed. */
+export class Evidence {
+  readonly at: Assessment;
+  readonly posed: Assessment;
+  readonly sizes: Sizes;
+  /** Of the constraints, as a share of their own terms. */
+  readonly violation: number;
+  readonly missesLimit: boolean;
+  /** How far f(x) may be from the minimum, either way, and how far it is allowed to be. */
+  private error = Infinity;
+  private allowed = 0;
+  private imbalance = 0;
+  private readonly accuracy: Accuracy;
+  private readonly cost: number;
+
+  constructor(
+    model: Model,
+    private readonly form: Form,
+    proposed: Vec,
+    duals: Duals | null,
+    private readonly request: Request,
+  ) {
+    const { counts } = request.observer;
+    const u = copyOf(proposed);
+    clamp(u, form.model.lower, form.model.upper, u);
+    this.at = assess(form.model, u, admissible(form.model, u, duals), counts);
+    this.posed = form.model === model ? this.at : assess(model, form.leave(u), null, counts);
+    this.sizes = new Sizes(this.at);
+    this.accuracy = new Accuracy(model, request.tolerance);
+    const own = violationOf(this.at, this.sizes);
+    const asPosed = this.posed === this.at ? own : violationOf(this.posed);
+    this.violation = asPosed.relative;
+    this.cost = own.cost;
+    this.missesLimit = asPosed.ofLimit > feasibilityAt(request.tolerance);
+    if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
+    // Rounding takes a pass over the data to measure, and matters only beside a linear term or a minimum near 0.
+    if (!model.linear) this.weigh(this.allowedWith(0));
+    if (!(this.error <= this.allowed)) this.weigh(this.allowedWith(this.sizes.magnitude));
+  }
+
+  /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
+  get shortfall(): number {
+    const { error, allowed, imbalance, violation, request } = this;
+    if (!(error < Infinity) || allowed < 0) return Infinity;
+    const balance = imbalance / Math.max(request.tolerance, CANCELLED);
+    return Math.max(violation / feasibilityAt(request.tolerance), error > 0 ? error / allowed : 0, balance);
+  }
+
+  get restsOnRounding(): boolean {
+    return this.error > this.allowedWith(0);
+  }
+
+  /** Whether the minimum is 0, which has no relative accuracy, as nearly as the problem's scale can tell. */
+  showsZero(): boolean {
+    const { posed, accuracy, sizes, at, request } = this;
+    if (!(this.error < Infinity) || this.allowed < 0) return false;
+    const { gradient, typical } = sizes;
+    const terms = at.point.x.reduce((sum, x, j) => sum + gradient[j] * (Math.abs(x) + typical[j]), 0);
+    const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
+    const zero = request.tolerance * Math.max(ZERO_SHARE * terms, SLOW_ZERO_SHARE * scale);
+    if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
+      return false;
+    this.weigh(zero);
+    return this.shortfall <= 1;
+  }
+
+  /** Why the point is not shown to be a minimiser. */
+  get reason(): string {
+    const { error, allowed, imbalance, violation, posed, request } = this;
+    if (!Number.isFinite(posed.objective)) return "the best point lies outside the objective's domain";
+    if (violation > feasibilityAt(request.tolerance))
+      return `a constraint is missed by ${rounded(violation)} of its own size`;
+    if (allowed < 0) return "x is so large that rounding hides the objective's slope";
+    if (!(error <= allowed)) return `the objective may be ${rounded(error)} from the minimum`;
+    return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
+  }
+
+  /** Negative where rounding allows no claim. */
+  private allowedWith(magnitude: number): number {
+    const allowed = this.accuracy.allowedError(this.posed.objective, this.posed.point, magnitude);
+    return allowed < 0 ? allowed : Math.max(allowed, this.request.negligible ?? 0);
+  }
+
+  /** Above the minimum by weak duality or the terms' own lower bounds; below it by what the violations are worth. */
+  private weigh(allowed: number): void {
+    const { at, posed, sizes, accuracy, cost } = this;
+    const aboveInfimum = posed.objective - accuracy.infimum;
+    this.allowed = allowed;
+    if (aboveInfimum <= allowed) {
+      [this.error, this.imbalance] = [aboveInfimum, 0];
+      return;
+    }
+    const lifting = posed.objective - at.objective;
+    const slack = complementarity(at) + lifting;
+    const { decrease, imbalance } = remainingDescent(at, sizes, allowed / 2, this.form.leastSine);
+    this.error = Math.max(slack + decrease, cost - lifting);
+    this.imbalance = imbalance;
+  }
+}

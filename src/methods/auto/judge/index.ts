@@ -1,0 +1,104 @@
+// The only code that may call a model solved, infeasible or unbounded. It trusts no engine.
+import type { Vec } from '../../../linalg/types.js';
+import { vector, withWorkspace } from '../../../linalg/workspace.js';
+import { preserve } from '../../model/assess.js';
+import { placeStart, type Duals, type Model } from '../../model/model.js';
+import type { Proposal } from '../engines/types.js';
+import type { Form } from '../presolve/form.js';
+import type { Conflict, Minimum, Request } from '../types.js';
+import { Evidence } from './evidence.js';
+import { gapOf } from './gap.js';
+import { proveInfeasible } from './infeasible.js';
+import { proveRay } from './unbounded.js';
+
+/** A ray shows that the model is unbounded only once it is known to have a point. */
+export type Finding = Minimum | Conflict | { outcome: 'ray'; ray: Vec };
+
+/** A point that was turned down, in the form's variables. */
+export interface Candidate {
+  u: Vec;
+  duals: Duals | null;
+  /** By what factor it misses the tolerance. */
+  shortfall: number;
+  violation: number;
+  reason: string;
+}
+
+/** Hears one engine's proposals for one form of the posed model. */
+export class Judge {
+  /** The best point that was turned down. */
+  candidate: Candidate | null = null;
+  private finding: (() => Finding) | null = null;
+
+  constructor(
+    private readonly posed: Model,
+    private readonly form: Form,
+    private readonly request: Request,
+  ) {}
+
+  /** True once the matter is settled. While the engine can go on, the tighter tolerance is asked for. */
+  readonly hear = (proposal: Proposal): boolean => {
+    this.finding ??= withWorkspace(() => this.examine(proposal));
+    return this.finding !== null;
+  };
+
+  /** After the engine has ended: what it has shown, if anything. */
+  conclude(): Finding | null {
+    const { finding, candidate, form, request } = this;
+    if (finding || !candidate) return finding?.() ?? null;
+    // Near a minimiser at 0 nothing has a size to be measured against, so 0 itself is examined too.
+    for (const u of [candidate.u, placeStart(form.model, vector(form.model.dimension))]) {
+      const minimum = withWorkspace(() => {
+        const evidence = this.evidenceAt(u, candidate.duals, request.tolerance);
+        return evidence.shortfall <= 1 || evidence.showsZero() ? this.minimumOf(evidence) : null;
+      });
+      if (minimum) return minimum();
+    }
+    return null;
+  }
+
+  private examine(proposal: Proposal): (() => Finding) | null {
+    const { form, request } = this;
+    if (proposal.kind === 'farkas') {
+      const conflict = proveInfeasible(form.model, proposal.multipliers);
+      return conflict && (() => conflict);
+    }
+    if (proposal.kind === 'ray') {
+      const ray = proveRay(form.model, proposal.ray);
+      const kept = ray && form.leave(ray).slice();
+      return kept && (() => ({ outcome: 'ray', ray: kept }));
+    }
+    const evidence = this.evidenceAt(proposal.x, proposal.duals, request.wanted ?? request.tolerance);
+    const { shortfall, at } = evidence;
+    if (shortfall <= 1) return this.minimumOf(evidence);
+    if (!this.candidate || shortfall <= this.candidate.shortfall) {
+      const { point, duals } = preserve(at)();
+      this.candidate = {
+        u: point.x,
+        duals,
+        shortfall,
+        violation: evidence.violation,
+        reason: evidence.reason,
+      };
+    }
+    return null;
+  }
+
+  private evidenceAt(u: Vec, duals: Duals | null, tolerance: number): Evidence {
+    return new Evidence(this.posed, this.form, u, duals, { ...this.request, tolerance });
+  }
+
+  /** Copies what has to outlive the engine's workspace. */
+  private minimumOf(evidence: Evidence): () => Minimum {
+    const { form, request } = this;
+    const { restsOnRounding, missesLimit } = evidence;
+    const { objective } = evidence.posed;
+    const [x, restore] = [evidence.posed.point.x.slice(), preserve(evidence.at)];
+    const sizes = evidence.sizes.preserve();
+    return () => {
+      const at = restore();
+      const gap = () => Math.max(0, objective - at.objective + gapOf(at, sizes(at), request.tolerance));
+      return { outcome: 'optimal', x, objective, gap, form, at, restsOnRounding, missesLimit };
+    };
+  }
+}

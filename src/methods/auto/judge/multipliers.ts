@@ -1,0 +1,51 @@
+import type { Vec } from '../../../linalg/types.js';
+import { combine, distance, norm } from '../../../linalg/vector.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
+import type { Duals, Model, Rows } from '../../model/model.js';
+import { ROUNDING } from '../../tolerances.js';
+
+/** The nearest multipliers that weak duality admits. Absent ones are 0, with contacts near `x`. */
+export function admissible(model: Model, x: Vec, duals: Duals | null): Duals | null {
+  const { rows, images, penalties } = model;
+  if (rows.length + images.length + penalties.length === 0) return null;
+  const given = (k: number, length: number) => (duals ? copyOf(duals.multipliers[k]) : vector(length));
+  const multipliers = rows.map((part, k) => withRightSigns(part, given(k, part.A.rows)));
+  const contacts = [...images, ...penalties].map((part, i) => {
+    const y = given(rows.length + i, part.A.rows);
+    const contact = vector(y.length);
+    if (duals?.contacts[i]) contact.set(duals.contacts[i]);
+    else part.A.times(x, contact);
+    multipliers.push(y);
+    return 'body' in part
+      ? ontoGraph(contact, y, (point) => part.body.project(point, point))
+      : ontoGraph(contact, y, (point, step) => part.penalty.prox(point, step * part.weight, point));
+  });
+  return { multipliers, contacts };
+}
+
+/** An open side admits no multiplier, and a price caps it. */
+export function withRightSigns({ lower, upper, price }: Rows, y: Vec): Vec {
+  for (let i = 0; i < y.length; i++) {
+    const most = price ? price[i] : Infinity;
+    y[i] = Math.max(lower[i] > -Infinity ? -most : 0, Math.min(upper[i] < Infinity ? most : 0, y[i]));
+  }
+  return y;
+}
+
+/**
+ * For any step t, u = prox(contact + t·y) has the subgradient (contact + t·y − u)/t, by Moreau's identity.
+ * Returns u, and moves y to that subgradient unless they agree to rounding.
+ */
+export function ontoGraph(contact: Vec, y: Vec, prox: (point: Vec, step: number) => void): Vec {
+  const size = norm(y);
+  const reach = norm(contact) || 1;
+  const step = size > 0 ? reach / size : Number.MIN_VALUE;
+  const [u, exact] = [vector(y.length), vector(y.length)];
+  combine(1, contact, step, y, exact);
+  u.set(exact);
+  prox(u, step);
+  if (size === 0) return u;
+  combine(1 / step, exact, -1 / step, u, exact);
+  if (!(distance(exact, y) <= ROUNDING * Math.sqrt(y.length) * size)) y.set(exact);
+  return u;
+}

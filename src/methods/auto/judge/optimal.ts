@@ -1,0 +1,70 @@
+// Weak duality: for every feasible u, f(x) − f(u) <= complementarity + (what the Lagrangian can fall from x to u).
+import { dot, norm } from '../../../linalg/vector.js';
+import type { Assessment } from '../../model/assess.js';
+import type { Sizes } from '../../model/sizes.js';
+import { LEAST_SINE, ROUNDING } from '../../tolerances.js';
+import { separableConvexity } from './convexity.js';
+
+/** f(x) minus the Lagrangian at x. */
+export function complementarity({ model, duals, products }: Assessment): number {
+  const { rows, images, penalties } = model;
+  let total = 0;
+  rows.forEach(({ lower, upper, price }, k) => {
+    const [z, y] = [products[k], duals?.multipliers[k]];
+    for (let i = 0; i < z.length; i++) {
+      if (y && y[i] !== 0) total += y[i] * ((y[i] > 0 ? upper[i] : lower[i]) - z[i]);
+      if (price) total += price[i] * Math.max(0, lower[i] - z[i], z[i] - upper[i]);
+    }
+  });
+  if (!duals) return penalties.length > 0 ? Infinity : total;
+  duals.contacts.forEach((contact, i) => {
+    const [z, y] = [products[rows.length + i], duals.multipliers[rows.length + i]];
+    total += dot(y, contact) - dot(y, z);
+    const part = penalties[i - images.length];
+    if (part) total += part.weight * (part.penalty.value(z) - part.penalty.value(contact));
+  });
+  return total;
+}
+
+export interface Descent {
+  /** How far the Lagrangian can fall. */
+  decrease: number;
+  /** The slope that only the variables' typical size limits, as a share of the terms that it sums. */
+  imbalance: number;
+}
+
+/**
+ * A slope s in one variable lowers the Lagrangian by at most s·(room to its bound), and by s²/2μ where it is
+ * μ-strongly convex. If those prove less than `enough`, the variable is taken to move no farther than its
+ * typical size, or than its curvature allows; farther where columns are nearly dependent.
+ */
+export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, leastSine: number): Descent {
+  const { slope } = at.cell;
+  const { x } = at.point;
+  const { lower, upper } = at.model;
+  const convexity = separableConvexity(at.model);
+  const proven = (j: number, s: number) => {
+    const room = slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
+    return Math.min(s * room, convexity ? (s * s) / (2 * convexity[j]) : Infinity);
+  };
+  let decrease = 0;
+  for (let j = 0; j < x.length && decrease <= enough; j++)
+    if (slope[j] !== 0) decrease += proven(j, Math.abs(slope[j]));
+  if (decrease <= enough) return { decrease, imbalance: 0 };
+
+  const { gradient, curvature, typical } = sizes;
+  const extent = norm(x, curvature);
+  const stretch = LEAST_SINE / leastSine;
+  let [unbalanced, terms] = [0, 0];
+  decrease = 0;
+  for (let j = 0; j < x.length; j++) {
+    terms += gradient[j] * typical[j];
+    const s = Math.abs(slope[j]) - ROUNDING * (gradient[j] + Math.sqrt(curvature[j]) * extent);
+    if (s <= 0) continue;
+    const limited = Math.min(proven(j, s), (s / leastSine) ** 2 / (2 * curvature[j]));
+    const reached = stretch * s * (Math.abs(x[j]) + typical[j]);
+    decrease += Math.min(limited, reached);
+    if (limited > enough / x.length) unbalanced += s * typical[j];
+  }
+  return { decrease, imbalance: unbalanced && (stretch * unbalanced) / terms };
+}

@@ -1,0 +1,99 @@
+// Which engines run, in which order and on which form. Later ones are worked out only if they are needed.
+import { once } from '../../once.js';
+import { hasObjective, needsMultipliers, rowCountOf, type Model } from '../model/model.js';
+import { dualProjection } from './engines/descent/dual-projection.js';
+import { descent, descentSteps } from './engines/descent/index.js';
+import { direct } from './engines/direct/index.js';
+import { interiorPoint } from './engines/interior-point/index.js';
+import { splitting } from './engines/splitting/index.js';
+import type { Engine, Estimate } from './engines/types.js';
+import type { Form } from './presolve/form.js';
+import { lifted, liftedSize } from './presolve/lift.js';
+import type { Request } from './types.js';
+
+/** Up to this many rows, multipliers on a curved objective need fewer factorisations than a barrier. */
+const FEW_ROWS = 2;
+/** The most work, in dense matrix entries, at which the interior-point method goes ahead of descent. */
+const AFFORDABLE_WORK = 6e10;
+/** What the interior-point method takes at least, for each entry of a conic form. */
+const WORK_PER_CONIC_ENTRY = 2e3;
+/** Splitting may take far more steps than is usual, so it goes first only if it promises this much less work. */
+const SPLITTING_CAUTION = 3;
+
+export interface Attempt extends Estimate {
+  engine: Engine;
+  form: Form;
+  /** For `plan.steps` and `plan.reason`. */
+  names: string[];
+  reason: string;
+  isLastResort: boolean;
+}
+
+const REASONS = {
+  direct: 'The answer is a projection or a proximal step, which is computed directly.',
+  dual: 'The answer is a projection onto a polyhedron, which is found through its dual.',
+  conic: 'The problem is a linear, quadratic or conic program whose factorisation is affordable.',
+  splitting: 'The problem is cheaper to split into proximal steps than to factorise at every step.',
+  bounded:
+    "Only bounds and separable l1 terms limit the variables, so each step projects exactly; quasi-Newton steps turn to Newton's once a factorisation pays.",
+  coupled:
+    "Constraints or l1 terms couple the variables, so they get multipliers; quasi-Newton steps turn to Newton's once a factorisation pays.",
+};
+
+type Wishes = Pick<Request, 'feasibleStart' | 'isHasty' | 'needsFaces'> & {
+  observer: Pick<Request['observer'], 'memoryLimitBytes'>;
+};
+
+export function* attemptsFor(base: Form, wishes: Wishes): Generator<Attempt> {
+  const tried = new Set<Attempt>();
+  for (const attempt of inOrder(base, wishes)) {
+    if (!attempt || tried.has(attempt) || (attempt.isLastResort && wishes.isHasty)) continue;
+    tried.add(attempt);
+    yield attempt;
+  }
+}
+
+function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): Generator<Attempt | null> {
+  const { model } = base;
+  const offer = (engine: Engine, form: Form | null, reason: string): Attempt | null => {
+    const estimate = form && engine.estimate(form.model);
+    if (!estimate || estimate.bytes > (observer.memoryLimitBytes ?? Infinity)) return null;
+    const names = engine === descent ? descentSteps(form.model) : [engine.name];
+    return { ...estimate, engine, form, names, reason, isLastResort: false };
+  };
+  const patient = (attempt: Attempt | null) => attempt && { ...attempt, isLastResort: true };
+  const isSmooth = model.penalties.length + model.caps.length === 0;
+  const smooth = once(() => (isSmooth ? base : lifted(base, true)));
+  const descending = once(() =>
+    offer(descent, smooth(), isSmooth && !needsMultipliers(model) ? REASONS.bounded : REASONS.coupled),
+  );
+  const conic = once(() => offer(interiorPoint, lifted(base, false), REASONS.conic));
+  const dual = feasibleStart ? offer(dualProjection, base, REASONS.dual) : null;
+  const hasFaces = !needsFaces || model.penalties.length === 0;
+
+  if (hasFaces && (needsMultipliers(model) || !isSmooth)) yield offer(direct, base, REASONS.direct);
+  yield dual;
+  if (isSmooth) {
+    if (suitsBarrier(model) && (conic()?.work ?? Infinity) <= AFFORDABLE_WORK) yield conic();
+    yield descending();
+    yield conic();
+    yield patient(dual);
+    return yield patient(descending());
+  }
+  const split = offer(splitting, hasFaces && model.caps.length === 0 ? base : smooth(), REASONS.splitting);
+  const caution = SPLITTING_CAUTION * (split?.work ?? Infinity);
+  if (caution < WORK_PER_CONIC_ENTRY * liftedSize(base) || caution < (conic()?.work ?? Infinity))
+    yield patient(split);
+  yield conic();
+  yield descending();
+  yield patient(descending());
+}
+
+/** Many rows, or cones seen through a matrix, slow the method of multipliers but not a barrier. */
+function suitsBarrier(model: Model): boolean {
+  const { losses, quadratics, images } = model;
+  if (images.some(({ A, body }) => body.conic && !A.selection)) return true;
+  if (!losses.every(({ loss }) => loss.isQuadratic) || !images.every(({ body }) => body.conic)) return false;
+  const isCurved = losses.length + quadratics.length > 0;
+  return isCurved ? rowCountOf(model) > FEW_ROWS : hasObjective(model) && needsMultipliers(model);
+}

@@ -1,0 +1,91 @@
+import type { Vec } from '../../linalg/types.js';
+import { norm } from '../../linalg/vector.js';
+import { filled } from '../../linalg/workspace.js';
+import { gradientSizeOf, type Assessment } from './assess.js';
+import { Hessian } from './hessian.js';
+import { dualParts } from './model.js';
+import { Units } from './units.js';
+
+/** No variable farther from its bound than this share of its typical size is held by it. */
+const NEAR_BOUND = 1e-4;
+
+/** What errors at a point are measured against. Each takes passes over the data, so it waits until asked for. */
+export class Sizes {
+  private known: { gradient?: Vec; curvature?: Vec; typical?: Vec } = {};
+
+  constructor(private readonly at: Assessment) {}
+
+  /** The size of what each entry of the Lagrangian's gradient sums. */
+  get gradient(): Vec {
+    return (this.known.gradient ??= gradientSizeOf(this.at));
+  }
+
+  /** Rounding in the objective is a share of this. */
+  get magnitude(): number {
+    const { gradient } = this;
+    const { x, losses } = this.at.point;
+    let total = losses.reduce((sum, value) => sum + Math.abs(value), 0);
+    for (let j = 0; j < x.length; j++) total += gradient[j] * Math.abs(x[j]);
+    return total;
+  }
+
+  /** The diagonal of the objective's Hessian. */
+  get curvature(): Vec {
+    if (!this.known.curvature) {
+      const hessian = new Hessian(this.at.smooth);
+      hessian.update(this.at.point);
+      this.known.curvature = hessian.diagonal;
+    }
+    return this.known.curvature;
+  }
+
+  /** How large each variable would be if it counted as much as the others do, in the objective or the rows. */
+  get typical(): Vec {
+    return (this.known.typical ??= this.measureTypical());
+  }
+
+  /** Carries what is known over to a preserved copy of the assessment. */
+  preserve(): (at: Assessment) => Sizes {
+    const known = Object.fromEntries(Object.entries(this.known).map(([name, size]) => [name, size.slice()]));
+    return (at) => Object.assign(new Sizes(at), { known });
+  }
+
+  private measureTypical(): Vec {
+    const { model, point } = this.at;
+    const { x } = point;
+    const typical = filled(x.length, Infinity);
+    /** `weights` are 1/unit², and 0 for a variable that has no unit here. */
+    const limitBy = (weights: Vec) => {
+      let count = 0;
+      for (let j = 0; j < x.length; j++) count += +(weights[j] > 0);
+      const extent = norm(x, weights) / Math.sqrt(count) || 1;
+      for (let j = 0; j < x.length; j++) typical[j] = Math.min(typical[j], extent / Math.sqrt(weights[j]));
+    };
+    if (model.losses.length + model.quadratics.length > 0) limitBy(this.curvature);
+    const parts = dualParts(model);
+    if (parts.length > 0) {
+      const { variable, isUsed } = new Units(x.length, parts);
+      for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
+      limitBy(variable);
+    }
+    for (let j = 0; j < x.length; j++) if (!(typical[j] < Infinity)) typical[j] = Math.abs(x[j]) || 1;
+    return typical;
+  }
+}
+
+/**
+ * Whether a slope in xⱼ is one that a bound holds. A barrier leaves x just inside, with a product of room and
+ * slope that is tiny: the bound holds where the room is the smaller of the two, each in its own terms.
+ */
+export function isPressed(
+  { model, point: { x } }: Assessment,
+  sizes: () => Sizes,
+  j: number,
+  slope: number,
+): boolean {
+  const room = slope > 0 ? x[j] - model.lower[j] : model.upper[j] - x[j];
+  if (slope === 0 || room === Infinity) return false;
+  if (room === 0) return true;
+  const { gradient, typical } = sizes();
+  return room / typical[j] < Math.min(NEAR_BOUND, Math.abs(slope) / gradient[j]);
+}

@@ -1,0 +1,145 @@
+import type { Cone } from '../../catalog/types.js';
+import type { Matrix, Vec } from '../../linalg/types.js';
+import { distance, multiply } from '../../linalg/vector.js';
+import { vector, withWorkspace } from '../../linalg/workspace.js';
+import type { Constraint } from '../../problem/types.js';
+import { ROUNDING, VANISHED_SHARE } from '../tolerances.js';
+import { assess, type Assessment } from './assess.js';
+import { buildModel, type Cap, type Image, type Rows } from './model.js';
+import { Sizes } from './sizes.js';
+
+/** How far a point is from meeting the constraints. */
+export interface Violation {
+  /** The largest violation, in its constraint's own units. */
+  absolute: number;
+  /** The largest as a share of its constraint's own terms, and where that one is. */
+  relative: number;
+  worst: { source: Constraint | null; row: number | null; amount: number } | null;
+  /** The largest of a row as a share of its limit, where that is not 0. */
+  ofLimit: number;
+  /** Σ|multiplier|·violation: about how far the violations can put f below the minimum. */
+  cost: number;
+}
+
+export function violationOf(at: Assessment, sizes = new Sizes(at)): Violation {
+  const { model, products, duals } = at;
+  const gauge = new Gauge(at, sizes);
+  model.rows.forEach((rows, k) => rows.price || gauge.addRows(rows, products[k], duals?.multipliers[k]));
+  model.images.forEach((image, i) => {
+    const k = model.rows.length + i;
+    gauge.addImage(image, products[k], duals?.multipliers[k]);
+  });
+  for (const cap of model.caps) gauge.addCap(cap);
+  return gauge.total;
+}
+
+/** The lengths of the groups of a body's entries that are limited independently. */
+export function groupsOf(cone: Cone | undefined, length: number): ArrayLike<number> {
+  if (!cone || cone.kind === 'semidefinite') return [length];
+  return 'sizes' in cone ? cone.sizes : new Int32Array(length / 3).fill(3);
+}
+
+class Gauge {
+  readonly total: Violation = { absolute: 0, relative: 0, worst: null, ofLimit: 0, cost: 0 };
+  private squares: { own: Vec; typical?: Vec } | null = null;
+
+  constructor(
+    private readonly at: Assessment,
+    private readonly sizes: Sizes,
+  ) {}
+
+  addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
+    const terms = this.termsOf(A);
+    for (let i = 0; i < z.length; i++) {
+      if (z[i] >= lower[i] && z[i] <= upper[i]) continue;
+      const limit = z[i] < lower[i] ? lower[i] : upper[i];
+      const amount = Math.abs(z[i] - limit);
+      if (y) this.total.cost += Math.abs(y[i]) * amount;
+      if (limit !== 0) this.total.ofLimit = Math.max(this.total.ofLimit, amount / Math.abs(limit));
+      this.note(source, i, amount, terms(i, i + 1, amount));
+    }
+  }
+
+  addImage({ A, body, source }: Image, z: Vec, y?: Vec): void {
+    const nearest = vector(z.length);
+    body.project(z, nearest);
+    if (distance(z, nearest) === 0) return;
+    const terms = this.termsOf(A);
+    const groups = groupsOf(body.conic?.cone, z.length);
+    for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
+      let [squares, pull, limitSquares] = [0, 0, 0];
+      for (let i = from; i < from + groups[g]; i++) {
+        squares += (z[i] - nearest[i]) ** 2;
+        limitSquares += (body.conic?.apex[i] ?? nearest[i]) ** 2;
+        if (y) pull += y[i] * (z[i] - nearest[i]);
+      }
+      if (squares === 0) continue;
+      const amount = Math.sqrt(squares);
+      this.total.cost += Math.abs(pull);
+      const size = terms(from, from + groups[g], amount) + Math.sqrt(limitSquares);
+      this.note(source, groups.length > 1 ? from : null, amount, size);
+    }
+  }
+
+  /** The size of a cap's terms is its limit, and what a change of x in proportion does to their sum. */
+  addCap({ objective, limit, source }: Cap): void {
+    const { model, point, smooth } = this.at;
+    const terms = buildModel(model.dimension, objective, []);
+    const valueAt = (factor: number) =>
+      withWorkspace(
+        () =>
+          assess(
+            terms,
+            point.x.map((value) => factor * value),
+            null,
+            smooth.counts,
+          ).objective,
+      );
+    const value = valueAt(1);
+    const amount = value + objective.constant - limit;
+    if (amount <= 0) return;
+    const change = Math.abs(valueAt(1 + VANISHED_SHARE) - value);
+    this.note(
+      source,
+      null,
+      amount,
+      Math.abs(limit) + Math.abs(objective.constant) + (change < Infinity ? change : 0),
+    );
+  }
+
+  private note(source: Constraint | null, row: number | null, amount: number, size: number): void {
+    const { total } = this;
+    const relative = amount < Infinity ? amount / (size + amount) : 1;
+    if (!(amount <= total.absolute)) total.absolute = amount;
+    if (relative <= total.relative) return;
+    total.relative = relative;
+    total.worst = { source, row, amount };
+  }
+
+  /** The length of the products aᵢⱼ·xⱼ in a range of rows. Typical ones count too, unless `amount` is rounding. */
+  private termsOf(A: Matrix): (from: number, to: number, amount: number) => number {
+    const squared = (v: Vec) => {
+      const out = vector(v.length);
+      multiply(v, v, out);
+      return out;
+    };
+    const perRow = (weights: Vec) => {
+      const out = vector(A.rows);
+      A.rowSquares(weights, out);
+      return out;
+    };
+    const length = (squares: Vec, from: number, to: number) => {
+      let sum = 0;
+      for (let i = from; i < to; i++) sum += squares[i];
+      return Math.sqrt(sum);
+    };
+    let own: Vec | undefined, typical: Vec | undefined;
+    return (from, to, amount) => {
+      const squares = (this.squares ??= { own: squared(this.at.point.x) });
+      const size = length((own ??= perRow(squares.own)), from, to);
+      if (amount <= ROUNDING * size) return size;
+      typical ??= perRow((squares.typical ??= squared(this.sizes.typical)));
+      return size + VANISHED_SHARE * length(typical, from, to);
+    };
+  }
+}

@@ -1,0 +1,35 @@
+// Every threshold on which a verdict rests. "The tolerance" is `stop.tolerance`; all are free of units.
+
+/** A sum is taken to be wrong by this share of the size of its terms. */
+export const ROUNDING = 16 * Number.EPSILON;
+
+/** A constraint has to hold to this share of its own terms. A loose tolerance is for the objective alone. */
+export const feasibilityAt = (tolerance: number): number =>
+  Math.max(CANCELLED, Math.min(tolerance, 1e-4) / 10);
+
+/** A row whose terms all vanish has no size, so it counts this share of what its variables typically give. */
+export const VANISHED_SHARE = 1e-4;
+
+/**
+ * A minimum of 0 has no relative accuracy. It is met once f and its error are this share of the tolerance,
+ * relative to the terms that cancel, but only after an engine has failed to do better.
+ */
+export const ZERO_SHARE = 1e-4;
+
+/**
+ * Presolve makes the sine of the angle between a free variable's column and those before it at least this.
+ * So curvature in any direction is taken to be at least its square times the Hessian's diagonal.
+ */
+export const LEAST_SINE = 1e-3;
+
+/** `gap` allows for a minimiser this many times as far from x as the variables are typically large. */
+export const GAP_REACH = 4;
+
+/** In a Farkas proof or a ray, a sum that has to vanish must cancel to this share of its own terms. */
+export const CANCELLED = 1e-12;
+
+/** A Farkas proof's contradiction, and a ray's slope, must exceed this share of their own terms. */
+export const MARGIN = 1e-10;
+
+/** Before `nearestTo`, this share of the tolerance is sought, since any error moves the set of minimisers. */
+export const FIRST_PHASE_SHARE = 1e-3;
