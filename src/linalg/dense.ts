@@ -4,7 +4,7 @@ import { checkInterrupt } from './interrupt.js';
 import { kernels } from './kernels/index.js';
 import { MAX_DEPTH, PANEL_WIDTH, TILE, type BlockProduct, type Operand } from './kernels/types.js';
 import type { DenseData, Vec } from './types.js';
-import { indexVector, offerSpareCore, resident, vector, withWorkspace } from './workspace.js';
+import { indexVector, inKernelMemory, offerSpareCore, resident, vector } from './workspace.js';
 
 /** Entry (i, j) is values[offset + i·rowStride + j·colStride]. Swapping the strides transposes it. */
 export interface Strided {
@@ -166,16 +166,6 @@ function addWeightedGram(
       }
       if (product.k > 0) addBlockProduct(product);
     }
-  });
-}
-
-/** Moves an array that many kernel calls update into kernel memory once, rather than for each call. */
-function inKernelMemory<T>(array: Vec, update: (array: Vec) => T): T {
-  return withWorkspace(() => {
-    const moved = resident(array);
-    const result = update(moved);
-    if (moved !== array) array.set(moved);
-    return result;
   });
 }
 

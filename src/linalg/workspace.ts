@@ -56,6 +56,16 @@ export function resident<T extends KernelArray>(array: T): T {
   return copy as T;
 }
 
+/** Moves an array that many kernel calls update into kernel memory once, rather than for each call. */
+export function inKernelMemory<T>(array: Vec, update: (array: Vec) => T): T {
+  return withWorkspace(() => {
+    const moved = resident(array);
+    const result = update(moved);
+    if (moved !== array) array.set(moved);
+    return result;
+  });
+}
+
 /** Lets large operations inside `work` use a second thread. `mayUse` is asked before each, so keep it cheap. */
 export function withSpareCore<T>(mayUse: (() => boolean) | null | undefined, work: () => T): T {
   const outer = mayUseSpareCore;

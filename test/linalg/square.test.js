@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { expectClose, KERNELS, randomSource, tabulate, total } from './support.js';
 
-const SIZES = [1, 2, 3, 5, 8, 11, 17, 33, 70];
+const SIZES = [1, 2, 3, 5, 8, 11, 17, 33, 70, 101];
 const table = (rows, cols, entry) => tabulate(rows, cols, entry).values;
 const identity = (n) => table(n, n, (i, j) => Number(i === j));
 const times = (m, n, k, a, b) => table(m, n, (i, j) => total(k, (p) => a[i * k + p] * b[p * n + j]));

@@ -6,3 +6,6 @@ export { multiplyRows, pack } from './gemm';
 export { evaluateLoss } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
 export { vector } from './vector';
+export { findRoots, fitWeights, formVectors } from './secular';
+export { multiplySmall, substituteRows } from './small';
+export { beginReduction, endReduction, passRows, reduceRows } from './tridiagonal';

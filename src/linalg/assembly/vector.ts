@@ -51,7 +51,7 @@ function maxAbs(from: i32, to: i32, a: usize): f64 {
   return v128.any_true(isNaN) ? NaN : max(f64x2.extract_lane(largest, 0), f64x2.extract_lane(largest, 1));
 }
 
-function combine(from: i32, to: i32, alpha: f64, x: usize, beta: f64, y: usize, out: usize): void {
+export function combine(from: i32, to: i32, alpha: f64, x: usize, beta: f64, y: usize, out: usize): void {
   const alphas = f64x2.splat(alpha);
   const betas = f64x2.splat(beta);
   let i = from;

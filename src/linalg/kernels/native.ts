@@ -2,13 +2,17 @@ import { createRequire } from 'node:module';
 import type { MatrixData, Vec } from '../types.js';
 import { ChunkedMemory, type PageAdvice } from './chunked-memory.js';
 import type { PanelKernels, SparseFactor } from './sparse-types.js';
+import type { SquareKernels } from './square-types.js';
 import type { Kernels, RowKernels } from './types.js';
 
 type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => number;
 
 /** The functions of native/bindings.c. */
 interface Addon
-  extends PageAdvice, Pick<Kernels, 'vector' | 'evaluateLoss' | 'factorPanel' | 'choleskySolve'> {
+  extends
+    PageAdvice,
+    SquareKernels,
+    Pick<Kernels, 'vector' | 'evaluateLoss' | 'factorPanel' | 'choleskySolve'> {
   sweep: Call;
   times: Call;
   addTransposed: Call;
@@ -45,6 +49,7 @@ export function loadNativeKernels(): Kernels {
     ),
     factorPanel: addon.factorPanel,
     choleskySolve: addon.choleskySolve,
+    square: addon,
     panelsOf: (factor) => panelKernels(addon, factor),
     gatherColumns: addon.gatherColumns,
     // prettier-ignore

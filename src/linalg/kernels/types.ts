@@ -1,5 +1,6 @@
 import type { MatrixData, Vec } from '../types.js';
 import type { PanelKernels, SparseFactor, SparseGramJob } from './sparse-types.js';
+import type { SquareKernels } from './square-types.js';
 
 /** What a product sums for the entry a and the factor x: a·x, |a·x| or a²·x. */
 export const Entry = { plain: 0, absolute: 1, squared: 2 } as const;
@@ -131,6 +132,7 @@ export interface Kernels {
    */
   factorPanel(a: Vec, n: number, from: number, to: number, diagonal: Vec, tolerance: number): number;
   choleskySolve(l: Vec, n: number, x: Vec): void;
+  readonly square: SquareKernels;
   /** Without it, ../factor/sparse/panels.ts does this work. */
   panelsOf?(factor: SparseFactor): PanelKernels;
   /** Copies these columns of a dense matrix to the compact `out`. Without it, a plain loop does. */

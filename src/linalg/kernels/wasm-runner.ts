@@ -16,6 +16,15 @@ const NAMES = [
   'factorTriangle',
   'solvePanelRows',
   'choleskySolve',
+  'multiplySmall',
+  'substituteRows',
+  'reduceRows',
+  'beginReduction',
+  'passRows',
+  'endReduction',
+  'findRoots',
+  'fitWeights',
+  'formVectors',
 ] as const;
 type Name = (typeof NAMES)[number];
 type Exports = Record<Name, (...args: number[]) => number>;

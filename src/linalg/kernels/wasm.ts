@@ -2,6 +2,7 @@ import { SPLIT_WORK, VectorOperation, type Kernels } from './types.js';
 import { wasmBlocks } from './wasm-blocks.js';
 import { wasmProducts } from './wasm-products.js';
 import { WasmRunner } from './wasm-runner.js';
+import { wasmSquare } from './wasm-square.js';
 
 export function loadWasmKernels(): Kernels {
   const runner = new WasmRunner();
@@ -42,6 +43,7 @@ export function loadWasmKernels(): Kernels {
         return runner.exports.evaluateLoss(kind, ...inputs, memory.address(slope, true), 0, n);
       }),
     products: wasmProducts(runner),
+    square: wasmSquare(runner),
     ...wasmBlocks(runner),
   };
 }

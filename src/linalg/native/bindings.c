@@ -116,6 +116,26 @@ static double call_cholesky_solve(Caller caller, const Argument *a) {
   return cholesky_solve(a[0].array, a[1].size, a[2].array), 0;
 }
 
+static double call_multiply_small(Caller caller, const Argument *a) {
+  SmallProduct product = {a[0].size, a[1].size, a[2].size,  a[3].number, a[4].number, a[5].array,
+                          a[6].size, a[7].size, a[8].array, a[9].size,   a[10].array, a[11].size};
+  return multiply_small(&product), 0;
+}
+
+static double call_substitute_rows(Caller caller, const Argument *a) {
+  double *l = (double *)a[2].array + a[3].size, *b = (double *)a[6].array + a[7].size;
+  Substitution substitution = {a[0].size, a[1].size, l, a[4].size, a[5].size, b, a[8].size};
+  return substitute_rows(caller.context, &substitution), 0;
+}
+
+static double call_reduce_rows(Caller caller, const Argument *a) {
+  return reduce_rows(caller.context, a[0].array, a[1].size, a[2].size, a[3].size, a[4].array, a[5].array), 0;
+}
+
+static double call_solve_secular(Caller caller, const Argument *a) {
+  return solve_secular(caller.context, a[0].size, a[1].number, a[2].array, a[3].size, a[4].array), 0;
+}
+
 static double call_factor_panels(Caller caller, const Argument *a) {
   Factor factor = {a[0].size,   a[1].array,  a[2].array,  a[3].array, a[4].array,  a[5].array,
                    a[6].array,  a[7].array,  a[8].array,  a[9].size,  a[10].array, a[11].array,
@@ -185,6 +205,10 @@ static const Binding BINDINGS[] = {
     {"addBlockProduct", "sssdFsssIIFsssIIFFsss", call_block_product},
     {"factorPanel", "FsssFd", call_factor_panel},
     {"choleskySolve", "FsF", call_cholesky_solve},
+    {"multiplySmall", "sssddFssFsFs", call_multiply_small},
+    {"substituteRows", "ssFsssFss", call_substitute_rows},
+    {"reduceRows", "FsssFF", call_reduce_rows},
+    {"solveSecular", "sdFsF", call_solve_secular},
     {"factorPanels", "sIIIIIFFFsIIIIIIs", call_factor_panels},
     {"solveFactored", "sIIIIIFFFF", call_solve_factored},
     {"roughCopy", "IsssFd", call_rough_copy},

@@ -137,6 +137,32 @@ Size factor_panel(Context *context, double *a, Size n, Size from, Size to, const
                   double tolerance);
 void cholesky_solve(const double *l, Size n, double *x);
 
+// small.c, tridiagonal.c and secular.c: ../kernels/square-types.ts describes the arguments.
+#define SMALL_SIZE 64
+typedef struct {
+  Size m, n, k;
+  double alpha, beta;
+  const double *a;
+  Size a_row, a_col;
+  const double *b;
+  bool b_transposed;
+  double *c;
+  bool symmetric;
+} SmallProduct;
+
+typedef struct {
+  Size count, cols;
+  const double *l;
+  Size l_row, l_col;
+  double *b;
+  Size b_row;
+} Substitution;
+
+void multiply_small(const SmallProduct *product);
+void substitute_rows(Context *context, Substitution *substitution);
+void reduce_rows(Context *context, double *a, Size size, Size from, Size to, double *d, double *e);
+void solve_secular(Context *context, Size k, double floor, double *lists, Size stride, double *vectors);
+
 // ldl.c and substitute.c: `SparseFactor` in ../kernels/sparse-types.ts describes the fields.
 #define MAX_SUPERNODE 48
 typedef struct {

@@ -1,13 +1,15 @@
 import { requireLength } from '../checks.js';
 import { gemm } from '../dense.js';
+import { kernels } from '../kernels/index.js';
+import { SMALL_SIZE } from '../kernels/square-types.js';
 import type { Vec } from '../types.js';
-import { resident, vector, withWorkspace } from '../workspace.js';
+import { inKernelMemory, resident, vector, withWorkspace } from '../workspace.js';
 
 /** Which factors are transposed: 'AtB' is Aᵀ·B, with A stored k×m. */
 export type Form = 'AB' | 'AtB' | 'ABt' | 'AtBt';
 
 /** Up to this many multiplications, a plain loop ends before a kernel call would have begun. */
-const LOOP_WORK = 400;
+const LOOP_WORK = 70;
 
 /** C = alpha·A·B + beta·C in the given form, where C is m×n and the sum has k terms. */
 export function multiply(
@@ -36,7 +38,6 @@ export function multiplySymmetric(
   beta = 0,
 ): void {
   product(form, n, n, k, A, B, C, alpha, beta, true);
-  for (let i = 1; i < n; i++) for (let j = 0; j < i; j++) C[j * n + i] = C[i * n + j];
 }
 
 function product(
@@ -68,15 +69,29 @@ function product(
         C[i * n + j] = alpha * sum + (beta === 0 ? 0 : beta * C[i * n + j]);
       }
     }
+    if (lower) mirror(n, C);
     return;
+  }
+  if (Math.max(m, n, k) <= SMALL_SIZE) {
+    return kernels.square.multiplySmall(m, n, k, alpha, beta, A, aRow, aCol, B, +!plainB, C, +lower);
   }
   if (beta === 0) C.fill(0, 0, m * n);
   else if (beta !== 1) for (let p = 0; p < m * n; p++) C[p] *= beta;
-  withWorkspace(() => {
+  inKernelMemory(C, (values) => {
     const a = { values: resident(A), offset: 0, rowStride: aRow, colStride: aCol };
     const b = { values: resident(B), offset: 0, rowStride: bRow, colStride: bCol };
-    gemm(m, n, k, alpha, a, b, { values: C, offset: 0, rowStride: n }, lower);
+    gemm(m, n, k, alpha, a, b, { values, offset: 0, rowStride: n }, lower);
   });
+  if (lower) mirror(n, C);
+}
+
+/** Copies the lower triangle to the upper one. */
+export function mirror(n: number, a: Vec): void {
+  for (let first = 1; first < n; first += 8) {
+    const end = Math.min(n, first + 8);
+    for (let j = 0; j < end; j++)
+      for (let i = Math.max(first, j + 1); i < end; i++) a[j * n + i] = a[i * n + j];
+  }
 }
 
 /** out = Σ weightsₖ·uₖvₖᵀ over k < count, where uₖ and vₖ are the rows of `left` and `right`. They may be one. */

@@ -1,0 +1,86 @@
+// Products and substitutions that read their operands in place: packing would cost more than it saves.
+import { at, mulAdd, read, readPair, write, writePair } from './simd';
+
+function finishPair(c: usize, j: i32, n: i32, alpha: f64, beta: f64, sum: v128): void {
+  if (j >= n) return;
+  const kept = beta == 0 ? f64x2.splat(0) : f64x2.mul(f64x2.splat(beta), readPair(c, j, n));
+  writePair(c, j, n, mulAdd(f64x2.splat(alpha), sum, kept));
+}
+
+/** Takes four columns of b at a time into `panel`, and two rows of a. */
+// prettier-ignore
+export function multiplySmall(
+  m: i32, n: i32, k: i32, alpha: f64, beta: f64,
+  a: usize, aRow: i32, aCol: i32, b: usize, bTransposed: bool, c: usize, symmetric: bool, panel: usize,
+): void {
+  const step = at(0, aCol);
+  const panelEnd = at(panel, 4 * k);
+  for (let j = 0; j < n; j += 4) {
+    for (let q = 0; q < 4; q++) {
+      const column = at(b, min(j + q, n - 1) * (bTransposed ? k : 1));
+      for (let p = 0; p < k; p++) write(panel, 4 * p + q, read(column, bTransposed ? p : p * n));
+    }
+    for (let i = symmetric ? j : 0; i < m; i += 2) {
+      let upper = at(a, i * aRow);
+      let lower = at(a, min(i + 1, m - 1) * aRow);
+      let left0 = f64x2.splat(0);
+      let left1 = left0, right0 = left0, right1 = left0;
+      for (let p = panel; p < panelEnd; p += 32, upper += step, lower += step) {
+        const left = v128.load(p), right = v128.load(p, 16);
+        const first = v128.load64_splat(upper), second = v128.load64_splat(lower);
+        left0 = mulAdd(first, left, left0);
+        right0 = mulAdd(first, right, right0);
+        left1 = mulAdd(second, left, left1);
+        right1 = mulAdd(second, right, right1);
+      }
+      finishPair(at(c, i * n), j, n, alpha, beta, left0);
+      finishPair(at(c, i * n), j + 2, n, alpha, beta, right0);
+      if (i + 1 == m) break;
+      finishPair(at(c, i * n + n), j, n, alpha, beta, left1);
+      finishPair(at(c, i * n + n), j + 2, n, alpha, beta, right1);
+    }
+  }
+  for (let i = 1; symmetric && i < n; i++) for (let j = 0; j < i; j++) write(c, j * n + i, read(c, i * n + j));
+}
+
+export function substituteRows(
+  count: i32,
+  cols: i32,
+  l: usize,
+  lRow: i32,
+  lCol: i32,
+  b: usize,
+  bRow: i32,
+): void {
+  for (let i = 0; i < count; i++) {
+    const factors = at(l, i * lRow);
+    const row = at(b, i * bRow);
+    const inverse = f64x2.splat(-1 / read(factors, i * lCol));
+    let j = 0;
+    for (; j + 8 <= cols; j += 8) {
+      const target = at(row, j);
+      let sum0 = f64x2.neg(v128.load(target));
+      let sum1 = f64x2.neg(v128.load(target, 16));
+      let sum2 = f64x2.neg(v128.load(target, 32));
+      let sum3 = f64x2.neg(v128.load(target, 48));
+      for (let p = 0, known = at(b, j); p < i; p++, known = at(known, bRow)) {
+        const factor = v128.load64_splat(at(factors, p * lCol));
+        sum0 = mulAdd(factor, v128.load(known), sum0);
+        sum1 = mulAdd(factor, v128.load(known, 16), sum1);
+        sum2 = mulAdd(factor, v128.load(known, 32), sum2);
+        sum3 = mulAdd(factor, v128.load(known, 48), sum3);
+      }
+      v128.store(target, f64x2.mul(sum0, inverse));
+      v128.store(target, f64x2.mul(sum1, inverse), 16);
+      v128.store(target, f64x2.mul(sum2, inverse), 32);
+      v128.store(target, f64x2.mul(sum3, inverse), 48);
+    }
+    for (; j < cols; j += 2) {
+      let sum = f64x2.neg(readPair(row, j, cols));
+      for (let p = 0; p < i; p++) {
+        sum = mulAdd(v128.load64_splat(at(factors, p * lCol)), readPair(at(b, p * bRow), j, cols), sum);
+      }
+      writePair(row, j, cols, f64x2.mul(sum, inverse));
+    }
+  }
+}
