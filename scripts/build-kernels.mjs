@@ -75,12 +75,21 @@ async function compileNative(output) {
   const simd = ['-mavx2', '-mfma', '-ffp-contract=off', '-fno-math-errno'];
   // The addon stays loaded after a worker thread that used it has ended.
   const link = ['-shared', '-s', '-Wl,-z,nodelete', '-lm'];
-  const entry = `${output}.o`;
+  const wide = kernels.filter((file) => readFileSync(join(NATIVE, file), 'utf8').includes('"wide.h"'));
+  const units = [
+    ['entry.c'],
+    ...kernels.map((file) => [file, ...simd]),
+    ...wide.map((file) => [file, ...simd, '-mavx512f']),
+  ];
+  const objects = units.map((_, k) => `${output}.${k}.o`);
   try {
-    await compile('-c', join(NATIVE, 'entry.c'), '-o', entry);
-    await compile(...simd, ...kernels.map((file) => join(NATIVE, file)), entry, ...link, '-o', output);
+    const results = await Promise.allSettled(
+      units.map(([file, ...flags], k) => compile(...flags, '-c', join(NATIVE, file), '-o', objects[k])),
+    );
+    for (const { reason } of results) if (reason) throw reason;
+    await compile(...objects, ...link, '-o', output);
   } finally {
-    rmSync(entry, { force: true });
+    for (const object of objects) rmSync(object, { force: true });
   }
 }
 

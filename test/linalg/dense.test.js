@@ -62,6 +62,23 @@ describe.each(KERNELS)('%s dense algebra', (_, la) => {
     }
   });
 
+  test.each([
+    [5, 3, 9],
+    [100, 10, 300],
+    [61, 107, 40],
+  ])('a %i×%i product of depth %i has the same bits with and without AVX-512', (m, n, k) => {
+    const [a, b] = [random.values(m * k), random.values(k * n)];
+    const products = [false, true].map((allowed) => {
+      la.kernels.allowAvx512?.(allowed);
+      const C = { values: new Float64Array(m * n), offset: 0, rowStride: n };
+      const B = { values: b, offset: 0, rowStride: n, colStride: 1 };
+      la.gemm(m, n, k, 0.3, { values: a, offset: 0, rowStride: k, colStride: 1 }, B, C);
+      la.gemm(m, n, k, -1, { values: a, offset: 0, rowStride: 1, colStride: m }, B, C, true);
+      return C.values;
+    });
+    expectClose(...products, 0);
+  });
+
   test('a Gram matrix of several tiles', () => {
     const n = 1601;
     const data = random.dense(1, n);

@@ -25,6 +25,7 @@ interface Addon
   roughCopy: Call;
   roughGram: Call;
   allowSecondThread: Call;
+  allowAvx512: Call;
 }
 
 /** Throws if the addon was not built for this platform, or the processor cannot run it. */
@@ -35,6 +36,7 @@ export function loadNativeKernels(): Kernels {
     name: 'native',
     memory: new ChunkedMemory(addon),
     allowSecondThread: (allowed) => addon.allowSecondThread(Number(allowed)),
+    allowAvx512: (allowed) => addon.allowAvx512(Number(allowed)),
     vector: addon.vector,
     multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
     multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),

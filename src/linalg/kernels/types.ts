@@ -100,6 +100,8 @@ export interface Kernels {
   readonly memory: KernelMemory;
   /** Whether the calls that follow may use a second thread. */
   allowSecondThread(allowed: boolean): void;
+  /** AVX-512 is used wherever the processor has it, unless this forbids it. The results are the same. */
+  allowAvx512?(allowed: boolean): void;
 
   /** Returns the sum or maximum, or writes `out`. Arrays that the operation does not use are null. */
   vector(

@@ -105,7 +105,7 @@ static double call_block_product(Caller caller, const Argument *a) {
       a[0].size,         a[1].size,          a[2].size,   a[3].number,
       operand_at(a + 4), operand_at(a + 10), a[16].array, (double *)a[17].array + a[18].size,
       a[19].size,        a[20].size};
-  return add_block_product(caller.context, &product), 0;
+  return WIDEST(caller.context, add_block_product)(caller.context, &product), 0;
 }
 
 static double call_factor_panel(Caller caller, const Argument *a) {
@@ -175,6 +175,10 @@ static double call_allow(Caller caller, const Argument *a) {
   return allow_second_thread(caller.context, a[0].size), 0;
 }
 
+static double call_allow_avx512(Caller caller, const Argument *a) {
+  return allow_avx512(caller.context, a[0].size), 0;
+}
+
 static double call_trim(Caller caller, const Argument *a) { return trim_scratch(caller.context), 0; }
 
 // Returns the offset of the buffer's first whole cache line.
@@ -216,6 +220,7 @@ static const Binding BINDINGS[] = {
     {"gatherColumns", "FssIsF", call_gather_columns},
     {"addSparseGram", "FIIsssIsFIIIFF", call_sparse_gram},
     {"allowSecondThread", "s", call_allow},
+    {"allowAvx512", "s", call_allow_avx512},
     {"trimScratch", "", call_trim},
     {"adopt", "v", call_adopt},
     {"discard", "v", call_discard},

@@ -21,7 +21,7 @@
 enum { IDLE, OFFERED, TAKEN, CLOSING };
 
 struct Context {
-  bool allowed, started, failed;
+  bool allowed, started, failed, avx512;
   pthread_t thread;
   // The core that the second thread is kept off, or -1.
   int avoided_core;
@@ -143,6 +143,14 @@ void allow_second_thread(Context *context, bool allowed) {
   context->allowed = allowed && context->started;
 }
 
+bool has_second_thread(const Context *context) { return context->allowed; }
+
+void allow_avx512(Context *context, bool allowed) {
+  context->avx512 = allowed && __builtin_cpu_supports("avx512f");
+}
+
+bool has_avx512(const Context *context) { return context->avx512; }
+
 static void advise(char *start, size_t bytes, int advice) {
   uintptr_t page = sysconf(_SC_PAGESIZE);
   uintptr_t first = ((uintptr_t)start + page - 1) & -page, end = ((uintptr_t)start + bytes) & -page;
@@ -191,6 +199,7 @@ Context *context_create(void) {
   Context *context = calloc(1, sizeof(Context));
   if (!context) return NULL;
   context->avoided_core = -1;
+  allow_avx512(context, true);
   pthread_mutex_init(&context->lock, NULL);
   pthread_cond_init(&context->wake, NULL);
   return context;

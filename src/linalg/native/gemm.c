@@ -1,8 +1,8 @@
-// Both operands are packed into panels, and each 4×12 tile of C is summed in twelve registers.
-#include "simd.h"
+// Both operands are packed into panels, and each tile of C, three vectors wide, is summed in registers.
+#include "wide.h"
 
-#define TILE_ROWS 4
-#define TILE_COLS 12
+#define TILE_ROWS LANES
+#define TILE_COLS (3 * LANES)
 // A block of A stays in the second-level cache, and all of B in the third.
 #define BLOCK_ROWS 96
 #define PACKED_LINES 96
@@ -19,7 +19,7 @@ typedef struct {
 typedef struct {
   const BlockProduct *product;
   Side a, b;
-  Size row_blocks;
+  Size block_rows, row_blocks;
   double *packed_a[2], *packed_b;
 } Job;
 
@@ -83,29 +83,32 @@ INLINE void pack(const Side *side, Size first, Size count, Size width, double *p
   }
 }
 
-// Adds the tile at (i, j), `quads` registers wide. Entry (r, p) of its rows of A is a[r][p·step].
-INLINE void add_tile(int quads, const BlockProduct *product, Size i, Size j, const double *const a[4],
+// Adds the tile at (i, j), `vectors` registers wide. Entry (r, p) of its rows of A is a[r][p·step].
+INLINE void add_tile(int vectors, const BlockProduct *product, Size i, Size j, const double *const a[TILE_ROWS],
                      Size step, const double *b) {
-  Quad sums[TILE_ROWS][3] = {0};
+  Wide sums[TILE_ROWS][3] = {0};
   double *c = product->c + i * product->c_stride + j;
   for (int r = 0; r < TILE_ROWS; r++) {
-    __builtin_prefetch(c + r * product->c_stride);
-    __builtin_prefetch(c + r * product->c_stride + 4 * quads - 1);
+    for (int q = 0; q < LANES * vectors + 7; q += 8)
+      __builtin_prefetch(c + r * product->c_stride + smaller(q, LANES * vectors - 1));
   }
 #pragma GCC unroll 4
-  for (Size at = 0, end = product->k * step; at < end; at += step, b += TILE_COLS) {
+  for (Size p = 0, at = 0; p < product->k; p++, at += step, b += TILE_COLS) {
+#pragma GCC unroll 8
     for (int r = 0; r < TILE_ROWS; r++) {
-      for (int q = 0; q < quads; q++) sums[r][q] = mul_add(splat(a[r][at]), load(b + 4 * q), sums[r][q]);
+      for (int q = 0; q < vectors; q++)
+        sums[r][q] = wide_mul_add(wide_splat(a[r][at]), wide_load(b + LANES * q), sums[r][q]);
     }
   }
-#pragma GCC unroll 4
+#pragma GCC unroll 8
   for (int r = 0; r < TILE_ROWS; r++, c += product->c_stride) {
     Size width = i + r >= product->m ? 0 : (product->lower ? smaller(product->n, i + r + 1) : product->n) - j;
 #pragma GCC unroll 3
-    for (int q = 0; q < quads; q++) {
-      Size lanes = width - 4 * q;
+    for (int q = 0; q < vectors; q++) {
+      Size lanes = width - LANES * q;
       if (lanes <= 0) continue;
-      store_first(c + 4 * q, lanes, mul_add(splat(product->alpha), sums[r][q], load_first(c + 4 * q, lanes)));
+      Wide before = wide_load_first(c + LANES * q, lanes);
+      wide_store_first(c + LANES * q, lanes, wide_mul_add(wide_splat(product->alpha), sums[r][q], before));
     }
   }
 }
@@ -121,32 +124,35 @@ static void multiply_part(void *argument, Size part, int thread) {
   Job *job = argument;
   const BlockProduct product = *job->product;
   // The last rows of a triangle are the longest, so they go first.
-  Size first = (product.lower ? job->row_blocks - 1 - part : part) * BLOCK_ROWS;
-  Size end = smaller(product.m, first + BLOCK_ROWS),
+  Size first = (product.lower ? job->row_blocks - 1 - part : part) * job->block_rows;
+  Size end = smaller(product.m, first + job->block_rows),
        end_col = product.lower ? smaller(product.n, end) : product.n;
-  bool packs = !job->a.contiguous || product.n > UNPACKED_COLS;
+  // Rows that one tile reads once are not worth packing in any regular layout.
+  bool packs = job->a.contiguous ? product.n > UNPACKED_COLS : product.a.depths || product.n > TILE_COLS;
   if (packs) pack(&job->a, first, end - first, TILE_ROWS, job->packed_a[thread]);
   const double *b = job->packed_b;
   for (Size j = 0; j < end_col; j += TILE_COLS, b += panel_size(TILE_COLS, product.k)) {
     for (Size i = product.lower && j > first ? j : first; i < end; i += TILE_ROWS) {
-      const double *a[4],
+      const double *a[TILE_ROWS],
           *panel = job->packed_a[thread] + (i - first) / TILE_ROWS * panel_size(TILE_ROWS, product.k);
-      for (int r = 0; r < 4; r++) {
+      for (int r = 0; r < TILE_ROWS; r++) {
         a[r] = packs ? panel + r : line_of(&job->a, smaller(i + r, end - 1)) + job->a.depth_offsets[0];
       }
       Size width = (product.lower ? smaller(end_col, i + TILE_ROWS) : end_col) - j,
-           step = packs ? TILE_ROWS : 1;
-      if (width > 8) add_tile(3, &product, i, j, a, step, b);
-      else if (width > 4) add_tile(2, &product, i, j, a, step, b);
+           step = packs ? TILE_ROWS : product.a.depth_stride;
+      if (width > 2 * LANES) add_tile(3, &product, i, j, a, step, b);
+      else if (width > LANES) add_tile(2, &product, i, j, a, step, b);
       else add_tile(1, &product, i, j, a, step, b);
     }
   }
 }
 
-void add_block_product(Context *context, const BlockProduct *product) {
+void WIDE(add_block_product)(Context *context, const BlockProduct *product) {
   Job job;
   job.product = product;
-  job.row_blocks = parts_of(product->m, BLOCK_ROWS);
+  // Two threads need several blocks each to finish together.
+  job.block_rows = has_second_thread(context) ? smaller(BLOCK_ROWS, 24 * parts_of(product->m, 8 * 24)) : BLOCK_ROWS;
+  job.row_blocks = parts_of(product->m, job.block_rows);
   describe(&job.a, &product->a, NULL, product->k);
   describe(&job.b, &product->b, product->weights, product->k);
   Size a_size = BLOCK_ROWS / TILE_ROWS * panel_size(TILE_ROWS, product->k);

@@ -17,6 +17,11 @@ typedef void Task(void *job, Size part, int thread);
 Context *context_create(void);
 void context_destroy(Context *context);
 void allow_second_thread(Context *context, bool allowed);
+bool has_second_thread(const Context *context);
+void allow_avx512(Context *context, bool allowed);
+bool has_avx512(const Context *context);
+// The build of a function, from a file that includes wide.h, that suits this processor.
+#define WIDEST(context, name) (has_avx512(context) ? name##_avx512 : name##_avx2)
 // Runs parts 0 to count - 1 in any order. No result may depend on which thread (0 or 1) runs a part.
 void run_parts(Context *context, Size work, Task *task, void *job, Size count);
 // Uninitialised, and valid until the next call. On failure it is NULL and `take_failure` is true once.
@@ -129,7 +134,8 @@ typedef struct {
   bool lower;
 } BlockProduct;
 
-void add_block_product(Context *context, const BlockProduct *product);
+void add_block_product_avx2(Context *context, const BlockProduct *product);
+void add_block_product_avx512(Context *context, const BlockProduct *product);
 
 // cholesky.c
 #define PANEL_WIDTH 16
