@@ -74,3 +74,11 @@ export function largestOf(v: Vec, from: number, to: number): number {
   for (let i = from; i < to; i++) largest = Math.max(largest, Math.abs(v[i]));
   return largest;
 }
+
+export function pNormOf(p: number, v: Vec, from: number, to: number): number {
+  const largest = largestOf(v, from, to);
+  if (largest === 0 || p === Infinity) return largest;
+  let total = 0;
+  for (let i = from; i < to; i++) total += (Math.abs(v[i]) / largest) ** p;
+  return largest * total ** (1 / p);
+}

@@ -1,5 +1,6 @@
 // The mathematics that a catalog entry hands to the methods. Methods read these traits, never a name.
 import type { Matrix, RowLoss, Vec } from '../linalg/types.js';
+import type { HasForm } from './forms/writer.js';
 
 /** lower <= v <= upper, entry by entry; an absent side is infinite. */
 export interface Interval {
@@ -18,7 +19,7 @@ export interface PricedRows extends LinearRows {
 }
 
 /** A convex, differentiable function g of z = A·x. Only `evaluate` is required. */
-export interface Loss {
+export interface Loss extends HasForm {
   /** Returns g(z), Infinity outside the domain and never NaN, and writes ∇g(z) to `slope`. */
   evaluate(z: Vec, slope: Vec): number;
   /** Present when g is a sum over rows. */
@@ -55,7 +56,7 @@ export interface Loss {
 }
 
 /** A closed convex function h of z = A·x that need not be differentiable, known by its proximal step. */
-export interface Penalty {
+export interface Penalty extends HasForm {
   /** h(z): Infinity outside the domain, and never NaN. */
   value(z: Vec): number;
   /** out = argmin over u of step·h(u) + ½‖u − z‖². `out` may be z itself. */
@@ -98,7 +99,7 @@ export type Cone =
 export type Projection = (point: Vec, out: Vec) => void;
 
 /** A closed convex set known by its Euclidean projection. Only `project` is required. */
-export interface Body {
+export interface Body extends HasForm {
   project: Projection;
   /**
    * Writes a diagonal in [0, 1] that is close to J, a generalised Jacobian of `project` at `point` (equal

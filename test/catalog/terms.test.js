@@ -67,6 +67,8 @@ describe.each(cases)('$name', ({ term, value, isPositive }) => {
       expect(cost(u)).toBeLessThan(Infinity);
       for (const spread of [1e-4, 0.01, 1]) {
         const move = random.vector(A.rows);
+        // A log-determinant forgives a slight asymmetry, which would pass for a better point.
+        if (term.type === 'negative-log-det') move[1] = move[2];
         for (const other of [along(u, spread, move), prox(along(z, spread, move))])
           expect(cost(other)).toBeGreaterThanOrEqual(cost(u) - 1e-11);
       }

@@ -1,6 +1,8 @@
 import type { Vec } from '../../linalg/types.js';
 import { axpy, combine, dot, norm } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
+import { residuals } from '../forms/affine.js';
+import { normBound } from '../forms/norms.js';
 import { pointSet } from '../linear-sets.js';
 import { shrink } from '../projections/shrink.js';
 import type { Body, Interval, Projection } from '../types.js';
@@ -22,6 +24,7 @@ export function ballBody(center: Vec, radius: number): Body {
     jacobianTimes: (v, out) => combine(ratio, v, -ratio * dot(unit, v), unit, out),
     enclosure: cubeAround(center, radius),
     ball: { center, radius },
+    form: (form, z) => form.atMost(radius, (sum) => sum.add(normBound(sum, residuals(z, center)))),
     face: pointSet,
   };
 }

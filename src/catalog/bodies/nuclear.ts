@@ -3,6 +3,7 @@ import { singularValues } from '../../linalg/factor/svd.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { copyOf, vector } from '../../linalg/workspace.js';
+import { nuclearBound, nuclearOrder } from '../forms/norms.js';
 import { simplexProjection } from '../projections/simplex.js';
 import type { Body } from '../types.js';
 import { cubeAround } from './ball.js';
@@ -40,6 +41,8 @@ export function nuclearBody(height: number, width: number, radius: number): Body
     jacobianTimes: (v, out) => (isLinearisedInside ? out.set(v) : jacobian.times(v, out)),
     enclosure: cubeAround(vector(height * width), radius),
     ball: { center: vector(height * width), radius },
+    form: (form, z) => form.atMost(radius, (sum) => sum.add(nuclearBound(sum, z, height, width))),
+    formOrder: nuclearOrder(height, width),
     // The face lies in the singular vectors that share the normal's largest singular value.
     face(point, normal, tolerance) {
       svd.decompose(normal);

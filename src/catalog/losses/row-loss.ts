@@ -1,6 +1,8 @@
 import { evaluateKernelLoss } from '../../linalg/loss.js';
 import type { KernelLoss, RowLoss, Vec } from '../../linalg/types.js';
 import { copyOf, vector } from '../../linalg/workspace.js';
+import type { Affine } from '../forms/affine.js';
+import type { FormWriter } from '../forms/writer.js';
 import type { Interval, Loss } from '../types.js';
 
 /** Stands in for a slope or a curvature that would overflow. */
@@ -15,6 +17,8 @@ export interface RowModel
   /** Null for all ones. */
   weights: Vec | null;
   kernel?: KernelLoss;
+  /** Writes the conic form of weight·hᵢ(z). */
+  formOfRow(form: FormWriter, z: Affine, weight: number, i: number): void;
   /** lim hᵢ(z + t·direction)/t for a nonzero direction. Default: Infinity. */
   recessionOfRow?(i: number, direction: number): number;
   /** Widens [lower, upper] at i, which starts as the point z, where hᵢ is affine within `slack` of z. */
@@ -36,6 +40,12 @@ export function rowLoss(model: RowModel): Loss {
     infimum,
     flatMinimum,
     domain,
+    form(form, z) {
+      z.forEach((entry, i) => {
+        if (domain && !domain.steep[i]) form.require(entry, domain.edge?.[i] ?? 0, Infinity);
+        if (weights?.[i] !== 0) model.formOfRow(form, entry, weights?.[i] ?? 1, i);
+      });
+    },
     recession(direction) {
       let rate = 0;
       for (let i = 0; i < direction.length; i++) {

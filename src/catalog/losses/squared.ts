@@ -25,6 +25,7 @@ export function squaredLoss(target?: Vec, rowWeights?: Vec): Loss {
       if (weights) diagonal.set(weights);
       else diagonal.fill(1);
     },
+    formOfRow: (form, z, weight, i) => form.addSquare(z.minus(b?.[i] ?? 0), weight),
     isQuadratic: true,
     lipschitz: weights ? maxAbs(weights) : 1,
     infimum: 0,

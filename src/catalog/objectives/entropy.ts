@@ -3,6 +3,7 @@ import type { Vec } from '../../linalg/types.js';
 import { expand } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
+import { relativeEntropyBound } from '../forms/bounds.js';
 import { divergence, logRatio } from '../losses/divergence.js';
 import { HUGE, rowLoss } from '../losses/row-loss.js';
 import type { Loss } from '../types.js';
@@ -39,6 +40,7 @@ function entropyRows(q: Vec): Loss {
     curvature(x, diagonal) {
       for (let i = 0; i < x.length; i++) diagonal[i] = Math.min(1 / floored(x, i), HUGE);
     },
+    formOfRow: (form, x, _, i) => form.add(relativeEntropyBound(form, x, q[i]).minus(x).plus(q[i])),
     infimum: 0,
     domain: { steep: new Uint8Array(q.length).fill(1) },
   });

@@ -57,6 +57,12 @@ function huberRows(b: Vec, weights: Vec, t: number): Loss {
     curvature(z, diagonal) {
       for (let i = 0; i < z.length; i++) diagonal[i] = Math.abs(z[i] - b[i]) <= t ? weights[i] : 0;
     },
+    // The least ½u² + t·|r − u|.
+    formOfRow(form, z, weight, i) {
+      const u = form.variable((at) => Math.max(-t, Math.min(t, at(z) - b[i])));
+      form.addSquare(u, weight);
+      form.addDistance(z.minus(u), b[i], b[i], weight * t);
+    },
     lipschitz: maxAbs(weights),
     infimum: 0,
     recessionOfRow: (_, direction) => t * Math.abs(direction),

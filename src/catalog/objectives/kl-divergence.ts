@@ -2,6 +2,7 @@ import type { Vec } from '../../linalg/types.js';
 import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
+import { relativeEntropyBound } from '../forms/bounds.js';
 import { divergence } from '../losses/divergence.js';
 import { HUGE, rowLoss } from '../losses/row-loss.js';
 import { rowWeights } from '../shared-fields.js';
@@ -62,6 +63,8 @@ function divergenceRows(b: Vec, weights: Vec): Loss {
         diagonal[i] = steep[i] && Math.min((weights[i] * (b[i] / mean)) / mean, HUGE);
       }
     },
+    formOfRow: (form, z, weight, i) =>
+      form.add(steep[i] ? relativeEntropyBound(form, b[i], z).plus(z).minus(b[i]) : z, weight),
     infimum: 0,
     domain: { steep, scale: b },
     recessionOfRow: (_, direction) => (direction > 0 ? direction : Infinity),

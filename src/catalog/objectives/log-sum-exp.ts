@@ -3,6 +3,8 @@ import { combine } from '../../linalg/vector.js';
 import { copyOf, filled, vector } from '../../linalg/workspace.js';
 import { differenceMatrix, expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
+import { residuals } from '../forms/affine.js';
+import { logSumExpBound } from '../forms/bounds.js';
 import { covarianceTimes, indexOfLargest, normaliseExponentials } from '../losses/exponentials.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { residualFields } from '../shared-fields.js';
@@ -48,6 +50,7 @@ function logSumExpLoss(b: Vec): Loss {
       diagonal.set(p);
     },
     hessianTimes: (v, out) => covarianceTimes(p, v, out, 0, rows, 1),
+    form: (form, z) => form.add(logSumExpBound(form, residuals(z, b))),
     lipschitz: 1 / 2,
     recession: (direction) => direction[indexOfLargest(direction, 0, rows)],
     // The gradient stays the same only when all rows shift together.

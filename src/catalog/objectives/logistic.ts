@@ -3,6 +3,8 @@ import type { Vec } from '../../linalg/types.js';
 import { maxAbs } from '../../linalg/vector.js';
 import { copyOf } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
+import { asAffine } from '../forms/affine.js';
+import { logSumExpBound } from '../forms/bounds.js';
 import { rowLoss, signsOf } from '../losses/row-loss.js';
 import { checkBinaryLabels, classifierFields } from '../shared-fields.js';
 import type { Loss } from '../types.js';
@@ -56,6 +58,8 @@ function logisticRows(signs: Vec, weights: Vec | null): Loss {
         diagonal[i] = ((weights ? weights[i] : 1) * e) / ((1 + e) * (1 + e));
       }
     },
+    formOfRow: (form, z, weight, i) =>
+      form.add(logSumExpBound(form, [asAffine(0), z.times(-signs[i])]), weight),
     lipschitz: (weights ? maxAbs(weights) : 1) / 4,
     infimum: 0,
     recessionOfRow: (i, direction) => Math.max(0, -signs[i] * direction),

@@ -3,6 +3,10 @@ import { eigen, factorCholesky, sumOuterProducts, symmetrise } from '../../linal
 import { distance, maxAbs } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
+import type { Affine } from '../forms/affine.js';
+import { negativeLogBound } from '../forms/bounds.js';
+import { blockMatrix, lowerTriangle, symmetricMatrix } from '../forms/matrices.js';
+import type { FormWriter } from '../forms/writer.js';
 import { checkMatrixRows } from '../groups.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { penaltyTerm } from '../penalties/shifted.js';
@@ -60,6 +64,31 @@ function logDeterminant(size: number): Penalty {
         });
         sumOuterProducts(size, size, size, values, vectors, vectors, out);
       }),
+    form: (form, r) => writeForm(form, r, size),
+    formOrder: 2 * size,
     proxWork: 5 * size ** 3,
   };
+}
+
+/**
+ * det R is the greatest Π Zᵢᵢ over lower triangular Z with [R, Z; Zᵀ, diag Z] semidefinite.
+ * With R = LLᵀ, it is reached at Z = L·diag L.
+ */
+function writeForm(form: FormWriter, r: Affine[], size: number): void {
+  const Z = symmetricMatrix(
+    form.variables((size * (size + 1)) / 2, (at) => {
+      const L = Float64Array.from(r, at);
+      if (!factorCholesky(size, L, L)) L.fill(0);
+      return lowerTriangle(size, (i, j) => L[i * size + j] * L[j * size + j]);
+    }),
+  );
+  const matrix = blockMatrix(
+    size,
+    size,
+    (i, j) => r[i * size + j],
+    (i, j) => (j <= i ? Z(i, j) : 0),
+    (i, j) => (i === j ? Z(i, i) : 0),
+  );
+  form.inCone('semidefinite', matrix);
+  for (let i = 0; i < size; i++) form.add(negativeLogBound(form, Z(i, i)));
 }

@@ -1,6 +1,7 @@
 import type { Vec } from '../../linalg/types.js';
 import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
+import { negativeLogBound } from '../forms/bounds.js';
 import { HUGE, rowLoss } from '../losses/row-loss.js';
 import { residualFields, rowWeights } from '../shared-fields.js';
 import type { Loss } from '../types.js';
@@ -41,6 +42,8 @@ function logRows(b: Vec, weights: Vec): Loss {
     curvature(z, diagonal) {
       for (let i = 0; i < z.length; i++) diagonal[i] = Math.min(weights[i] / floored(z, i) ** 2, HUGE);
     },
+    formOfRow: (form, z, weight, i) =>
+      form.add(negativeLogBound(form, z.minus(b[i]), Math.abs(b[i]) || 1), weight),
     domain: { steep, edge: b.some((value) => value !== 0) ? b : undefined },
     recessionOfRow: (_, direction) => (direction > 0 ? 0 : Infinity),
   });

@@ -3,6 +3,9 @@ import { combine, dot, norm } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
+import { residuals } from '../forms/affine.js';
+import { powerBound } from '../forms/bounds.js';
+import { normBound } from '../forms/norms.js';
 import { HUGE, infiniteIfNaN, singlePoint } from '../losses/row-loss.js';
 import { squaredLoss } from '../losses/squared.js';
 import { power, residualFields } from '../shared-fields.js';
@@ -48,6 +51,10 @@ function normPowerLoss(b: Vec, p: number): Loss {
       diagonal.fill(stiffness);
     },
     hessianTimes: (v, out) => combine(stiffness, v, stiffness * (p - 2) * dot(unit, v), unit, out),
+    form(form, z) {
+      const length = (p * form.size) ** (1 / p) || size || 1;
+      form.add(powerBound(form, normBound(form, residuals(z, b)), p, length), 1 / p);
+    },
     infimum: 0,
     flatMinimum: p > 2 ? { center: b, weights: null } : undefined,
     recession: (direction) => (direction.some((entry) => entry !== 0) ? Infinity : 0),

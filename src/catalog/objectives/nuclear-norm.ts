@@ -2,6 +2,7 @@ import { sumOuterProducts, svd, svdAbove } from '../../linalg/square.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
+import { nuclearBound, nuclearOrder } from '../forms/norms.js';
 import { checkMatrixRows } from '../groups.js';
 import { penaltyTerm } from '../penalties/shifted.js';
 import { residualFields, shape } from '../shared-fields.js';
@@ -49,6 +50,8 @@ function singularValueSum(height: number, width: number): Penalty {
         sumOuterProducts(height, width, rank, values, left, right, out);
       }),
     proxWork: 10 * k * height * width,
+    form: (form, r) => form.add(nuclearBound(form, r, height, width)),
+    formOrder: nuclearOrder(height, width),
     infimum: 0,
   };
 }

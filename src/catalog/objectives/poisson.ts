@@ -3,6 +3,7 @@ import type { Vec } from '../../linalg/types.js';
 import { expand } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
+import { expBound } from '../forms/bounds.js';
 import { HUGE, rowLoss } from '../losses/row-loss.js';
 import { dataMatrix, rowWeights } from '../shared-fields.js';
 import type { Loss } from '../types.js';
@@ -50,6 +51,16 @@ function poissonRows(counts: Vec, weights: Vec): Loss {
     curvature(z, diagonal) {
       for (let i = 0; i < z.length; i++)
         diagonal[i] = weights[i] && Math.min(weights[i] * Math.exp(z[i]), HUGE);
+    },
+    // The mean is written as a multiple of the count.
+    formOfRow(form, z, weight, i) {
+      const unit = Math.max(counts[i], 1);
+      form.add(
+        expBound(form, z.minus(Math.log(unit)))
+          .times(unit)
+          .minus(z.times(counts[i])),
+        weight,
+      );
     },
     // A row is least at z = log y.
     infimum: counts.reduce((sum, y, i) => (y > 0 ? sum + weights[i] * y * (1 - Math.log(y)) : sum), 0),

@@ -2,6 +2,7 @@ import type { Vec } from '../../linalg/types.js';
 import { maxAbs } from '../../linalg/vector.js';
 import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
+import { powerBound } from '../forms/bounds.js';
 import { HUGE, rowLoss } from '../losses/row-loss.js';
 import { squaredLoss } from '../losses/squared.js';
 import { power, residualFields, rowWeights } from '../shared-fields.js';
@@ -37,6 +38,7 @@ export const powerLoss = defineTerm({
 
 function powerRows(b: Vec, weights: Vec, p: number): Loss {
   const largestTarget = maxAbs(b);
+  const totalWeight = weights.reduce((sum, weight) => sum + weight, 0);
   return rowLoss({
     weights,
     evaluateRows(z, slope, from, to) {
@@ -57,6 +59,10 @@ function powerRows(b: Vec, weights: Vec, p: number): Loss {
         const distance = Math.max(Math.abs(z[i] - b[i]), rounding);
         diagonal[i] = weights[i] && Math.min(weights[i] * (p - 1) * distance ** (p - 2), HUGE);
       }
+    },
+    formOfRow(form, z, weight, i) {
+      const size = ((p * form.size) / totalWeight) ** (1 / p) || largestTarget || 1;
+      form.add(powerBound(form, z.minus(b[i]), p, size), weight / p);
     },
     infimum: 0,
     flatMinimum: p > 2 ? { center: b, weights } : undefined,

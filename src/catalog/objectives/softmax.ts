@@ -6,6 +6,7 @@ import { vector } from '../../linalg/workspace.js';
 import { differenceMatrix, expand } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
+import { logSumExpBound } from '../forms/bounds.js';
 import { covarianceTimes, indexOfLargest, normaliseExponentials } from '../losses/exponentials.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { dataMatrix, rowWeights } from '../shared-fields.js';
@@ -89,6 +90,12 @@ function softmaxLoss(labels: Vec, K: number, weights: Vec): Loss {
     },
     hessianTimes(v, out) {
       for (let i = 0; i < rows; i++) covarianceTimes(p, v, out, i * K, (i + 1) * K, weights[i]);
+    },
+    form(form, z) {
+      weights.forEach((weight, i) => {
+        const scores = z.slice(i * K, (i + 1) * K);
+        if (weight > 0) form.add(logSumExpBound(form, scores).minus(scores[labels[i]]), weight);
+      });
     },
     lipschitz: maxAbs(weights) / 2,
     infimum: 0,

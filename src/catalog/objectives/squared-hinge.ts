@@ -49,6 +49,11 @@ function hingeRows(signs: Vec, weights: Vec): Loss {
     curvature(z, diagonal) {
       for (let i = 0; i < z.length; i++) diagonal[i] = signs[i] * z[i] < 1 ? weights[i] : 0;
     },
+    formOfRow(form, z, weight, i) {
+      const shortfall = form.variable((at) => Math.max(0, 1 - signs[i] * at(z)));
+      form.require(z.times(signs[i]).plus(shortfall), 1, Infinity);
+      form.addSquare(shortfall, weight);
+    },
     lipschitz: maxAbs(weights),
     infimum: 0,
     recessionOfRow: (i, direction) => (signs[i] * direction > 0 ? 0 : Infinity),

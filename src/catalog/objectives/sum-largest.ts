@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { filled, vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
+import { sumOf } from '../forms/affine.js';
 import { residualLength } from '../groups.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { penaltyTerm } from '../penalties/shifted.js';
@@ -55,6 +56,16 @@ function largestEntries(k: number, rows: number): Penalty {
       let total = 0;
       for (let i = 0; i < k; i++) total += Math.min(1, k - i) * sorted[rows - 1 - i];
       return infiniteIfNaN(total);
+    },
+    // The least k·t + Σ max(0, rᵢ − t), which is reached at the k-th largest entry.
+    form(form, r) {
+      if (k === rows) return form.add(sumOf(r));
+      const t = form.variable((at) => Float64Array.from(r, at).sort()[rows - Math.ceil(k)]);
+      form.add(t, k);
+      for (const entry of r) {
+        if (k <= 1) form.require(entry.minus(t), -Infinity, 0);
+        else form.addDistance(entry.minus(t), -Infinity, 0, 1);
+      }
     },
     prox: (r, step, out) =>
       withWorkspace(() => {

@@ -3,6 +3,8 @@ import type { Matrix } from '../../linalg/types.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import { differenceMatrix } from '../arrays.js';
 import { defineTerm } from '../definition.js';
+import { asAffine } from '../forms/affine.js';
+import { normBound } from '../forms/norms.js';
 import { HUGE, infiniteIfNaN, singlePoint } from '../losses/row-loss.js';
 import { groupNorms } from '../penalties/norms.js';
 import { shape } from '../shared-fields.js';
@@ -102,6 +104,10 @@ function smoothedLengths(pixels: number, epsilon: number): Loss {
         out[k] = stiffness[k >> 1] * (v[k] - along * u[k]);
         out[k + 1] = stiffness[k >> 1] * (v[k + 1] - along * u[k + 1]);
       }
+    },
+    form(form, z) {
+      for (let k = 0; k < z.length; k += 2)
+        form.add(normBound(form, [z[k], z[k + 1], asAffine(epsilon)]).minus(epsilon));
     },
     lipschitz: 1 / epsilon,
     infimum: 0,

@@ -1,6 +1,7 @@
 import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
-import { largestOf, lengthOf } from '../groups.js';
+import { normBound } from '../forms/norms.js';
+import { largestOf, lengthOf, pNormOf } from '../groups.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { findRoot } from '../root.js';
 import type { Penalty } from '../types.js';
@@ -29,6 +30,10 @@ export function groupNorms(sizes: Int32Array, p: number): Penalty {
       if (out !== r) out.set(r);
       for (let g = 0, from = 0; g < sizes.length; from += sizes[g++])
         norm.shrink(out, from, from + sizes[g], step);
+    },
+    form(form, r) {
+      for (let g = 0, from = 0; g < sizes.length; from += sizes[g++])
+        form.add(normBound(form, r.slice(from, from + sizes[g]), p));
     },
     proxWork: isGeneral ? SEARCH_WORK * sizes.reduce((sum, size) => sum + size, 0) : undefined,
     infimum: 0,
@@ -64,14 +69,6 @@ const maximum: Norm = {
     for (let i = from; i < to; i++) v[i] = Math.max(-level, Math.min(level, v[i]));
   },
 };
-
-export function pNormOf(p: number, v: Vec, from: number, to: number): number {
-  const largest = largestOf(v, from, to);
-  if (largest === 0) return 0;
-  let total = 0;
-  for (let i = from; i < to; i++) total += (Math.abs(v[i]) / largest) ** p;
-  return largest * total ** (1 / p);
-}
 
 /** The result is N·w with ‖w‖ₚ = 1, where N·wᵢ + step·wᵢᵖ⁻¹ = |vᵢ|. A search for N holds one for each wᵢ. */
 function pNorm(p: number): Norm {

@@ -2,6 +2,7 @@ import type { MatrixData, Vec } from '../../linalg/types.js';
 import { axpy, combine } from '../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { matrixOrIdentity } from '../arrays.js';
+import { residuals } from '../forms/affine.js';
 import type { Penalty, Term } from '../types.js';
 
 /** The term h(A·x − b). */
@@ -13,6 +14,7 @@ export function penaltyTerm({ A, b }: { A?: MatrixData; b?: Vec }, n: number, h:
 function shifted(h: Penalty, b: Vec): Penalty {
   return {
     ...h,
+    form: (form, z) => h.form!(form, residuals(z, b)),
     value: (z) =>
       withWorkspace(() => {
         const r = vector(b.length);

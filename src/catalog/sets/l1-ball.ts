@@ -74,6 +74,8 @@ function l1BallBody(center: Vec, radius: number): Body {
     },
     enclosure: cubeAround(center, radius),
     ball: { center, radius },
+    form: (form, z) =>
+      form.atMost(radius, (sum) => z.forEach((entry, i) => sum.addDistance(entry, center[i], center[i], 1))),
     face: (point, normal, tolerance) => l1BallFace(center, point, normal, tolerance),
   };
 }

@@ -1,0 +1,148 @@
+// Restates a model with added variables, so that only linear rows, cones and a quadratic objective remain.
+import type { HasForm } from '../../../../catalog/forms/writer.js';
+import { embed, matrixFrom } from '../../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../../linalg/types.js';
+import { filled, vector } from '../../../../linalg/workspace.js';
+import type { LossPart, Objective, PenaltyPart } from '../../../../problem/types.js';
+import type { Image, Model } from '../../../model/model.js';
+import { addConditions, addCosts } from './assemble.js';
+import { squareRoot } from './square-root.js';
+import { Unknowns } from './unknowns.js';
+import { Conditions, Costs, Writer } from './writer.js';
+
+export interface FormOptions {
+  /** The objective's smooth losses stay as they are. Quadratic ones always do. */
+  keepsSmooth?: boolean;
+}
+
+export interface ConicForm {
+  /** The original variables come first, and so do the original rows and the images that were cones already. */
+  model: Model;
+  /** The added variables that go with x: with them the form has the objective that the original has at x. */
+  lift(x: Vec): Vec;
+}
+
+/** What a form would add to a model, roughly. */
+export interface ConicSize {
+  variables: number;
+  /** Linear rows and entries of cones, but not those of matrices. */
+  rows: number;
+  nonzeros: number;
+  /** The number of rows of each semidefinite matrix. */
+  orders: number[];
+}
+
+const isKept = ({ loss }: LossPart, { keepsSmooth }: FormOptions) => Boolean(keepsSmooth || loss.isQuadratic);
+const isCone = ({ body }: Image) => Boolean(body.conic);
+const functionOf = (part: LossPart | PenaltyPart): HasForm => ('loss' in part ? part.loss : part.penalty);
+
+/** The parts that give way to their forms. */
+function replaced({ losses, penalties, images, caps }: Model, options: FormOptions) {
+  const functions = [
+    ...losses.filter((part) => !isKept(part, options)),
+    ...penalties,
+    ...caps.flatMap(({ objective }) => [...objective.losses, ...objective.penalties]),
+  ];
+  return [
+    ...functions.map((part) => ({ A: part.A, entry: functionOf(part) })),
+    ...images.filter((image) => !isCone(image)).map(({ A, body }) => ({ A, entry: body as HasForm })),
+  ];
+}
+
+/** Reads no entry of any matrix. Null where `toConicForm` gives null. */
+export function conicSize(model: Model, options: FormOptions = {}): ConicSize | null {
+  const size: ConicSize = { variables: 0, rows: 0, nonzeros: 0, orders: [] };
+  function add({ rows, nonzeros }: Matrix, order?: number): void {
+    if (order) size.orders.push(order);
+    size.variables += order ? (order * order) / 4 : rows;
+    size.rows += order ? 0 : 3 * rows;
+    size.nonzeros += nonzeros + (order ? order * order : 3 * rows);
+  }
+  for (const { A, entry } of replaced(model, options)) {
+    if (!entry.form) return null;
+    add(A, entry.formOrder);
+  }
+  for (const { objective } of model.caps) {
+    for (const { A } of [...objective.absolutes, ...objective.priced]) add(A);
+    for (const { Q } of objective.quadratics) add(Q);
+  }
+  return size;
+}
+
+/** Null if a plugin's entry has no form. A model that needs no change comes back itself. */
+export function toConicForm(model: Model, options: FormOptions = {}): ConicForm | null {
+  const parts = replaced(model, options);
+  if (parts.some(({ entry }) => !entry.form)) return null;
+  if (parts.length + model.caps.length === 0) return { model, lift: () => new Float64Array(0) };
+
+  const unknowns = new Unknowns(model.dimension);
+  const costs = new Costs();
+  const all: Conditions[] = [];
+  const writerFor = (source: Conditions['source']) =>
+    new Writer(unknowns, all[all.push(new Conditions(source)) - 1], costs);
+  writeFunctions(writerFor(null), [
+    ...model.losses.filter((part) => !isKept(part, options)),
+    ...model.penalties,
+  ]);
+  for (const { A, body, source } of model.images)
+    if (!body.conic) body.form!(writerFor(source), unknowns.rowsOf(A));
+  for (const { objective, limit, source } of model.caps)
+    writerFor(source).atMost(limit, (form) => writeSum(form, objective));
+
+  const lifted = keptParts(model, unknowns, options);
+  addCosts(lifted, unknowns, costs);
+  for (const conditions of all) addConditions(lifted, unknowns, conditions);
+  return { model: lifted, lift: (x) => unknowns.lift(x) };
+}
+
+function writeFunctions(form: Writer, parts: (LossPart | PenaltyPart)[]): void {
+  for (const part of parts) functionOf(part).form!(form.weighted(part.weight), form.unknowns.rowsOf(part.A));
+}
+
+function writeSum(form: Writer, objective: Objective): void {
+  const { unknowns } = form;
+  writeFunctions(form, [...objective.losses, ...objective.penalties]);
+  form.add(objective.constant);
+  objective.linear?.forEach((c, j) => c && form.add(unknowns.variable(j), c));
+  for (const { Q, weight } of objective.quadratics)
+    for (const value of unknowns.rowsOf(squareRoot(Q.toSparse()))) form.addSquare(value, weight);
+  for (const { A, b, weights } of objective.absolutes)
+    unknowns.rowsOf(A).forEach((value, i) => form.addDistance(value, b[i], b[i], weights[i]));
+  for (const { A, lower, upper, price } of objective.priced)
+    unknowns.rowsOf(A).forEach((value, i) => form.addDistance(value, lower[i], upper[i], price[i]));
+}
+
+/** What needs no form, acting on all the variables. */
+function keptParts(model: Model, { dimension, lower }: Unknowns, options: FormOptions): Model {
+  const widened = <Part extends { A: Matrix }>(part: Part) => ({
+    ...part,
+    A: embed(part.A, null, dimension),
+  });
+  const padded = (values: Vec, rest = vector(dimension)) => (rest.set(values), rest);
+  const { kinks, linear } = model;
+  const floor = vector(dimension);
+  floor.set(lower, model.dimension);
+  return {
+    ...model,
+    dimension,
+    losses: model.losses.filter((part) => isKept(part, options)).map(widened),
+    quadratics: model.quadratics.map(({ Q, weight }) => ({ Q: paddedSquare(Q, dimension), weight })),
+    linear: linear && padded(linear),
+    lower: padded(model.lower, floor),
+    upper: padded(model.upper, filled(dimension, Infinity)),
+    kinks: kinks && { at: padded(kinks.at), below: padded(kinks.below), above: padded(kinks.above) },
+    steep: options.keepsSmooth ? model.steep : [],
+    rows: model.rows.map(widened),
+    images: model.images.filter(isCone).map(widened),
+    penalties: [],
+    caps: [],
+  };
+}
+
+function paddedSquare(Q: Matrix, size: number): Matrix {
+  if (size === Q.rows) return Q;
+  const data = Q.toSparse();
+  const indptr = new Int32Array(size + 1).fill(data.indptr[Q.rows]);
+  indptr.set(data.indptr);
+  return matrixFrom({ ...data, rows: size, cols: size, indptr });
+}
