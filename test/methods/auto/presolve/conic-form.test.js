@@ -76,9 +76,6 @@ describe.each(instancesOf(TERMS))('the form of $name', ({ entry, value, isPositi
       model.losses.every(({ loss }) => loss.isQuadratic) && model.images.every(({ body }) => body.conic),
     ).toBe(true);
     expect([...model.penalties, ...model.caps]).toEqual([]);
-    expect(conicSize(original).orders).toEqual(
-      model.images.flatMap(({ body }) => body.conic.cone.size ?? []),
-    );
     for (let trial = 0; trial < 5; trial++) {
       const x = point();
       const [whole, expected] = [lifted(form, x), valueAt(x)];

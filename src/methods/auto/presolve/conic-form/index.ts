@@ -22,16 +22,6 @@ export interface ConicForm {
   lift(x: Vec): Vec;
 }
 
-/** What a form would add to a model, roughly. */
-export interface ConicSize {
-  variables: number;
-  /** Linear rows and entries of cones, but not those of matrices. */
-  rows: number;
-  nonzeros: number;
-  /** The number of rows of each semidefinite matrix. */
-  orders: number[];
-}
-
 const isKept = ({ loss }: LossPart, { keepsSmooth }: FormOptions) => Boolean(keepsSmooth || loss.isQuadratic);
 const isCone = ({ body }: Image) => Boolean(body.conic);
 const functionOf = (part: LossPart | PenaltyPart): HasForm => ('loss' in part ? part.loss : part.penalty);
@@ -49,24 +39,18 @@ function replaced({ losses, penalties, images, caps }: Model, options: FormOptio
   ];
 }
 
-/** Reads no entry of any matrix. Null where `toConicForm` gives null. */
-export function conicSize(model: Model, options: FormOptions = {}): ConicSize | null {
-  const size: ConicSize = { variables: 0, rows: 0, nonzeros: 0, orders: [] };
-  function add({ rows, nonzeros }: Matrix, order?: number): void {
-    if (order) size.orders.push(order);
-    size.variables += order ? (order * order) / 4 : rows;
-    size.rows += order ? 0 : 3 * rows;
-    size.nonzeros += nonzeros + (order ? order * order : 3 * rows);
-  }
-  for (const { A, entry } of replaced(model, options)) {
-    if (!entry.form) return null;
-    add(A, entry.formOrder);
-  }
-  for (const { objective } of model.caps) {
-    for (const { A } of [...objective.absolutes, ...objective.priced]) add(A);
-    for (const { Q } of objective.quadratics) add(Q);
-  }
-  return size;
+/** About how many matrix entries the form adds, from sizes alone. Null where `toConicForm` gives null. */
+export function conicSize(model: Model): number | null {
+  const parts = replaced(model, {});
+  if (parts.some(({ entry }) => !entry.form)) return null;
+  const capped = model.caps.flatMap(({ objective: { absolutes, priced, quadratics } }) => [
+    ...[...absolutes, ...priced].map(({ A }) => A),
+    ...quadratics.map(({ Q }) => Q),
+  ]);
+  const matrices = [...parts.map(({ A }) => A), ...capped];
+  // The entries of a semidefinite matrix are all coupled with each other.
+  const coupled = parts.reduce((sum, { entry: { formOrder = 0 } }) => sum + formOrder ** 4 / 8, 0);
+  return matrices.reduce((sum, { rows, nonzeros }) => sum + nonzeros + 3 * rows, coupled);
 }
 
 /** Null if a plugin's entry has no form. A model that needs no change comes back itself. */
