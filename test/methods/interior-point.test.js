@@ -1,11 +1,8 @@
 import { describe, expect, it } from 'vitest';
-import { Interrupted } from '../../src/linalg/interrupt.js';
 import { identity, matrixFrom } from '../../src/linalg/matrix.js';
 import { withWorkspace } from '../../src/linalg/workspace.js';
-import {
-  solveProgram as interiorPoint,
-  interiorPointCost,
-} from '../../src/methods/auto/engines/interior-point/solve.js';
+import { iterationCost } from '../../src/methods/auto/engines/interior-point/cost.js';
+import { solveProgram } from '../../src/methods/auto/engines/interior-point/solve.js';
 import {
   denseData,
   inner,
@@ -33,14 +30,21 @@ function programOf(dimension, { c = 0, Q, target, lower = -Infinity, upper = Inf
       : [],
     bounds: { lower: spread(dimension, lower), upper: spread(dimension, upper) },
     rows,
+    cones: [],
   };
 }
 
+/** The first proposal that is a certificate, or a point within the tolerance. */
 function solve(dimension, parts, onIterate = () => {}) {
-  return withWorkspace(() => {
-    const result = interiorPoint(programOf(dimension, parts), { tolerance: 1e-9, onIterate });
-    return { ...result, x: [...result.x], rowMultipliers: result.rowMultipliers.map((y) => [...y]) };
-  });
+  let result = null;
+  const propose = ({ kind, x, rows }, { error, isPolished }) => {
+    if (kind === 'point' && error > 1e-9) return false;
+    const status = kind === 'point' ? 'converged' : kind;
+    result = { status, polished: isPolished, x: [...x], rowMultipliers: rows.map((y) => [...y]) };
+    return true;
+  };
+  withWorkspace(() => solveProgram(programOf(dimension, parts), { tolerance: 1e-9, onIterate, propose }));
+  return result;
 }
 
 const chain = (n, stencil) =>
@@ -177,25 +181,15 @@ describe('closed forms', () => {
         ]),
       },
     ],
-  ])('stops early on a program that is %s', (_, parts) => {
+  ])('finds a certificate for a program that is %s', (name, parts) => {
     let iterations = 0;
-    expect(solve(2, parts, () => iterations++).status).toBe('diverged');
-    expect(iterations).toBeLessThan(40);
-  });
-
-  it('reports iterates within their bounds, and can be interrupted from there', () => {
-    const seen = [];
-    const stopAtThird = (x) => {
-      if (seen.push([...x]) === 3) throw new Interrupted('cancelled');
-    };
-    const parts = { target: [5, -5, 0.3], lower: 0, upper: 1, rows: [sum(3, 1.2, 1.5)] };
-    expect(() => solve(3, parts, stopAtThird)).toThrow(Interrupted);
-    expect(seen.flat().every((value) => value >= 0 && value <= 1)).toBe(true);
+    expect(solve(2, parts, () => iterations++).status).toBe(name.startsWith('unbounded') ? 'ray' : 'farkas');
+    expect(iterations).toBeLessThan(60);
   });
 });
 
 it('estimates a cost in proportion to the length of a chain', () => {
   const costOf = (n) =>
-    interiorPointCost(programOf(n, { target: 1, rows: [rowsOf(chain(n, [-1, 1]), 0, 1)] }));
+    iterationCost(programOf(n, { target: 1, rows: [rowsOf(chain(n, [-1, 1]), 0, 1)] })).work;
   expect(costOf(10_000) / costOf(1000)).toBeCloseTo(10, 0);
 });

@@ -1,11 +1,23 @@
 import type { Vec } from '../../../../linalg/types.js';
-import { addProduct, axpy, combine, dot, limit, multiply, scale, sum } from '../../../../linalg/vector.js';
+import {
+  addProduct,
+  axpy,
+  combine,
+  divide,
+  dot,
+  limit,
+  maxAbs,
+  multiply,
+  scale,
+} from '../../../../linalg/vector.js';
 import { filled, vector } from '../../../../linalg/workspace.js';
-import { Direction, DirectionFinder } from './direction.js';
+import type { ConeScaling } from './cones/scaling.js';
+import { aimFor, DirectionFinder, type Aim, type Direction } from './direction.js';
+import { Embedding } from './embedding.js';
 import type { NewtonSystem } from './newton-system.js';
 import { Point } from './point.js';
 import type { Program } from './program.js';
-import { pairsFor, sidesOf, type Pairs, type Sides } from './sides.js';
+import { pairsFor, sidesOf, type AllPairs, type Pairs, type Sides } from './sides.js';
 import { shiftInside, start, type Depth } from './start.js';
 import type { Units } from './units.js';
 
@@ -17,17 +29,20 @@ const MAX_RESIDUAL_KEPT = 0.4;
 export class Barrier {
   readonly point: Point;
   readonly sides: Sides;
-  readonly pairs: Pairs;
+  readonly pairs: AllPairs;
+  readonly embedding: Embedding | null;
   /** The last step taken. */
   direction: Direction;
   private trial: Direction;
-  /** The change wanted in each product. */
-  private readonly wanted: Vec;
+  private readonly wanted: Aim;
   private readonly finder: DirectionFinder;
+  private readonly scaling: ConeScaling | undefined;
   /** 1 for an entry with no sides, else 0. */
   private readonly sideless: Vec;
-  private readonly products: Vec;
+  /** The pairs at a point that is being considered. */
+  private readonly ahead: AllPairs;
   private readonly scratch: Vec;
+  private readonly degree: number;
   private readonly correctors: number;
   /**
    * The share of the residuals that a step removes. If they fell faster than μ, x and y would drift far along
@@ -39,50 +54,68 @@ export class Barrier {
     private readonly program: Program,
     private readonly units: Units,
     private readonly system: NewtonSystem,
+    isEmbedded: boolean,
   ) {
     const sides = (this.sides = sidesOf(program));
-    this.point = new Point(program, units);
-    this.pairs = pairsFor(sides);
-    this.direction = new Direction(program, sides);
-    this.trial = new Direction(program, sides);
-    this.wanted = vector(this.pairs.slack.length);
+    const newPairs = () => pairsFor(sides, isEmbedded, program.cones?.size ?? 0);
+    const newDirection = () => ({ ...newPairs(), step: system.newStep(), primalLength: 0, dualLength: 0 });
+    const pairs = (this.pairs = newPairs());
+    this.point = new Point(program, units, pairs.cones);
+    [this.direction, this.trial, this.ahead] = [newDirection(), newDirection(), newPairs()];
+    this.wanted = aimFor(pairs);
+    this.scaling = system.cones?.scaling;
     this.sideless = filled(program.limitedCount, 1);
     for (let s = 0; s < sides.count; s++) this.sideless[sides.entry[s]] = 0;
-    this.products = vector(this.wanted.length);
-    this.scratch = vector(this.wanted.length);
-    this.finder = new DirectionFinder(program, system, sides, this.pairs);
-    start({ program, units, system, sides }, this.point, this.pairs, this.trial.step);
-    this.correctors = Math.min(3, Math.max(1, Math.floor(system.solvesPerFactor / 3)));
+    this.scratch = vector(pairs.scalars.slack.length);
+    this.degree = this.scratch.length + (program.cones?.degree ?? 0);
+    this.finder = new DirectionFinder(program, system, sides, pairs.sides);
+    this.embedding = isEmbedded ? new Embedding(pairs, this.finder, newDirection()) : null;
+    start({ program, units, system, sides }, this.point, pairs, this.trial);
+    this.embedding?.begin(this.mu || units.objective);
+    this.correctors = this.scaling?.matrices
+      ? 0
+      : Math.min(3, Math.max(1, Math.floor(system.solvesPerFactor / 3)));
     this.settle();
   }
 
   /** The mean product of the pairs. */
   get mu(): number {
-    return dot(this.pairs.slack, this.pairs.multiplier) / Math.max(1, this.wanted.length);
+    return dot(this.pairs.slack, this.pairs.multiplier) / Math.max(1, this.degree);
   }
 
-  advance(): void {
-    const { system, point, wanted, mu } = this;
-    const { slack, multiplier } = this.pairs;
-    const gapShare = wanted.length > 0 ? (mu * wanted.length) / point.terms : 0;
+  /** False if rounding has left the iterate outside a cone, and no step was taken. */
+  advance(): boolean {
+    const { system, point, pairs, wanted, scaling, embedding, mu } = this;
+    const gapShare = (mu * this.degree) / point.terms;
     const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * point.error, 1e-2 * gapShare || 0));
     this.setStiffness();
+    if (scaling && !scaling.scale(pairs.cones, system.coneScales)) return false;
+    if (point.cones) system.cones?.setResidual(point.cones.residual);
     system.factor();
+    embedding?.linearise(scaling, wanted, accuracy);
 
-    multiply(slack, multiplier, wanted);
-    scale(-1, wanted);
+    multiply(pairs.scalars.slack, pairs.scalars.multiplier, wanted.scalars);
+    scale(-1, wanted.scalars);
+    scaling?.aimAtShare(pairs.cones, -1, wanted.cones);
     this.repair = 1;
-    const predictor = this.findDirection(this.trial, Infinity);
-    const reached = this.muAfter(predictor);
-    const target = mu * Math.max(1e-6, Math.min(1, reached / mu) ** 3) || 0;
-    this.repair = 1 - Math.min(MAX_RESIDUAL_KEPT, target / mu || 0);
-    addProduct(-1, predictor.slack, predictor.multiplier, this.scratch.fill(target), this.scratch);
-    axpy(1, this.scratch, wanted);
+    const predictor = this.findDirection(this.trial, embedding ? accuracy : Infinity);
+    const { slack, multiplier } = this.lookAhead(predictor, predictor.primalLength, predictor.dualLength);
+    const left = dot(slack, multiplier) / (mu * this.degree) || 0;
+    const centring = Math.max(1e-6, Math.min(1, left) ** 3);
+    const target = centring * mu;
+    this.repair = 1 - (embedding ? centring : mu > 0 ? Math.min(MAX_RESIDUAL_KEPT, centring) : 0);
+    addProduct(-1, predictor.scalars.slack, predictor.multiplier, this.scratch.fill(target), this.scratch);
+    axpy(1, this.scratch, wanted.scalars);
+    scaling?.aim(pairs.cones, target, predictor.cones, 1, wanted.cones);
     this.findDirection(this.direction, accuracy);
     for (let count = 0; count < this.correctors; count++) if (!this.recentre(target, accuracy)) break;
 
-    this.move(1 - Math.max(1e-4, Math.min(0.01, reached / mu || 0)));
+    const { primalLength, dualLength } = this.direction;
+    this.move(
+      scaling ? 0.9 + 0.09 * Math.min(1, primalLength, dualLength) : 1 - Math.max(1e-4, Math.min(0.01, left)),
+    );
     this.settle();
+    return true;
   }
 
   /** Moves far inside again. Steps stay short while the iterate is much smaller than the solution. */
@@ -106,21 +139,29 @@ export class Barrier {
   }
 
   private findDirection(out: Direction, accuracy: number): Direction {
-    return this.finder.find(this.wanted, this.repair, accuracy, out);
+    this.finder.find(this.wanted, this.repair, accuracy, out);
+    this.embedding?.complete(this.wanted, this.repair, out);
+    const movesAsOne = this.embedding || !this.program.isLinear;
+    out.primalLength = this.longestStep(out, 'slack', 2);
+    out.dualLength = this.longestStep(out, 'multiplier', movesAsOne ? out.primalLength : 2);
+    if (movesAsOne) out.primalLength = out.dualLength;
+    return out;
   }
 
-  /** The pairs' products after steps of these lengths, or whole steps if those are shorter. */
-  private productsAfter(direction: Direction, primal: number, dual: number): Vec {
-    const { pairs, products, scratch } = this;
-    combine(Math.min(1, primal), direction.slack, 1, pairs.slack, products);
-    combine(Math.min(1, dual), direction.multiplier, 1, pairs.multiplier, scratch);
-    multiply(products, scratch, products);
-    return products;
+  private longestStep(direction: Direction, member: keyof Pairs, most: number): number {
+    const { scratch, pairs } = this;
+    divide(direction.scalars[member], pairs[member], scratch);
+    limit(scratch, -Infinity, 0, scratch);
+    const length = 1 / Math.max(1 / most, maxAbs(scratch));
+    return this.scaling?.longestStep(pairs.cones, direction.cones, member, Math.min(length, 1.02)) ?? length;
   }
 
-  private muAfter(direction: Direction): number {
-    const products = this.productsAfter(direction, direction.primalLength, direction.dualLength);
-    return sum(products) / Math.max(1, products.length);
+  /** The pairs after steps of these lengths, or whole steps if those are shorter. */
+  private lookAhead(direction: Direction, primal: number, dual: number): AllPairs {
+    const { pairs, ahead } = this;
+    combine(Math.min(1, primal), direction.slack, 1, pairs.slack, ahead.slack);
+    combine(Math.min(1, dual), direction.multiplier, 1, pairs.multiplier, ahead.multiplier);
+    return ahead;
   }
 
   /** Gondzio's corrector: aims for a longer step, and corrects the products that would block it. */
@@ -129,12 +170,15 @@ export class Barrier {
     const before = reach(direction);
     if (before > 0.9) return false;
     const { primalLength, dualLength } = direction;
-    const products = this.productsAfter(direction, 1.5 * primalLength + 0.2, 1.5 * dualLength + 0.2);
-    const high = target * CENTRAL_RANGE;
-    limit(products, target / CENTRAL_RANGE, high, change);
+    const ahead = this.lookAhead(direction, 1.5 * primalLength + 0.2, 1.5 * dualLength + 0.2);
+    const [low, high] = [target / CENTRAL_RANGE, target * CENTRAL_RANGE];
+    const products = ahead.scalars.slack;
+    multiply(products, ahead.multiplier, products);
+    limit(products, low, high, change);
     axpy(-1, products, change);
     limit(change, -high, Infinity, change);
-    axpy(1, change, wanted);
+    axpy(1, change, wanted.scalars);
+    this.scaling?.recentre(this.pairs.cones, ahead.cones, low, high, wanted.cones);
     const after = reach(this.findDirection(this.trial, accuracy));
     if (after > before) [this.direction, this.trial] = [this.trial, direction];
     return after > before + 0.02;
@@ -145,10 +189,11 @@ export class Barrier {
     const { direction, pairs, point } = this;
     const primal = (direction.primalLength = Math.min(1, share * direction.primalLength));
     const dual = (direction.dualLength = Math.min(1, share * direction.dualLength));
-    axpy(primal, direction.step.variables, point.v.variables);
     axpy(primal, direction.slack, pairs.slack);
-    axpy(dual, direction.step.rows, point.y.rows);
     axpy(dual, direction.multiplier, pairs.multiplier);
+    const factor = this.embedding?.normalise() ?? 1;
+    axpy(factor * primal, direction.step.variables, point.v.variables);
+    axpy(factor * dual, direction.step.rows, point.y.rows);
   }
 }
 

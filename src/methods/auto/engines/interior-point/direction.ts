@@ -1,23 +1,33 @@
 import type { Vec } from '../../../../linalg/types.js';
-import { addProduct, axpy, combine, divide, limit, maxAbs, multiply } from '../../../../linalg/vector.js';
+import { addProduct, axpy, combine, divide, dot, multiply } from '../../../../linalg/vector.js';
 import { filled, vector } from '../../../../linalg/workspace.js';
 import type { NewtonSystem } from './newton-system.js';
 import type { Point } from './point.js';
 import type { Program, Stacked } from './program.js';
-import { pairsFor, type Pairs, type Sides } from './sides.js';
+import type { AllPairs, Pairs, Sides } from './sides.js';
 
-/** A step in the pairs and in (x, y), with the longest lengths that keep slacks and multipliers positive. */
-export class Direction implements Pairs {
-  readonly slack: Vec;
-  readonly multiplier: Vec;
-  readonly step: Stacked;
-  primalLength = 0;
-  dualLength = 0;
+/** A step in the pairs and in (x, y), with the longest lengths that keep slacks and multipliers inside. */
+export interface Direction extends AllPairs {
+  step: Stacked;
+  primalLength: number;
+  dualLength: number;
+}
 
-  constructor(program: Program, sides: Sides) {
-    ({ slack: this.slack, multiplier: this.multiplier } = pairsFor(sides));
-    this.step = program.stacked();
-  }
+/** The change wanted in each product, laid out as the pairs are. For the cones, see `Family`. */
+export interface Aim {
+  sides: Vec;
+  scalars: Vec;
+  cones: Vec;
+}
+
+export function aimFor({ slack, sides, scalars }: AllPairs): Aim {
+  const all = vector(slack.length);
+  const count = scalars.slack.length;
+  return {
+    sides: all.subarray(0, sides.slack.length),
+    scalars: all.subarray(0, count),
+    cones: all.subarray(count),
+  };
 }
 
 /** Linearises the sides at a point, eliminates their pairs from Newton's equations, and recovers them. */
@@ -31,6 +41,7 @@ export class DirectionFinder {
   private readonly sideResidual: Vec;
   private readonly entryResidual: Vec;
   private readonly pinned: number[] = [];
+  private coneResidual: Vec | null = null;
   private readonly ones: Vec;
   private readonly perPair: Vec;
   private readonly perEntry: Vec;
@@ -76,6 +87,7 @@ export class DirectionFinder {
     combine(1, sideResidual, 1, pairs.slack, sideResidual);
     axpy(-1, pairs.slack.subarray(sides.count), sideResidual);
     combine(1, point.gradient, 1, point.y.variables, entryResidual);
+    this.coneResidual = point.cones?.residual ?? null;
     for (const k of this.pinned) {
       system.stiffness[k] = Infinity;
       if (k >= dimension) entryResidual[k] = v[k] - lower[k];
@@ -83,15 +95,23 @@ export class DirectionFinder {
   }
 
   /** The step that changes each pair's product by `wanted`, and removes the share `repair` of the residuals. */
-  find(wanted: Vec, repair: number, accuracy: number, out: Direction): Direction {
-    this.writeRightHandSide(wanted, repair, out.step.all);
+  find(wanted: Aim, repair: number, accuracy: number, out: Direction): void {
+    const { cones } = this.system;
+    this.writeRightHandSide(wanted.sides, repair, out.step.all);
+    cones?.writeRightHandSide(wanted.cones, repair, out.step);
     this.system.solve(out.step, accuracy);
-    this.recoverPairs(wanted, out);
-    out.primalLength = this.longestStep(this.pairs.slack, out.slack);
-    out.dualLength = this.longestStep(this.pairs.multiplier, out.multiplier);
-    if (!this.program.isLinear)
-      out.primalLength = out.dualLength = Math.min(out.primalLength, out.dualLength);
-    return out;
+    this.recoverPairs(wanted.sides, out.step, out.sides);
+    cones?.recover(wanted.cones, repair, out.step, out.cones);
+  }
+
+  /** The duality gap is slack·multiplier plus this product of the point with its own residuals. */
+  timesResiduals({ step, sides, cones }: Direction): number {
+    const { entryResidual, coneResidual } = this;
+    const { dimension } = this.program;
+    const ofVariables = dot(step.variables, entryResidual);
+    const ofRows =
+      dot(entryResidual.subarray(dimension), step.rows) + dot(this.sideResidual, sides.multiplier);
+    return ofVariables - ofRows + (coneResidual ? dot(coneResidual, cones.multiplier) : 0);
   }
 
   private writeRightHandSide(wanted: Vec, repair: number, right: Vec): void {
@@ -107,24 +127,16 @@ export class DirectionFinder {
     right.fill(0, perEntry.length);
   }
 
-  private recoverPairs(wanted: Vec, out: Direction): void {
+  private recoverPairs(wanted: Vec, step: Stacked, out: Pairs): void {
     const { perEntry: moved, perRow, perPair, sides, pairs } = this;
-    combine(-1, this.pull, 1, out.step.all, moved);
+    combine(-1, this.pull, 1, step.all, moved);
     divide(perRow, this.rowStiffness, perRow);
-    moved.set(out.step.variables);
+    moved.set(step.variables);
     sides.signed.times(moved, perPair);
     axpy(1, this.offset, perPair);
     multiply(this.stiffness, perPair, out.multiplier);
     for (let s = 0; s < sides.elasticCount; s++) out.multiplier[sides.count + s] = -out.multiplier[s];
     addProduct(-1, pairs.slack, out.multiplier, wanted, out.slack);
     divide(out.slack, pairs.multiplier, out.slack);
-  }
-
-  /** At most 2. */
-  private longestStep(values: Vec, step: Vec): number {
-    const { perPair } = this;
-    divide(step, values, perPair);
-    limit(perPair, -Infinity, 0, perPair);
-    return 1 / Math.max(0.5, maxAbs(perPair));
   }
 }

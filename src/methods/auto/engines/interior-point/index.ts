@@ -1,20 +1,62 @@
+import { clamp, maxAbs, scale } from '../../../../linalg/vector.js';
 import { withWorkspace } from '../../../../linalg/workspace.js';
-import type { Engine } from '../types.js';
-import { canUseInteriorPoint, quadraticProgramOf, solveQuadraticProgram } from './quadratic-program.js';
-import { interiorPointCost } from './solve.js';
+import { assess, iterateOf } from '../../../model/assess.js';
+import type { Model } from '../../../model/model.js';
+import type { Engine, Proposal } from '../types.js';
+import { iterationCost } from './cost.js';
+import type { Finding } from './finding.js';
+import { SHARP } from './polish.js';
+import { quadraticProgramOf } from './quadratic-program.js';
+import { reduce } from './reduce/index.js';
+import { solveProgram } from './solve.js';
 
+const NAME = 'interior-point';
 const ITERATIONS = 20;
+/** The errors aimed at: this share of the tolerance, and for a program that can be polished at most the second. */
+const GOAL = { share: 1e-3, polishable: 1e-9 };
 
 export const interiorPoint: Engine = {
-  name: 'interior-point',
+  name: NAME,
   estimate(model) {
-    if (!canUseInteriorPoint(model) || model.penalties.length + model.caps.length > 0) return null;
-    const cost = withWorkspace(() => interiorPointCost(quadraticProgramOf(model)));
-    const size = model.rows.reduce((total, { A }) => total + A.rows, model.dimension);
-    return { work: ITERATIONS * cost, bytes: 600 * size + 100 * cost ** (2 / 3) };
+    if (!isConic(model)) return null;
+    const { work, bytes } = withWorkspace(() => iterationCost(reduce(quadraticProgramOf(model)).qp));
+    return { work: ITERATIONS * work, bytes };
   },
   run({ model, tolerance, observer, propose }) {
-    const { x, duals } = solveQuadraticProgram(model, tolerance, observer);
-    propose({ kind: 'point', x, duals });
+    const { qp, undo } = reduce(quadraticProgramOf(model));
+    const goal = Math.min(GOAL.share * tolerance, qp.cones.length > 0 ? Infinity : GOAL.polishable);
+    solveProgram(qp, {
+      tolerance: Math.max(goal, SHARP),
+      onIterate(finding) {
+        const { x, duals } = pointOf(model, undo(finding));
+        observer.onIterate(iterateOf(assess(model, x, duals, observer.counts), NAME));
+      },
+      propose: (finding) => propose(proposalOf(model, undo(finding))),
+    });
   },
 };
+
+function isConic({ losses, images, penalties, caps }: Model): boolean {
+  const isQuadratic = losses.every(({ loss }) => loss.isQuadratic) && penalties.length + caps.length === 0;
+  return isQuadratic && images.every(({ body }) => body.conic);
+}
+
+const multipliersOf = (model: Model, { rows, cones }: Finding) => [
+  ...rows.slice(0, model.rows.length),
+  ...cones,
+];
+
+function pointOf(model: Model, finding: Finding): Proposal & { kind: 'point' } {
+  clamp(finding.x, model.lower, model.upper, finding.x);
+  const contacts = model.images.map(({ body }) => body.conic!.apex);
+  return { kind: 'point', x: finding.x, duals: { multipliers: multipliersOf(model, finding), contacts } };
+}
+
+/** Certificates are scaled to a largest entry near 1, by a power of two. */
+function proposalOf(model: Model, finding: Finding): Proposal {
+  if (finding.kind === 'point') return pointOf(model, finding);
+  const parts = finding.kind === 'ray' ? [finding.x] : multipliersOf(model, finding);
+  const largest = parts.reduce((most, part) => Math.max(most, maxAbs(part)), 0) || 1;
+  for (const part of parts) scale(2 ** -Math.round(Math.log2(largest)), part);
+  return finding.kind === 'ray' ? { kind: 'ray', ray: finding.x } : { kind: 'farkas', multipliers: parts };
+}

@@ -28,8 +28,8 @@ export class LogFit {
     capacity: number,
   ) {
     this.indptr = indexVector(capacity + 1);
-    this.indices = indexVector(2 * capacity);
-    this.values = vector(2 * capacity);
+    this.indices = indexVector(3 * capacity);
+    this.values = vector(3 * capacity);
     this.offset = vector(capacity);
     this.trust = vector(capacity);
   }
@@ -44,6 +44,18 @@ export class LogFit {
     this.indices[p + 1] = b;
     this.values[p + 1] = -share;
     this.indptr[k + 1] = p + (share === 0 ? 1 : 2);
+    this.offset[k] = Math.log(Math.abs(datum));
+    this.trust[k] = trust;
+  }
+
+  /** Observes  log|datum| + w[j] − share·w[a] − (1 − share)·w[b] ≈ 0, where j is −1 for none. */
+  observeMean(datum: number, j: number, a: number, b: number, share: number, trust: number): void {
+    const k = this.count++;
+    let p = this.indptr[k];
+    if (j >= 0) [this.indices[p], this.values[p++]] = [j, 1];
+    [this.indices[p], this.values[p++]] = [a, a === b ? -1 : -share];
+    if (a !== b) [this.indices[p], this.values[p++]] = [b, share - 1];
+    this.indptr[k + 1] = p;
     this.offset[k] = Math.log(Math.abs(datum));
     this.trust[k] = trust;
   }

@@ -13,7 +13,9 @@ import {
   norm,
   scale,
 } from '../../../../linalg/vector.js';
-import { vector } from '../../../../linalg/workspace.js';
+import { copyOf, vector } from '../../../../linalg/workspace.js';
+import { ConeEquations } from './cones/equations.js';
+import type { ConeScales } from './cones/family.js';
 import type { Point } from './point.js';
 import { saddleBlocksOf, type Program, type Stacked } from './program.js';
 import type { Units } from './units.js';
@@ -38,6 +40,8 @@ export class NewtonSystem {
   /** What counts as large for each entry, and for its multiplier. */
   readonly primalScale: Vec;
   readonly dualScale: Vec;
+  readonly cones: ConeEquations | null;
+  readonly coneScales: ConeScales;
   private readonly solver: SaddleSolver;
   private readonly free: Uint8Array;
   /** The signed diagonal of the equations, without H; and what the factorised copy adds to it. */
@@ -58,8 +62,11 @@ export class NewtonSystem {
     private readonly program: Program,
     private readonly units: Units,
   ) {
-    const { size, limitedCount, dimension, qp } = program;
-    this.solver = saddleSolver(saddleBlocksOf(qp));
+    const { limitedCount, dimension, qp } = program;
+    this.cones = program.cones && new ConeEquations(program, program.cones);
+    this.coneScales = { primal: copyOf(units.cones.primal), dual: copyOf(units.cones.dual) };
+    this.solver = this.cones?.solver ?? saddleSolver(saddleBlocksOf(qp));
+    const size = program.size + (this.cones?.count ?? 0);
     this.stiffness = vector(limitedCount);
     this.primalScale = vector(limitedCount);
     this.dualScale = vector(limitedCount);
@@ -72,28 +79,35 @@ export class NewtonSystem {
     this.weights = vector(size);
     this.residual = vector(size);
     this.target = vector(size);
-    this.factored = program.stacked();
-    for (let k = limitedCount; k < size; k++)
+    this.factored = program.stacked(this.cones?.count);
+    for (let k = limitedCount; k < program.size; k++)
       this.factored.all[k] = 1 / program.squareWeights[k - limitedCount];
+  }
+
+  newStep(): Stacked {
+    return this.program.stacked(this.cones?.stepSize);
   }
 
   /** How many solves take as long as a factorisation, roughly. */
   get solvesPerFactor(): number {
     const { dimension, size, matrices, qp } = this.program;
     const entries = [...matrices, ...qp.quadratics.map(({ Q }) => Q)].reduce((sum, A) => sum + A.nonzeros, 0);
-    return this.solver.cost(dimension) / (8 * entries + 150 * size);
+    return this.solver.cost(dimension) / (8 * entries + 150 * (size + (this.cones?.count ?? 0)));
   }
 
   /** Takes the scales from an assessed point. */
-  scaleTo({ primalSize, dualSize, primalLevel, dualLevel }: Point): void {
+  scaleTo({ primalSize, dualSize, primalLevel, dualLevel, cones }: Point): void {
     const { primalScale, dualScale, units } = this;
     combine(Math.min(1, primalLevel), units.primal, 1, primalSize.all, primalScale);
     combine(Math.min(1, dualLevel), units.dual, 1, dualSize.all, dualScale);
+    if (!cones) return;
+    combine(Math.min(1, primalLevel), units.cones.primal, 1, cones.sizes.primal, this.coneScales.primal);
+    combine(Math.min(1, dualLevel), units.cones.dual, 1, cones.sizes.dual, this.coneScales.dual);
   }
 
   factor(): void {
     const { stiffness, primalScale, dualScale, diagonal, added, weights, kept, factored, pricedRows } = this;
-    const { dimension, limitedCount } = this.program;
+    const { dimension, limitedCount, size } = this.program;
     this.regularisation = this.nextRegularisation;
     // `added` first holds each entry's natural size: dual/primal for a variable, −primal/dual for a row.
     divide(dualScale, primalScale, added);
@@ -101,14 +115,24 @@ export class NewtonSystem {
     scale(-1, pricedRows(added));
     diagonal.set(stiffness);
     divide(pricedRows(kept).fill(-1), pricedRows(stiffness), pricedRows(diagonal));
-    axpy(REGULARISATION.kept, added, diagonal);
+    axpy(REGULARISATION.kept, added.subarray(0, limitedCount), diagonal);
+    const [coneDiagonal, coneAdded] = [diagonal.subarray(size), added.subarray(size)];
+    this.cones?.linearise(primalScale, dualScale, this.coneScales.dual, coneDiagonal, coneAdded);
     scale(this.regularisation, added);
     const limited = factored.all.subarray(0, limitedCount);
     combine(1, added.subarray(0, limitedCount), 1, diagonal, limited);
     abs(limited, limited);
     this.dropEquations();
     divide(kept.subarray(0, dimension), dualScale, weights);
-    this.solver.factor(factored.variables, factored.rows, this.free);
+    if (!this.cones) return void this.solver.factor(factored.variables, factored.rows, this.free);
+    combine(1, coneAdded, 1, coneDiagonal, factored.cones);
+    abs(factored.cones, factored.cones);
+    this.cones.factor(factored, this.free);
+  }
+
+  private substitute(step: Stacked): void {
+    if (this.cones) this.cones.solve(step);
+    else this.solver.solve(step.variables, step.rows);
   }
 
   /** Those of pinned variables, and of rows that nothing holds. */
@@ -131,14 +155,15 @@ export class NewtonSystem {
 
   /** Replaces the right-hand side by the step, refined until relative residuals are below `accuracy`. */
   solve(step: Stacked, accuracy: number): void {
-    if (accuracy === Infinity) return this.solver.solve(step.variables, step.rows);
+    if (accuracy === Infinity) return this.substitute(step);
     const { residual, target, weights, pricedRows } = this;
     // The equation of a row that is far from its limit can only hold relative to that distance.
     const rowWeights = pricedRows(weights);
     addAbs(pricedRows(step.all), 1, pricedRows(this.primalScale), rowWeights);
     divide(pricedRows(this.kept), rowWeights, rowWeights);
+    this.cones?.writeWeights(step.cones, weights.subarray(this.program.size));
     multiply(weights, step.all, target);
-    this.solver.solve(step.variables, step.rows);
+    this.substitute(step);
     const { image } = this.basisVector(0);
     this.weightedTimes(step, image);
     combine(1, target, -1, image.all, residual);
@@ -167,7 +192,7 @@ export class NewtonSystem {
     for (let count = 0, slow = 0; count < MAX_REFINEMENTS && slow < 2; count++) {
       const { direction, image } = this.basisVector(count);
       divide(residual, weights, direction.all);
-      this.solver.solve(direction.variables, direction.rows);
+      this.substitute(direction);
       this.weightedTimes(direction, image);
       for (let earlier = 0; earlier < count; earlier++) {
         const overlap = dot(image.all, this.basis[earlier].image.all);
@@ -187,7 +212,10 @@ export class NewtonSystem {
   }
 
   private basisVector(index: number): { direction: Stacked; image: Stacked } {
-    return (this.basis[index] ??= { direction: this.program.stacked(), image: this.program.stacked() });
+    return (this.basis[index] ??= {
+      direction: this.newStep(),
+      image: this.program.stacked(this.cones?.count),
+    });
   }
 
   /** The squared rows are eliminated: their part of `step` is overwritten with weights·A·Δx. */
@@ -198,6 +226,7 @@ export class NewtonSystem {
     multiply(squareWeights, out.all.subarray(limitedCount), step.all.subarray(limitedCount));
     program.addCurvature(step.variables, out.variables.fill(0));
     program.addRowCombination(step, out.variables);
+    this.cones?.addTimes(step, out);
     addProduct(1, diagonal, step.all, out.all, out.all);
     multiply(weights, out.all, out.all);
   }

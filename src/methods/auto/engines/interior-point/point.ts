@@ -1,7 +1,9 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { abs, addAbs, axpy, combine, divide, dot, maxAbs, multiply, sum } from '../../../../linalg/vector.js';
 import { vector } from '../../../../linalg/workspace.js';
+import { ConePoint } from './cones/point.js';
 import type { Program, Stacked } from './program.js';
+import type { Pairs } from './sides.js';
 import type { Units } from './units.js';
 
 /** Where an equation's terms all vanish, its error is measured against this share of a typical size. */
@@ -25,6 +27,7 @@ export class Point {
   /** Σ|terms| of each entry of v, and of each entry of y or of the gradient. */
   readonly primalSize: Stacked;
   readonly dualSize: Stacked;
+  readonly cones: ConePoint | null;
   /** The mean sizes of v and of y, in natural units. */
   primalLevel = 1;
   dualLevel = 1;
@@ -37,7 +40,9 @@ export class Point {
   constructor(
     private readonly program: Program,
     private readonly units: Units,
+    conePairs?: Pairs,
   ) {
+    this.cones = program.cones && new ConePoint(program.cones, units.cones, conePairs);
     this.v = program.stacked();
     this.y = program.stacked();
     this.primalSize = program.stacked();
@@ -55,6 +60,7 @@ export class Point {
   copy(other: Point): void {
     this.v.all.set(other.v.all);
     this.y.all.set(other.y.all);
+    if (other.cones) this.cones?.copy(other.cones);
     ({ primalError: this.primalError, dualError: this.dualError, gap: this.gap } = other);
   }
 
@@ -71,6 +77,7 @@ export class Point {
     const objective = (dot(gradient, v.variables) + dot(slope, misfit)) / 2 + dot(qp.linear, v.variables);
     axpy(1, qp.linear, gradient);
     program.addRowCombination(y, gradient);
+    this.cones?.evaluate(v.variables, gradient);
     return objective;
   }
 
@@ -104,6 +111,7 @@ export class Point {
     for (const { Q, weight } of qp.quadratics)
       Q.addAbsTransposeTimes(v.variables, dualSize.variables, weight);
     matrices.forEach((A, block) => A.addAbsTransposeTimes(dualSize.blocks[block], dualSize.variables));
+    this.cones?.measureSizes(v.variables, dualSize.variables);
     this.primalLevel = this.levelOf(primalSize.variables, units.primal);
     this.dualLevel = this.levelOf(dualSize.variables, units.dual);
   }
@@ -124,8 +132,8 @@ export class Point {
     const dualSizes = this.dualSize.variables;
     const primalFloor = FLOOR * Math.min(1, this.primalLevel);
     const dualFloor = FLOOR * Math.min(1, this.dualLevel);
-    let primalError = 0;
-    let slackness = 0;
+    let primalError = this.cones?.relativeResidual(primalFloor) ?? 0;
+    let slackness = this.cones?.slackness() ?? 0;
     let terms = 0;
     let objective = smooth;
     for (let k = 0; k < limitedCount; k++) {

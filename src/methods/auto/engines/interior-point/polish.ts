@@ -94,7 +94,8 @@ export class Polish {
     return this.place[k] > 0 ? this.program.upper[k] : this.program.lower[k];
   }
 
-  /** Moves the loose variables and the multipliers of held rows, from the iterate, until nothing improves. */ private solveEquations(): number {
+  /** Moves the loose variables and the multipliers of held rows, from the iterate, until nothing improves. */
+  private solveEquations(): number {
     const { point, place, system } = this;
     const { dimension, price } = this.program;
     const v = point.v.all;

@@ -2,8 +2,9 @@ import type { Interval, PricedRows } from '../../../../catalog/types.js';
 import type { Matrix, SaddleBlocks, Vec } from '../../../../linalg/types.js';
 import { maxAbs } from '../../../../linalg/vector.js';
 import { filled, vector } from '../../../../linalg/workspace.js';
+import { ConeLayout, type ConeRows } from './cones/layout.js';
 
-/** Minimise Σ weight·½xᵀQx + linear·x + Σ ½Σᵢ weightsᵢ·((A·x)ᵢ − bᵢ)² + priced rows, within bounds. */
+/** Minimise Σ weight·½xᵀQx + linear·x + Σ ½Σᵢ weightsᵢ·((A·x)ᵢ − bᵢ)² + priced rows, within bounds and cones. */
 export interface QuadraticProgram {
   dimension: number;
   quadratics: readonly { Q: Matrix; weight: number }[];
@@ -11,6 +12,7 @@ export interface QuadraticProgram {
   squares: readonly { A: Matrix; weights: Vec; b: Vec }[];
   bounds: Interval;
   rows: readonly PricedRows[];
+  cones: readonly ConeRows[];
 }
 
 /** A vector with an entry for each variable, then each priced row, then each squared row; and views of it. */
@@ -19,6 +21,8 @@ export interface Stacked {
   variables: Vec;
   rows: Vec;
   blocks: Vec[];
+  /** In a step, what follows the rows: see `ConeEquations`. */
+  cones: Vec;
 }
 
 export function saddleBlocksOf({ dimension, quadratics, rows, squares }: QuadraticProgram): SaddleBlocks {
@@ -32,6 +36,7 @@ export function saddleBlocksOf({ dimension, quadratics, rows, squares }: Quadrat
 export class Program {
   readonly dimension: number;
   readonly matrices: readonly Matrix[];
+  readonly cones: ConeLayout | null;
   readonly limitedCount: number;
   readonly size: number;
   readonly lower: Vec;
@@ -53,6 +58,7 @@ export class Program {
     const { dimension, bounds, rows, squares, quadratics } = qp;
     this.dimension = dimension;
     this.matrices = saddleBlocksOf(qp).rows;
+    this.cones = qp.cones.length > 0 ? new ConeLayout(qp.cones, dimension) : null;
     this.limitedCount = rows.reduce((total, { A }) => total + A.rows, dimension);
     this.size = squares.reduce((total, { A }) => total + A.rows, this.limitedCount);
     this.isLinear = quadratics.length === 0 && squares.length === 0;
@@ -81,11 +87,13 @@ export class Program {
     return this.lower[k] === this.upper[k] && this.price[k] === Infinity;
   }
 
-  stacked(): Stacked {
-    const all = vector(this.size);
+  stacked(coneEntries = 0): Stacked {
+    const { dimension, size } = this;
+    const all = vector(size + coneEntries);
     let offset = this.dimension;
     const blocks = this.matrices.map((A) => all.subarray(offset, (offset += A.rows)));
-    return { all, variables: all.subarray(0, this.dimension), rows: all.subarray(this.dimension), blocks };
+    const [variables, rows] = [all.subarray(0, dimension), all.subarray(dimension, size)];
+    return { all, variables, rows, blocks, cones: all.subarray(size) };
   }
 
   /** out's rows = A·x */

@@ -11,6 +11,9 @@ const EXTRA_ITERATIONS = 4;
 /** Growth of x or y over its start: beyond the first it has run away; the second counts only with a stall. */
 const GROWTH = { runaway: 1e15, suspect: 1e5 };
 
+/** By now an embedded iterate is a certificate to within rounding. */
+const LEAST_TAU = 1e-24;
+
 const CRAMPED = { length: 0.3, iterations: 4, growth: 3 };
 const MAX_RESTARTS = 4;
 const RESTART_DEPTH = 100;
@@ -52,6 +55,8 @@ export class Progress {
     const isNear = this.bestError < NEAR;
     const hasStalled =
       this.idle >= (isNear ? PATIENCE.near : PATIENCE.far) || ++this.iterations >= MAX_ITERATIONS;
+    const { embedding } = this.barrier;
+    if (embedding) return (this.diverged = embedding.tau < LEAST_TAU) || hasStalled;
     const growth = Math.max(point.primalLevel / this.startLevels[0], point.dualLevel / this.startLevels[1]);
     const isLost = hasStalled && this.bestError > FAR;
     this.diverged = !isNear && growth > (isLost ? GROWTH.suspect : GROWTH.runaway);
@@ -60,7 +65,8 @@ export class Progress {
 
   /** Calls for a restart when steps have been short and μ has not fallen: deep on the side that is growing. */
   takeRestart(): Depth | null {
-    const { direction, mu, point } = this.barrier;
+    const { direction, mu, point, embedding } = this.barrier;
+    if (embedding) return null;
     const isCramped =
       Math.min(direction.primalLength, direction.dualLength) < CRAMPED.length && mu > 0.8 * this.lastMu;
     this.lastMu = mu;
@@ -90,6 +96,6 @@ export class Progress {
       this.bestError = point.error;
       return true;
     }
-    return this.bestError > FAR && before > 1e-12 && length > 0.1;
+    return this.bestError > FAR && before > (this.barrier.embedding ? LEAST_TAU : 1e-12) && length > 0.1;
   }
 }

@@ -1,14 +1,15 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
+import { clamp } from '../../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import type { PricedRows } from '../../../../catalog/types.js';
 import type { LossPart } from '../../../../problem/types.js';
-import { solveProgram, interiorPointCost } from './solve.js';
+import type { QuadraticProgram } from './program.js';
+import { iterationCost } from './cost.js';
+import { solveProgram } from './solve.js';
 import { assess, iterateOf } from '../../../model/assess.js';
 import type { Kinks, Model } from '../../../model/model.js';
 import type { Duals, Observer } from '../../types.js';
-
-type QuadraticProgram = Parameters<typeof solveProgram>[0];
 
 /** Up to this many rows, multipliers on a curved objective need fewer factorisations. */
 const FEW_ROWS = 2;
@@ -31,7 +32,7 @@ function isInteriorPointBetter(model: Model): boolean {
   const rows = model.rows.reduce((sum, { A }) => sum + A.rows, 0);
   const isCurved = model.losses.length + model.quadratics.length > 0;
   if (!canUseInteriorPoint(model) || rows <= (isCurved ? FEW_ROWS : 0)) return false;
-  return withWorkspace(() => interiorPointCost(quadraticProgramOf(model))) <= AFFORDABLE_WORK;
+  return withWorkspace(() => iterationCost(quadraticProgramOf(model)).work) <= AFFORDABLE_WORK;
 }
 
 export interface QuadraticSolution {
@@ -46,22 +47,32 @@ export function solveQuadraticProgram(
   tolerance: number,
   observer: Observer,
 ): QuadraticSolution {
-  const result = solveProgram(quadraticProgramOf(model), {
-    tolerance: Math.max(Math.min(1e-3 * tolerance, 1e-9), EXACT),
-    onIterate: (x, multipliers) =>
-      withWorkspace(() => {
-        const at = assess(model, x, multipliers ? { multipliers, contacts: [] } : null, observer.counts);
-        observer.onIterate(iterateOf(at, 'interior-point'));
-      }),
+  const [x, multipliers] = [vector(model.dimension), model.rows.map(({ A }) => vector(A.rows))];
+  const goal = Math.max(Math.min(1e-3 * tolerance, 1e-9), EXACT);
+  let best = { error: Infinity, isPolished: false };
+  solveProgram(quadraticProgramOf(model), {
+    tolerance: goal,
+    onIterate(finding) {
+      clamp(finding.x, model.lower, model.upper, finding.x);
+      const at = assess(model, finding.x, { multipliers: finding.rows, contacts: [] }, observer.counts);
+      observer.onIterate(iterateOf(at, 'interior-point'));
+    },
+    propose(finding, quality) {
+      if (finding.kind !== 'point') return true;
+      if (quality.error > best.error) return false;
+      best = quality;
+      clamp(finding.x, model.lower, model.upper, x);
+      multipliers.forEach((y, k) => y.set(finding.rows[k]));
+      return best.error <= 1e-6;
+    },
   });
-  const error = Math.max(result.primalError, result.dualError, result.gap);
   // Backward errors say little about a least-squares fit whose columns are nearly dependent.
-  const isExact = result.polished && error <= EXACT && model.losses.every(({ A }) => A.selection);
-  const unconverged = result.status === 'stalled' && error < 1e-3 ? 'rough' : 'failed';
+  const isExact = best.isPolished && best.error <= EXACT && model.losses.every(({ A }) => A.selection);
+  const unconverged = best.error < 1e-3 ? 'rough' : 'failed';
   return {
-    quality: isExact ? 'exact' : result.status === 'converged' ? 'converged' : unconverged,
-    x: result.x,
-    duals: { multipliers: result.rowMultipliers.slice(0, model.rows.length), contacts: [] },
+    quality: isExact ? 'exact' : best.error <= goal ? 'converged' : unconverged,
+    x,
+    duals: { multipliers, contacts: [] },
   };
 }
 
@@ -74,6 +85,7 @@ export function quadraticProgramOf(model: Model): QuadraticProgram {
     linear: linear ?? vector(dimension),
     squares: model.losses.map(squaresOf),
     bounds: { lower, upper },
+    cones: model.images.map(({ A, body }) => ({ A, ...body.conic! })),
     rows: kinks ? [...rows, kinkRows(kinks)] : rows,
   };
 }

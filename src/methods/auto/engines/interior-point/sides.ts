@@ -57,6 +57,26 @@ export function sidesOf(program: Program): Sides {
   return { count, elasticCount, entry: indices, sign: values, limit: limit.subarray(0, count), signed };
 }
 
-export function pairsFor({ count, elasticCount }: Sides): Pairs {
-  return { slack: vector(count + elasticCount), multiplier: vector(count + elasticCount) };
+/** Every pair, on one vector: those of the sides, then τ and κ if the program is embedded, then the cones. */
+export interface AllPairs extends Pairs {
+  sides: Pairs;
+  /** All but the cones. */
+  scalars: Pairs;
+  cones: Pairs;
+}
+
+export function pairsFor({ count, elasticCount }: Sides, isEmbedded: boolean, coneSize: number): AllPairs {
+  const scalarCount = count + elasticCount + (isEmbedded ? 1 : 0);
+  const [slack, multiplier] = [vector(scalarCount + coneSize), vector(scalarCount + coneSize)];
+  const part = (from: number, to?: number) => ({
+    slack: slack.subarray(from, to),
+    multiplier: multiplier.subarray(from, to),
+  });
+  return {
+    slack,
+    multiplier,
+    sides: part(0, count + elasticCount),
+    scalars: part(0, scalarCount),
+    cones: part(scalarCount),
+  };
 }

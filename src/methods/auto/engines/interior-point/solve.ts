@@ -1,40 +1,31 @@
-// A primal-dual interior-point method for linear and convex quadratic programs.
-import { saddleSolver } from '../../../../linalg/factor/saddle.js';
-import type { Vec } from '../../../../linalg/types.js';
-import { clamp, maxAbs } from '../../../../linalg/vector.js';
-import { vector, withWorkspace } from '../../../../linalg/workspace.js';
+// A primal-dual interior-point method for convex quadratic programs over cones.
+import { combine } from '../../../../linalg/vector.js';
+import { withWorkspace } from '../../../../linalg/workspace.js';
 import { FarLimits } from './far-limits.js';
+import { emptyFinding, type Finding } from './finding.js';
 import type { Point } from './point.js';
-import { Program, saddleBlocksOf, type QuadraticProgram } from './program.js';
-import { FAR, NEAR } from './progress.js';
-import { search } from './search.js';
+import { Program, type QuadraticProgram } from './program.js';
+import { FAR } from './progress.js';
+import { Search, type Ending } from './search.js';
 import { unitsOf, type UnitChoices } from './units.js';
 
-export type { QuadraticProgram };
-
+/** Their findings live until they return, and may be overwritten. */
 export interface InteriorPointOptions {
   tolerance: number;
-  /** Called once per iteration, with x within its bounds. The arrays are reused. */
-  onIterate(x: Vec, rowMultipliers: Vec[]): void;
+  onIterate(finding: Finding): void;
+  /**
+   * True ends the solve. The error is the worst of the residuals and the gap, each relative to its own terms.
+   * At a polished point, active variables lie exactly on their bounds and inactive rows have multipliers of 0.
+   */
+  propose(finding: Finding, quality: { error: number; isPolished: boolean }): boolean;
 }
 
-export interface InteriorPointResult {
-  /** 'diverged' suggests, and does not prove, that the program is infeasible or unbounded. */
-  status: 'converged' | 'stalled' | 'diverged';
-  x: Vec;
-  /** ∇f + Σ Aᵀy + (multipliers of the bounds) = 0, with y > 0 at an upper limit. */
-  rowMultipliers: Vec[];
-  /** The worst row's violation, relative to its own terms. */
-  primalError: number;
-  /** The worst entry of the Lagrangian's gradient, relative to its own terms. */
-  dualError: number;
-  /** Relative to |objective|. */
-  gap: number;
-  /** Active variables lie exactly on their bounds, and inactive rows have multipliers of exactly 0. */
-  polished: boolean;
+interface Attempt {
+  scaling: UnitChoices['scaling'];
+  isEmbedded: boolean;
 }
 
-interface Reading extends UnitChoices {
+interface Reading extends Attempt, UnitChoices {
   setsFarLimitsAside: boolean;
 }
 
@@ -47,64 +38,84 @@ const LIMIT_READINGS = [
   { trustsLargest: true, setsFarLimitsAside: true },
   { trustsLargest: true, setsFarLimitsAside: false },
 ];
-/** Divergence is believed at once only where the variables' units lie within this factor. */
-const PLAIN_SPREAD = 1e3;
 
-/** Of one iteration, in the units of `SaddleSolver.cost`. */
-export function interiorPointCost(qp: QuadraticProgram): number {
-  const blocks = saddleBlocksOf(qp);
-  const matrices = [...blocks.rows, ...qp.quadratics.map(({ Q }) => Q)];
-  const products = matrices.reduce((total, A) => total + (A.dense ? 1 : 4) * A.nonzeros, 0);
-  const size = blocks.rows.reduce((total, A) => total + A.rows, qp.dimension);
-  return withWorkspace(() => saddleSolver(blocks).cost(qp.dimension)) + 15 * products + 600 * size;
+/** The best finding of each kind that was not good enough, with its error. */
+type Reserves = Partial<Record<Finding['kind'], { finding: Finding; error: number }>>;
+
+/**
+ * The embedding takes one more solve for each step, and the same step length on both sides. It goes first
+ * only beside cones of vectors, where it saves steps.
+ */
+export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions): void {
+  const isEmbeddedFirst = qp.cones.some(({ cone }) => cone.kind !== 'semidefinite');
+  const reserves: Reserves = {};
+  for (const scaling of ['geometric', 'equilibrated'] as const) {
+    for (const isEmbedded of [isEmbeddedFirst, !isEmbeddedFirst]) {
+      const { status, error } = attempt({ scaling, isEmbedded }, qp, options, reserves);
+      if (status === 'accepted' || error <= options.tolerance) return;
+    }
+  }
+  const { point, farkas, ray } = reserves;
+  if (point && point.error <= FAR) return;
+  for (const last of [farkas, ray, point])
+    if (last && withWorkspace(() => options.propose(last.finding, { error: last.error, isPolished: false })))
+      return;
 }
 
-export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions): InteriorPointResult {
-  const first = solveScaled('geometric', qp, options);
-  if (first.isFinal) return first.result;
-  const second = solveScaled('equilibrated', qp, options);
-  return second.error < Math.min(first.error, FAR) ? second.result : first.result;
-}
-
-function solveScaled(scaling: UnitChoices['scaling'], qp: QuadraticProgram, options: InteriorPointOptions) {
-  const out = { x: vector(qp.dimension), rowMultipliers: qp.rows.map(({ A }) => vector(A.rows)) };
+function attempt(
+  how: Attempt,
+  qp: QuadraticProgram,
+  options: InteriorPointOptions,
+  reserves: Reserves,
+): Ending {
   for (let k = 0; ; k++) {
-    const attempt = withWorkspace(() => solveUnder({ scaling, ...LIMIT_READINGS[k] }, qp, options, out));
-    if (attempt) return attempt;
+    const ending = withWorkspace(() => solveUnder({ ...how, ...LIMIT_READINGS[k] }, qp, options, reserves));
+    if (ending.status !== 'far') return ending;
   }
 }
 
-/** Returns null if limits that it set aside may be what kept it from converging. */
 function solveUnder(
   reading: Reading,
   qp: QuadraticProgram,
-  { tolerance, onIterate }: InteriorPointOptions,
-  { x, rowMultipliers }: Pick<InteriorPointResult, 'x' | 'rowMultipliers'>,
-): { result: InteriorPointResult; error: number; isFinal: boolean } | null {
+  { tolerance, onIterate, propose }: InteriorPointOptions,
+  reserves: Reserves,
+): Ending {
   const program = new Program(qp);
-  const publish = (point: Point): void => {
-    clamp(point.v.variables, qp.bounds.lower, qp.bounds.upper, x);
-    if (program.hasObjective) rowMultipliers.forEach((y, block) => y.set(point.y.blocks[block]));
-  };
-  const report = (iterate: Point): void => {
-    publish(iterate);
-    onIterate(x, rowMultipliers);
-  };
   const units = unitsOf(program, reading);
   const farLimits = new FarLimits();
   if (reading.setsFarLimitsAside) farLimits.removeFrom(program, units);
-  const found = search({ program, units, farLimits, tolerance, report });
-  if (!found) return null;
-  const { point, polished, diverged } = found;
-  const { primalError, dualError, gap, error } = point;
-  const isClose = error <= Math.max(tolerance, NEAR);
-  if (farLimits.count > 0 && !isClose) return null;
-  publish(point);
-  const status = error <= tolerance ? 'converged' : diverged ? 'diverged' : 'stalled';
-  const isFinal = isClose || (diverged && spreadOf(units.primal.subarray(0, qp.dimension)) < PLAIN_SPREAD);
-  return { result: { status, x, rowMultipliers, primalError, dualError, gap, polished }, error, isFinal };
+  return new Search({
+    program,
+    units,
+    farLimits,
+    tolerance,
+    isEmbedded: reading.isEmbedded,
+    report: (point) => withWorkspace(() => onIterate(findingOf(program, 'point', point))),
+    propose: (kind, point, isPolished) =>
+      withWorkspace(() => propose(findingOf(program, kind, point), { error: point.error, isPolished })),
+    reserve(kind, point, error) {
+      if (error < (reserves[kind]?.error ?? Infinity))
+        reserves[kind] = { finding: lasting(findingOf(program, kind, point)), error };
+    },
+  }).run();
 }
 
-function spreadOf(sizes: Vec): number {
-  return maxAbs(sizes) / sizes.reduce((least, size) => Math.min(least, size));
+function lasting({ kind, x, rows, cones }: Finding): Finding {
+  return { kind, x: x.slice(), rows: rows.map((y) => y.slice()), cones: cones.map((y) => y.slice()) };
+}
+
+function findingOf(
+  { qp, hasObjective, cones: layout }: Program,
+  kind: Finding['kind'],
+  point: Point,
+): Finding {
+  const finding = emptyFinding(qp, kind);
+  finding.x.set(point.v.variables);
+  if (kind === 'point' && !hasObjective) return finding;
+  finding.rows.forEach((y, block) => y.set(point.y.blocks[block]));
+  finding.cones.forEach((y, part) => {
+    const start = layout!.starts[part];
+    combine(-1, point.cones!.pairs.multiplier.subarray(start, start + y.length), 0, y, y);
+  });
+  return finding;
 }

@@ -1,7 +1,9 @@
+import { multiply, scale } from '../../../../linalg/vector.js';
+import type { Direction } from './direction.js';
 import type { NewtonSystem } from './newton-system.js';
 import type { Point } from './point.js';
-import type { Program, Stacked } from './program.js';
-import type { Pairs, Sides } from './sides.js';
+import type { Program } from './program.js';
+import type { AllPairs, Sides } from './sides.js';
 import type { Units } from './units.js';
 
 /** No pair starts with a product more than this many times the typical one, however far its limit is. */
@@ -20,7 +22,12 @@ interface Setting {
 }
 
 /** Mehrotra's starting point: least-squares estimates of x and y, with slacks and multipliers shifted inside. */
-export function start(setting: Setting, point: Point, pairs: Pairs, scratch: Stacked): void {
+export function start(
+  setting: Setting,
+  point: Point,
+  pairs: AllPairs,
+  { step: scratch, cones: spare }: Direction,
+): void {
   const { program, units, system } = setting;
   const { dimension, limitedCount, lower, upper, squareTargets } = program;
   const { stiffness } = system;
@@ -30,17 +37,24 @@ export function start(setting: Setting, point: Point, pairs: Pairs, scratch: Sta
     stiffness[k] = program.isPinned(k) ? Infinity : isFreeRow ? 0 : units.dual[k] / units.primal[k];
     point.v.all[k] = step[k] = Math.max(lower[k], Math.min(upper[k], 0));
   }
+  centreCones(setting, pairs, 1, 1);
+  system.cones?.scaling.scale(pairs.cones, system.coneScales);
   system.factor();
+  pairs.cones.slack.fill(0);
+  pairs.cones.multiplier.fill(0);
 
   point.evaluate();
   scratch.variables.fill(0);
   step.set(squareTargets, limitedCount);
-  for (let k = dimension; k < step.length; k++) step[k] -= point.v.all[k];
+  for (let k = dimension; k < program.size; k++) step[k] -= point.v.all[k];
+  const noChange = pairs.cones.slack;
+  if (point.cones) system.cones?.setResidual(point.cones.residual);
+  system.cones?.writeRightHandSide(noChange, 1, scratch);
   system.solve(scratch, Infinity);
   for (let j = 0; j < dimension; j++) point.v.all[j] += step[j];
 
   point.evaluate();
-  scratch.rows.fill(0);
+  step.fill(0);
   for (let j = 0; j < dimension; j++) step[j] = -point.gradient[j];
   system.solve(scratch, Infinity);
   for (let k = 0; k < limitedCount; k++) {
@@ -48,17 +62,15 @@ export function start(setting: Setting, point: Point, pairs: Pairs, scratch: Sta
     if (k >= dimension) point.y.all[k] = step[k];
     else if (isLimited && !program.isPinned(k)) point.y.all[k] = stiffness[k] * step[k];
   }
+  system.cones?.recover(noChange, 0, scratch, spare);
+  pairs.cones.multiplier.set(spare.multiplier);
   point.assess(false);
   shiftInside(setting, point, pairs, { primal: 1, dual: 1 });
 }
 
 /** Sets the pairs from an assessed point, `depth` times its own size away from the boundary. */
-export function shiftInside(
-  { program, units, sides }: Setting,
-  point: Point,
-  pairs: Pairs,
-  depth: Depth,
-): void {
+export function shiftInside(setting: Setting, point: Point, pairs: AllPairs, depth: Depth): void {
+  const { program, units, sides } = setting;
   const { slack, multiplier } = pairs;
   const { count, elasticCount, entry, sign, limit } = sides;
   const v = point.v.all;
@@ -74,8 +86,13 @@ export function shiftInside(
     dualShift = Math.max(dualShift, Math.abs(multiplier[s]));
   }
   dualShift = Math.max(dualShift, meanKinkPrice(program, units) / 2);
+  if (point.cones) {
+    primalShift = Math.max(primalShift, point.cones.reach('primal'));
+    dualShift = Math.max(dualShift, point.cones.reach('dual'));
+  }
   primalShift *= depth.primal;
   dualShift *= depth.dual;
+  centreCones(setting, pairs, primalShift, dualShift);
   const product = primalShift * dualShift * units.objective;
   for (let s = 0; s < count; s++) {
     const k = entry[s];
@@ -87,6 +104,15 @@ export function shiftInside(
     multiplier[count + s] = program.price[k] - multiplier[s];
     slack[count + s] = violation + (primalShift * units.primal[k] * multiplier[s]) / multiplier[count + s];
   }
+}
+
+/** Puts the cones on their central path, at these multiples of their units. */
+function centreCones({ program, units }: Setting, { cones }: AllPairs, primal: number, dual: number): void {
+  if (!program.cones) return;
+  multiply(program.cones.centre, units.cones.primal, cones.slack);
+  multiply(program.cones.centre, units.cones.dual, cones.multiplier);
+  scale(primal, cones.slack);
+  scale(dual, cones.multiplier);
 }
 
 /** In natural units. The multipliers of absolute values are of the size of their prices. */

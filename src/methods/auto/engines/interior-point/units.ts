@@ -1,5 +1,8 @@
 import type { Vec } from '../../../../linalg/types.js';
+import { divide } from '../../../../linalg/vector.js';
 import { filled, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
+import type { ConeScales } from './cones/family.js';
+import { ConeUnits } from './cones/units.js';
 import { HUGE } from './far-limits.js';
 import { LogFit } from './log-fit.js';
 import type { Program } from './program.js';
@@ -14,6 +17,7 @@ export interface Units {
   /** Of their multipliers: objective/primal. */
   dual: Vec;
   objective: number;
+  cones: ConeScales;
 }
 
 /** A row or column is sampled until it has this many entries. */
@@ -38,12 +42,21 @@ export function unitsOf(program: Program, { scaling, trustsLargest }: UnitChoice
   const { limitedCount } = program;
   const primal = vector(limitedCount);
   const dual = vector(limitedCount);
+  const cones = { primal: vector(program.cones?.size ?? 0), dual: vector(program.cones?.size ?? 0) };
   const objective = withWorkspace(() => {
+    const coneUnits = program.cones && new ConeUnits(program.cones);
+    const firstAnchor = limitedCount + 2;
+    const unknowns = firstAnchor + (coneUnits?.anchorCount ?? 0);
     const entries = program.qp.rows.reduce((total, { A }) => total + A.nonzeros, 0);
-    const fit = new LogFit(limitedCount + 2, Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount);
+    const fit = new LogFit(
+      unknowns,
+      Math.min(entries, SAMPLE * limitedCount) + 4 * limitedCount + (coneUnits ? 2 * SAMPLE * unknowns : 0),
+    );
     if (scaling === 'geometric') observeRows(program, fit);
     else
       equilibrate(program).forEach((unit, k) => fit.observe(1 / unit, k, limitedCount + 1, 1, TRUST.given));
+    coneUnits?.observeRows(fit, firstAnchor, SAMPLE);
+    coneUnits?.observeApex(fit, firstAnchor, SAMPLE, TRUST.limit);
     fit.observeGroup(-1, () => {
       observeLimits(program, fit, true);
       if (trustsLargest) observeLimits(program, fit, false);
@@ -53,10 +66,16 @@ export function unitsOf(program: Program, { scaling, trustsLargest }: UnitChoice
     const logs = fit.solve();
     for (let k = 0; k < limitedCount; k++) primal[k] = Math.exp(logs[k]);
     sizeRowsByTheirTerms(program, primal);
+    coneUnits?.sizeByTerms(
+      primal.subarray(0, program.dimension),
+      logs.subarray(firstAnchor).map(Math.exp),
+      cones.primal,
+    );
     return Math.exp(logs[limitedCount]);
   });
   for (let k = 0; k < limitedCount; k++) dual[k] = objective / primal[k];
-  return { primal, dual, objective };
+  divide(cones.dual.fill(objective), cones.primal, cones.dual);
+  return { primal, dual, objective, cones };
 }
 
 /** Units, up to a common factor, in which rows and columns have 2-norms nearer to each other. */
