@@ -1,13 +1,16 @@
-import { symmetricEigen } from '../../linalg/factor/eigen.js';
 import { identity } from '../../linalg/matrix.js';
+import { eigen, eigenAbove, multiply as product, sumOuterProducts, symmetrise } from '../../linalg/square.js';
 import type { Vec } from '../../linalg/types.js';
-import { axpy, combine, multiply } from '../../linalg/vector.js';
-import { copyOf, vector } from '../../linalg/workspace.js';
+import { axpy, combine, distance, multiply, scale } from '../../linalg/vector.js';
+import { copyOf, filled, vector, withWorkspace } from '../../linalg/workspace.js';
 import { simplexProjection } from '../projections/simplex.js';
 import type { Body, ConvexSet, Projection } from '../types.js';
 import { cubeAround } from './ball.js';
-import { Frame } from './frame.js';
-import { clipToUnit, dividedDifference, holdSum, makeSymmetric } from './spectrum.js';
+import type { Frame } from './frame.js';
+import { clipToUnit, dividedDifference } from './spectrum.js';
+
+/** Multiplications in a projection, for each size³. */
+const PROJECTION_WORK = 2;
 
 export type SmoothBody = Body & Required<Pick<Body, 'linearise' | 'jacobianTimes'>>;
 
@@ -16,46 +19,76 @@ export type SmoothBody = Body & Required<Pick<Body, 'linearise' | 'jacobianTimes
  * coordinates, J multiplies the symmetric part of a direction by the divided differences of the spectrum.
  */
 export function semidefiniteBody(size: number, trace?: number): SmoothBody {
-  const eigen = symmetricEigen(size);
-  const frame = new Frame(size, eigen.vectors, eigen.vectors);
-  const values = vector(size);
   const projectValues: Projection = trace === undefined ? clipAtZero : simplexProjection(size, trace, null);
-  // The Jacobian has its own copies, so that projecting does not disturb it.
+  // The point last linearised, and its decomposition. The last `rank` values are kept by the projection.
+  const at = filled(size * size, NaN);
+  const [values, kept] = [vector(size), vector(size)];
   const basis = vector(size * size);
-  const linearised = new Frame(size, basis, basis);
-  const kept = vector(size);
+  let rank = 0;
+  /** Twice the divided differences of the kept values with the others, and 1 with one another: rank×size. */
   const factors = vector(size * size);
-  const S = vector(size * size);
+
+  /** out = the symmetric part of (the last `rank` rows of P)ᵀ·S·P */
+  function expand(S: Vec, P: Vec, out: Vec): void {
+    const half = vector(rank * size);
+    product('AB', rank, size, size, S, P, half);
+    product('AtB', size, size, rank, P.subarray((size - rank) * size), half, out);
+    symmetrise(size, out);
+  }
+
   return {
-    project(point, out) {
-      out.set(point);
-      makeSymmetric(out, size);
-      eigen.decompose(out);
-      if (trace === undefined && eigen.values[0] >= 0) return;
-      projectValues(eigen.values, values);
-      frame.compose(values, out);
-      makeSymmetric(out, size);
-    },
-    linearise(point, diagonal) {
-      eigen.decompose(point);
-      projectValues(eigen.values, kept);
-      basis.set(eigen.vectors);
-      for (let i = 0; i < size; i++) {
-        for (let j = 0; j < size; j++) factors[i * size + j] = dividedDifference(eigen.values, kept, i, j);
-      }
-      linearised.addDiagonalOf(factors, diagonal.fill(0));
-      // Half of an entry off the diagonal is antisymmetric, and J removes that.
-      for (let p = 0; p < diagonal.length; p++) if (p % (size + 1) !== 0) diagonal[p] /= 2;
-      clipToUnit(diagonal);
-    },
-    jacobianTimes(v, out) {
-      linearised.compress(v, S);
-      makeSymmetric(S, size);
-      multiply(S, factors, S);
-      if (trace !== undefined) holdSum(kept, S);
-      linearised.addExpanded(S, out.fill(0));
-    },
+    project: (point, out) =>
+      withWorkspace(() => {
+        if (distance(point, at) === 0) {
+          const vectors = basis.subarray((size - rank) * size);
+          return sumOuterProducts(size, size, rank, kept.subarray(size - rank), vectors, vectors, out);
+        }
+        const [own, vectors] = [vector(size), vector(size * size)];
+        out.set(point);
+        symmetrise(size, out);
+        const count = eigenAbove(size, out, trace === undefined ? 0 : -Infinity, own, vectors);
+        if (trace === undefined && count === size) return;
+        projectValues(own, own);
+        sumOuterProducts(size, size, count, own, vectors, vectors, out);
+      }),
+    linearise: (point, diagonal) =>
+      withWorkspace(() => {
+        at.set(point);
+        eigen(size, point, values, basis);
+        projectValues(values, kept);
+        rank = kept.reduce((count, value) => count + +(value > 0), 0);
+        for (let i = size - rank, p = 0; i < size; i++) {
+          for (let j = 0; j < size; j++)
+            factors[p++] = kept[j] > 0 ? 1 : 2 * dividedDifference(values, kept, i, j);
+        }
+        const squares = vector(size * size);
+        multiply(basis, basis, squares);
+        expand(factors, squares, diagonal);
+        // Half of an entry off the diagonal is antisymmetric, and J removes that.
+        for (let i = 0; i < size; i++) diagonal[i * (size + 1)] *= 2;
+        scale(1 / 2, diagonal);
+        clipToUnit(diagonal);
+      }),
+    jacobianTimes: (v, out) =>
+      withWorkspace(() => {
+        const [half, S] = [vector(rank * size), vector(rank * size)];
+        out.set(v);
+        symmetrise(size, out);
+        product('AB', rank, size, size, basis.subarray((size - rank) * size), out, half);
+        product('ABt', rank, size, size, half, basis, S);
+        multiply(S, factors, S);
+        if (trace !== undefined) removeTrace(rank, size, S);
+        expand(S, basis, out);
+      }),
+    projectionWork: PROJECTION_WORK * size ** 3,
   };
+}
+
+/** Under a fixed trace, the kept values lose their mean change. That lies on the diagonal of S's last columns. */
+function removeTrace(rank: number, size: number, S: Vec): void {
+  let sum = 0;
+  for (let i = 0; i < rank; i++) sum += S[i * (size + 1) + size - rank];
+  for (let i = 0; i < rank; i++) S[i * (size + 1) + size - rank] -= sum / rank;
 }
 
 function clipAtZero(values: Vec, out: Vec): void {

@@ -20,13 +20,6 @@ export function holdSum(kept: Vec, S: Vec): void {
   for (let i = 0; i < k; i++) if (kept[i] > 0) S[i * k + i] -= sum / count;
 }
 
-/** Replaces the size×size X by (X + Xᵀ)/2. */
-export function makeSymmetric(X: Vec, size: number): void {
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j < i; j++) X[i * size + j] = X[j * size + i] = (X[i * size + j] + X[j * size + i]) / 2;
-  }
-}
-
 export function clipToUnit(diagonal: Vec): void {
   for (let i = 0; i < diagonal.length; i++) diagonal[i] = Math.min(1, Math.max(0, diagonal[i]));
 }

@@ -28,6 +28,7 @@ export class DualNewton {
   private readonly moved: Vec;
   /** The diagonal of the step's Jacobian. */
   private readonly response: Vec;
+  private readonly bodyResponse: Vec;
   private readonly local: Vec;
   private readonly localImage: Vec;
   private readonly spread: Vec;
@@ -46,7 +47,7 @@ export class DualNewton {
     }
     [this.y, this.residual, this.rowSquares] = [0, 1, 2].map(() => vector(cutCount(shape)));
     [this.moved, this.response, this.spread] = [0, 1, 2].map(() => vector(x.length));
-    [this.local, this.localImage] = [0, 1].map(() => vector(shape.parts[0].A.rows));
+    [this.bodyResponse, this.local, this.localImage] = [0, 1, 2].map(() => vector(shape.parts[0].A.rows));
     this.reach = copyOf(shape.stiffness.map((stiffness) => 1 / stiffness));
     this.weighRows(this.reach, this.rowSquares);
     this.rowWeights = copyOf(this.rowSquares.map((squares) => (squares > 0 ? 1 / squares : 0)));
@@ -98,6 +99,10 @@ export class DualNewton {
     const { x, center, shape, duals, task } = step;
     this.spreadOut(y);
     combine(1, center, -1, spread, moved);
+    // In this order, a body can use one decomposition for both.
+    const [{ A, body }] = task.model.images;
+    A.times(moved, this.local);
+    body.linearise!(this.local, this.bodyResponse);
     step.take(moved);
     scatter(duals.contacts[0], shape.parts[0].A.selection!, x);
     this.equations.forEach(({ A, b, from, to }, k) => {
@@ -111,16 +116,13 @@ export class DualNewton {
 
   /** Prepares `hessianTimes` at the last step, and writes a diagonal near the Hessian's. */
   private linearise(diagonal: Vec): void {
-    const { response, local, localImage, spread, step } = this;
+    const { response, spread, step } = this;
     const { lower, upper, kinks, images } = step.task.model;
-    const [{ A, body }] = images;
     step.x.forEach((value, j) => {
       const isOnKink = kinks && value === kinks.at[j] && kinks.below[j] < kinks.above[j];
       response[j] = +(value > lower[j] && value < upper[j] && !isOnKink);
     });
-    A.times(this.moved, local);
-    body.linearise!(local, localImage);
-    scatter(localImage, A.selection!, response);
+    scatter(this.bodyResponse, images[0].A.selection!, response);
     multiply(response, this.reach, spread);
     this.weighRows(spread, diagonal);
     axpy(this.damping, this.rowSquares, diagonal);
