@@ -61,6 +61,11 @@ export interface Penalty extends HasForm {
   value(z: Vec): number;
   /** out = argmin over u of step·h(u) + ½‖u − z‖². `out` may be z itself. */
   prox(z: Vec, step: number, out: Vec): void;
+  /**
+   * h as a loss, with any subgradient at a kink. Present when h is differentiable wherever minimisers usually lie,
+   * so that gradient steps are worth a try.
+   */
+  readonly smooth?: Pick<Loss, 'evaluate' | 'curvature'>;
   /** Multiplications in one `prox`, where that is more than a few for each entry. */
   readonly proxWork?: number;
   /** inf h, where it is finite. */

@@ -1,7 +1,14 @@
 import { z } from 'zod';
-import { eigen, factorCholesky, sumOuterProducts, symmetrise } from '../../linalg/square.js';
-import { distance, maxAbs } from '../../linalg/vector.js';
-import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
+import {
+  eigen,
+  factorCholesky,
+  inverseFromCholesky,
+  sumOuterProducts,
+  symmetrise,
+} from '../../linalg/square.js';
+import type { Vec } from '../../linalg/types.js';
+import { distance, maxAbs, scale } from '../../linalg/vector.js';
+import { vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
 import type { Affine } from '../forms/affine.js';
 import { negativeLogBound } from '../forms/bounds.js';
@@ -44,16 +51,32 @@ export const negativeLogDet = defineTerm({
 
 /** The step moves each eigenvalue λ to the positive root of u·(u − λ) = step. */
 function logDeterminant(size: number): Penalty {
+  /** Writes the Cholesky factor of R to L. */
+  function factorise(r: Vec, L: Vec): number {
+    L.set(r);
+    symmetrise(size, L);
+    if (!(distance(L, r) <= ASYMMETRY * size * maxAbs(r)) || !factorCholesky(size, L, L)) return Infinity;
+    let total = 0;
+    for (let i = 0; i < size; i++) total -= 2 * Math.log(L[i * size + i]);
+    return infiniteIfNaN(total);
+  }
   return {
-    value: (r) =>
-      withWorkspace(() => {
-        const [R, L] = [copyOf(r), vector(r.length)];
-        symmetrise(size, R);
-        if (!(distance(R, r) <= ASYMMETRY * size * maxAbs(r)) || !factorCholesky(size, R, L)) return Infinity;
-        let total = 0;
-        for (let i = 0; i < size; i++) total -= 2 * Math.log(L[i * size + i]);
-        return infiniteIfNaN(total);
-      }),
+    value: (r) => withWorkspace(() => factorise(r, vector(r.length))),
+    smooth: {
+      evaluate(r, slope) {
+        const value = factorise(r, slope);
+        if (value === Infinity) return value;
+        inverseFromCholesky(size, slope, slope);
+        scale(-1, slope);
+        return value;
+      },
+      /** The Hessian where R is diagonal. */
+      curvature(r, diagonal) {
+        for (let i = 0; i < size; i++) {
+          for (let j = 0; j < size; j++) diagonal[i * size + j] = 1 / (r[i * (size + 1)] * r[j * (size + 1)]);
+        }
+      },
+    },
     prox: (r, step, out) =>
       withWorkspace(() => {
         const [values, vectors] = [vector(size), vector(r.length)];

@@ -35,9 +35,16 @@ export function groupNorms(sizes: Int32Array, p: number): Penalty {
       for (let g = 0, from = 0; g < sizes.length; from += sizes[g++])
         form.add(normBound(form, r.slice(from, from + sizes[g]), p));
     },
+    smooth: p === 2 && sizes.length === 1 ? { evaluate: lengthAndDirection } : undefined,
     proxWork: isGeneral ? SEARCH_WORK * sizes.reduce((sum, size) => sum + size, 0) : undefined,
     infimum: 0,
   };
+}
+
+function lengthAndDirection(r: Vec, slope: Vec): number {
+  const length = lengthOf(r, 0, r.length);
+  for (let i = 0; i < r.length; i++) slope[i] = r[i] && r[i] / length;
+  return infiniteIfNaN(length);
 }
 
 const euclidean: Norm = {

@@ -12,15 +12,21 @@ export function penaltyTerm({ A, b }: { A?: MatrixData; b?: Vec }, n: number, h:
 }
 
 function shifted(h: Penalty, b: Vec): Penalty {
+  const { smooth } = h;
+  const atResidual = <T>(z: Vec, use: (r: Vec) => T) =>
+    withWorkspace(() => {
+      const r = vector(b.length);
+      combine(1, z, -1, b, r);
+      return use(r);
+    });
   return {
     ...h,
     form: (form, z) => h.form!(form, residuals(z, b)),
-    value: (z) =>
-      withWorkspace(() => {
-        const r = vector(b.length);
-        combine(1, z, -1, b, r);
-        return h.value(r);
-      }),
+    value: (z) => atResidual(z, (r) => h.value(r)),
+    smooth: smooth && {
+      evaluate: (z, slope) => atResidual(z, (r) => smooth.evaluate(r, slope)),
+      curvature: smooth.curvature && ((z, diagonal) => atResidual(z, (r) => smooth.curvature!(r, diagonal))),
+    },
     prox(z, step, out) {
       combine(1, z, -1, b, out);
       h.prox(out, step, out);

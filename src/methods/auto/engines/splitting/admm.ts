@@ -4,14 +4,15 @@ import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { clamp, combine, distance, divide, multiply, scale, scatter } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
+import { quadraticDiagonal } from '../../../model/curvature.js';
 import type { Duals } from '../../../model/model.js';
 import { Point, Smooth } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
 import { Anderson } from './anderson.js';
 import { balance } from './balance.js';
-import { blocksOf } from './blocks.js';
+import { blocksOf, quadraticOf } from './blocks.js';
 import { Gauge } from './gauge.js';
-import { LinearStep, type Way } from './linear-step.js';
+import { LinearStep } from './linear-step.js';
 import { Stack } from './stack.js';
 
 const RELAXATION = 1.5;
@@ -40,16 +41,14 @@ export class Admm {
   /** As they were at the last review. */
   private readonly reviewed: { x: Vec; z: Vec; offset: Vec };
 
-  constructor(
-    private readonly task: Task,
-    private readonly way: Way,
-  ) {
+  constructor(private readonly task: Task) {
     const { model, start, observer } = task;
     const stack = (this.stack = new Stack(blocksOf(model, start)));
     const fresh = () => vector(stack.rows);
     [this.v, this.z, this.offset, this.y, this.move] = [fresh(), fresh(), fresh(), fresh(), fresh()];
     this.reviewed = { x: copyOf(start), z: fresh(), offset: fresh() };
-    this.linear = new LinearStep(task, stack, way);
+    balance(stack.blocks, quadraticDiagonal(quadraticOf(model)), stack.split(stack.stiffness));
+    this.linear = new LinearStep(task, stack);
     this.anderson = new Anderson(stack.stiffness);
     this.gauge = new Gauge(task);
     this.smooth = new Smooth(model, observer.counts);
@@ -89,9 +88,8 @@ export class Admm {
   private begin(): void {
     const { stack, linear, task, v, y } = this;
     const stiffness = stack.split(stack.stiffness);
-    balance(stack.blocks, linear.curvature, stiffness);
     stack.blocks.forEach(({ isEquation }, k) => {
-      if (!isEquation || this.way === 'iterate') return;
+      if (!isEquation || linear.way === 'iterate') return;
       for (let i = 0; i < stiffness[k].length; i++) if (isEquation(i)) stiffness[k][i] *= EQUATION_STIFFNESS;
     });
     linear.prepare();
@@ -116,7 +114,7 @@ export class Admm {
   private check(): boolean {
     const { stack, candidate, task } = this;
     candidate.x.set(this.linear.x);
-    if (this.way !== 'diagonal') {
+    if (this.linear.way !== 'diagonal') {
       stack.split(this.z).forEach((own, k) => {
         const { selection } = stack.matrices[k];
         if (selection) scatter(own, selection, candidate.x);

@@ -14,6 +14,7 @@ export interface Block {
   step(point: Vec, stiffness: Vec, out: Vec): void;
   /** The step needs one stiffness for all rows. */
   isUniform?: boolean;
+  /** Present if any row is one. */
   isEquation?(row: number): boolean;
 }
 
@@ -51,9 +52,10 @@ export function blocksOf(model: Model, start: Vec): Block[] {
 }
 
 function rowsBlock({ A, lower, upper, price }: Rows): Block {
+  const isEquation = (i: number) => lower[i] === upper[i] && (!price || price[i] === Infinity);
   return {
     A,
-    isEquation: (i) => lower[i] === upper[i] && (!price || price[i] === Infinity),
+    isEquation: lower.some((_, i) => isEquation(i)) ? isEquation : undefined,
     step(point, stiffness, out) {
       clamp(point, lower, upper, out);
       for (let i = 0; price && i < out.length; i++) {

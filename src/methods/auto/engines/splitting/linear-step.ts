@@ -1,7 +1,6 @@
 // x = argmin of q(x) + ½·Σ stiffnessᵢ·((A·x)ᵢ − targetᵢ)², where A stacks the blocks.
 import { ConjugateGradients } from '../../../../linalg/conjugate-gradients.js';
-import { saddleSolver } from '../../../../linalg/factor/saddle.js';
-import type { Matrix, SaddleSolver, Vec } from '../../../../linalg/types.js';
+import type { Vec } from '../../../../linalg/types.js';
 import { addProduct, axpy, combine, divide, multiply, sum } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
 import { quadraticDiagonal, rowCurvature } from '../../../model/curvature.js';
@@ -9,27 +8,25 @@ import type { Model } from '../../../model/model.js';
 import { stepSeparable } from '../../../model/proximal.js';
 import { Point, Smooth } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
-import { quadraticOf } from './blocks.js';
+import { isDiagonal, quadraticOf } from './blocks.js';
+import { costsOf, factorPays } from './cost.js';
+import { FactoredSystem } from './factored-system.js';
 import type { Stack } from './stack.js';
 
 /** How the system is solved. */
-export type Way = 'diagonal' | 'factor' | 'iterate';
+type Way = 'diagonal' | 'factor' | 'iterate';
 
 /** A pull towards the base point keeps the system regular. It is this share of the diagonal. */
 const PULL = 1e-9;
 /** Each conjugate-gradient solve shrinks the residual that the last one leaves to this share. */
 const ITERATE = { share: 0.1, maxSteps: 100 };
 
-export function systemSolver(model: Model, blocks: Matrix[]): SaddleSolver {
-  const { dimension, quadratics, losses } = quadraticOf(model);
-  return saddleSolver({ dimension, quadratics, rows: [...losses.map(({ A }) => A), ...blocks] });
-}
-
 /** Solves for the change from a base point, so that the solver's own errors vanish as x settles. */
 export class LinearStep {
   readonly x: Vec;
+  readonly way: Way;
   /** The diagonal of q's Hessian. */
-  readonly curvature: Vec;
+  private readonly curvature: Vec;
   private readonly model: Model;
   private readonly smooth: Smooth;
   private readonly base: Point;
@@ -40,14 +37,13 @@ export class LinearStep {
   private readonly change: Vec;
   private readonly rowWork: Vec;
   private readonly free: Uint8Array;
-  private readonly solver: SaddleSolver | null;
+  private readonly system: FactoredSystem | null;
   /** With conjugate gradients: the last right-hand side, and what `change` leaves of it. */
   private readonly iteration: { solver: ConjugateGradients; side: Vec; last: Vec; rest: Vec } | null;
 
   constructor(
     { model, start, observer }: Task,
     private readonly stack: Stack,
-    private readonly way: Way,
   ) {
     const quadratic = quadraticOf(model);
     const fresh = () => vector(model.dimension);
@@ -60,10 +56,13 @@ export class LinearStep {
     [this.baseImage, this.rowWork] = [vector(stack.rows), vector(stack.rows)];
     [this.diagonal, this.pull, this.change] = [fresh(), fresh(), fresh()];
     this.free = Uint8Array.from(model.lower, (limit, j) => +(limit < model.upper[j]));
-    this.solver = way === 'factor' ? systemSolver(model, stack.matrices) : null;
+    const system = isDiagonal(model) ? null : new FactoredSystem(quadratic, stack, this.free);
+    const freeCount = this.free.reduce((count, isFree) => count + isFree, 0);
+    this.system = system && factorPays(costsOf(model), system.solver, freeCount) ? system : null;
+    this.way = this.system ? 'factor' : system ? 'iterate' : 'diagonal';
     const times = (v: Vec, out: Vec) => this.systemTimes(v, out);
     this.iteration =
-      way === 'iterate'
+      this.way === 'iterate'
         ? {
             solver: new ConjugateGradients(model.dimension, times),
             side: fresh(),
@@ -90,13 +89,7 @@ export class LinearStep {
     const mean = sum(diagonal) / diagonal.length || 1;
     for (let j = 0; j < pull.length; j++) diagonal[j] += pull[j] = PULL * (diagonal[j] || mean);
     if (this.iteration) multiply(diagonal, Float64Array.from(free), diagonal);
-    if (this.solver) {
-      const weights = [...this.rowCurvatures, stack.stiffness];
-      const softness = new Float64Array(weights.reduce((count, { length }) => count + length, 0));
-      let next = 0;
-      for (const own of weights) for (let i = 0; i < own.length; i++) softness[next++] = 1 / own[i];
-      this.solver.factor(pull, softness, free);
-    }
+    this.system?.factor(pull);
     this.rebase();
   }
 
@@ -113,7 +106,7 @@ export class LinearStep {
       axpy(1, side, rest);
       last.set(side);
       solver.improve(change, rest, this.diagonal, ITERATE.share, ITERATE.maxSteps);
-    } else if (this.solver) this.solver.solve(change, null);
+    } else if (this.system) this.system.solver.solve(change, null);
     else divide(change, this.diagonal, change);
     combine(1, base.x, 1, change, x);
     if (this.way === 'diagonal') stepSeparable(this.model, this.diagonal, x);
