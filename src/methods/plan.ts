@@ -1,7 +1,7 @@
 import { NEAREST_REASON } from './auto/nearest/phase.js';
 import { describesSolutions } from './auto/nearest/solution-set.js';
 import { attemptsFor } from './auto/plan.js';
-import { inBasis } from './auto/presolve/basis.js';
+import { inBasis } from './auto/presolve/basis/index.js';
 import { SEARCH_REASON } from './paper/nearest-search.js';
 import type { Setting } from './setting.js';
 import type { Plan, Step } from './types.js';

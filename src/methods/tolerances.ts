@@ -22,6 +22,9 @@ export const ZERO_SHARE = 1e-4;
  */
 export const LEAST_SINE = 1e-3;
 
+/** A column that others explain to this share of the terms involved is taken to depend on them exactly. */
+export const DEPENDENT = 1e-13;
+
 /** `gap` allows for a minimiser this many times as far from x as the variables are typically large. */
 export const GAP_REACH = 4;
 

@@ -41,12 +41,13 @@ export function noMinimiser(
       certificate,
     };
   }
-  const { model, multipliers } = verdict;
+  const { form, multipliers } = verdict;
+  const { model } = form;
   const solve = (stated: Model) => findingOf(stated, run);
   const { message, farkas, warnings, ...rest } = explainInfeasible(model, multipliers, original, solve);
   run.warnings.push(...warnings);
   const certificate = { multipliers: farkasByConstraint(model, farkas, original.constraints), ...rest };
-  if (certificate.relaxed) certificate.relaxed.x = certificate.relaxed.x.slice(0, original.dimension);
+  if (certificate.relaxed) certificate.relaxed.x = form.leave(certificate.relaxed.x).slice();
   return { outcome: 'infeasible', message, x: null, certificate };
 }
 

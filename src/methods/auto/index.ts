@@ -7,7 +7,7 @@ import { Relay } from './relay.js';
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
-import { inBasis } from './presolve/basis.js';
+import { inBasis } from './presolve/basis/index.js';
 import { silentObserver, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';

@@ -1,5 +1,5 @@
 import type { Vec } from '../../linalg/types.js';
-import { copyOf } from '../../linalg/workspace.js';
+import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import { placeStart, type Duals } from '../model/model.js';
 import type { Task } from './engines/types.js';
 import type { Candidate } from './judge/index.js';
@@ -30,7 +30,7 @@ export class Relay {
     const { model, leave } = form;
     const left = (iterate: Iterate): Iterate => {
       const isSame = iterate.x.length === latest.length && !form.basis;
-      latest.set(leave(iterate.x));
+      withWorkspace(() => latest.set(leave(iterate.x)));
       return isSame ? iterate : { ...iterate, x: latest, residual: () => iterate.residual(null) };
     };
     const relayed: Observer = {

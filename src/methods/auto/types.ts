@@ -1,7 +1,7 @@
 import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import type { Assessment, Iterate } from '../model/assess.js';
-import type { Duals, Model } from '../model/model.js';
+import type { Duals } from '../model/model.js';
 import type { Evaluations, Step } from '../types.js';
 import type { Form } from './presolve/form.js';
 
@@ -63,10 +63,10 @@ export interface Minimum {
   missesLimit: boolean;
 }
 
-/** No point within the bounds of `model` meets this combination of its constraints. */
+/** No point within the bounds of the form's model meets this combination of its constraints. */
 export interface Conflict {
   outcome: 'infeasible';
-  model: Model;
+  form: Form;
   /** For the model's rows, then its images. */
   multipliers: Vec[];
 }

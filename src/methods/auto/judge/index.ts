@@ -60,7 +60,7 @@ export class Judge {
   private examine(proposal: Proposal): (() => Finding) | null {
     const { form, request } = this;
     if (proposal.kind === 'farkas') {
-      const conflict = proveInfeasible(form.model, proposal.multipliers);
+      const conflict = proveInfeasible(form, proposal.multipliers);
       return conflict && (() => conflict);
     }
     if (proposal.kind === 'ray') {

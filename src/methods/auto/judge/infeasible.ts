@@ -6,6 +6,7 @@ import { copyOf, vector } from '../../../linalg/workspace.js';
 import type { Image, Model } from '../../model/model.js';
 import { Units } from '../../model/units.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
+import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
 import { cancelColumns, NOISE_LEVELS, REPAIRABLE, REPAIRS } from './cancel.js';
 import { ontoGraph, withRightSigns } from './multipliers.js';
@@ -19,13 +20,14 @@ export function crossedBounds(model: Model): Conflict | null {
   for (let j = 0; j < lower.length; j++) {
     if (!(lower[j] > upper[j])) continue;
     const multipliers = [...rows, ...images].map(({ A }) => new Float64Array(A.rows));
-    return { outcome: 'infeasible', model, multipliers };
+    return { outcome: 'infeasible', form: asPosed(model), multipliers };
   }
   return null;
 }
 
 /** The proof that these multipliers give, once their noise is removed, or null. */
-export function proveInfeasible(model: Model, proposed: Vec[]): Conflict | null {
+export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
+  const { model } = form;
   const parts = [...model.rows, ...model.images];
   const matrices = parts.map(({ A }) => A);
   const { row: units } = new Units(model.dimension, parts);
@@ -40,7 +42,7 @@ export function proveInfeasible(model: Model, proposed: Vec[]): Conflict | null 
     for (let repairs = 0; ; repairs++) {
       const { excess, miss, sums, mustVanish } = examine(model, y);
       if (!(excess > 0)) break;
-      if (miss <= CANCELLED) return { outcome: 'infeasible', model, multipliers: y };
+      if (miss <= CANCELLED) return { outcome: 'infeasible', form, multipliers: y };
       if (miss > REPAIRABLE || repairs === REPAIRS) break;
       cancelColumns(matrices, y, sums, mustVanish);
     }

@@ -1,0 +1,109 @@
+import { addGram, cholesky } from '../../../../linalg/dense.js';
+import type { DenseData, Vec } from '../../../../linalg/types.js';
+import { axpy, dot, norm } from '../../../../linalg/vector.js';
+import { matrixFrom } from '../../../../linalg/matrix.js';
+import { filled, vector } from '../../../../linalg/workspace.js';
+import { DEPENDENT, LEAST_SINE } from '../../../tolerances.js';
+import type { Change } from './shear.js';
+
+/** Once any column has to change, so do all that are this close to those before them. */
+const COMFORTABLE_SINE = 0.1;
+
+/** A combination of the sample's columns. */
+interface Combination {
+  values: Vec;
+  factors: Vec;
+}
+
+/**
+ * Gram-Schmidt on a sample of rows. Returns the changes that set nearly dependent columns apart from the free
+ * ones, and the least sine that remains among the others, which is at most `LEAST_SINE`.
+ */
+export function orthogonalise(
+  sample: DenseData,
+  variables: number[],
+  freeVariables: () => Uint8Array,
+): { changes: Change[]; leastSine: number } {
+  const rowWeights = sample.rows > 0 ? balancingWeights(sample) : null;
+  if (!rowWeights || isWellApart(sample, rowWeights)) return { changes: [], leastSine: LEAST_SINE };
+  const isFree = freeVariables();
+  const { rows, cols, values } = sample;
+  const columns = variables.map((_, k): Combination => {
+    const column = { values: vector(rows), factors: vector(cols) };
+    for (let i = 0; i < rows; i++) column.values[i] = values[i * cols + k] * Math.sqrt(rowWeights[i]);
+    column.factors[k] = 1;
+    return column;
+  });
+  const sizes = columns.map((column) => norm(column.values));
+  const isDependent = ({ values, factors }: Combination) =>
+    norm(values) <= DEPENDENT * sizes.reduce((sum, size, k) => sum + size * Math.abs(factors[k]), 0);
+
+  const [free, held]: Combination[][] = [[], []];
+  const reduced: (Change & { sine: number })[] = [];
+  let leastSine = LEAST_SINE;
+  const order = [...variables.keys()].sort((a, b) => isFree[variables[b]] - isFree[variables[a]]);
+  for (const k of order) {
+    const column = columns[k];
+    if (sizes[k] === 0) continue;
+    const { factors, length, isNew } = reduce(column, free, isDependent);
+    const terms = [...factors.keys()].filter((i) => i !== k && factors[i] !== 0);
+    const sine = length / sizes[k];
+    reduced.push({
+      variable: variables[k],
+      from: terms.map((i) => variables[i]),
+      factors: terms.map((i) => factors[i]),
+      sine,
+    });
+    if (!isNew) continue;
+    if (isFree[variables[k]]) {
+      free.push(column);
+    } else if (reduce(column, held, isDependent).isNew) {
+      held.push(column);
+      leastSine = Math.min(leastSine, norm(column.values) / length);
+    }
+  }
+  const isNeeded = reduced.some(({ sine }) => sine < LEAST_SINE);
+  return { changes: isNeeded ? reduced.filter(({ sine }) => sine < COMFORTABLE_SINE) : [], leastSine };
+}
+
+/**
+ * Takes the pivots out of a column, twice for accuracy. What is left of a dependent column is noise that a
+ * solve would exploit, so then the factors are those from before the step that removed the rest.
+ */
+function reduce(column: Combination, pivots: Combination[], isDependent: (column: Combination) => boolean) {
+  const state = (isNew: boolean) => ({ factors: column.factors.slice(), length: norm(column.values), isNew });
+  let before = state(false);
+  for (const [step, pivot] of [...pivots, ...pivots].entries()) {
+    if (step < pivots.length) before = state(false);
+    const share = dot(pivot.values, column.values) / dot(pivot.values, pivot.values);
+    axpy(-share, pivot.values, column.values);
+    axpy(-share, pivot.factors, column.factors);
+    if (isDependent(column)) return before;
+  }
+  return state(true);
+}
+
+/** Weights under which the rows count alike, whatever their units and those of the columns. */
+function balancingWeights(sample: DenseData): Vec {
+  const A = matrixFrom(sample);
+  const [rows, columns] = [filled(sample.rows, 1), vector(sample.cols)];
+  const invert = (v: Vec) => v.forEach((value, i) => (v[i] = value > 0 ? 1 / value : 0));
+  for (let round = 0; round < 2; round++) {
+    A.addColumnSquares(rows, columns.fill(0));
+    invert(columns);
+    A.rowSquares(columns, rows);
+    invert(rows);
+  }
+  return rows;
+}
+
+/** A quick test: the pivots of the Gram matrix, over its diagonal, are the squared sines. */
+function isWellApart(sample: DenseData, rowWeights: Vec): boolean {
+  const n = sample.cols;
+  const gram = vector(n * n);
+  addGram(sample, rowWeights, null, gram);
+  const diagonal = Array.from({ length: n }, (_, j) => (gram[j * n + j] ||= 1));
+  return (
+    cholesky(gram, n) === 0 && diagonal.every((square, j) => gram[j * n + j] ** 2 >= LEAST_SINE ** 2 * square)
+  );
+}

@@ -1,0 +1,85 @@
+import { selectRows } from '../../../../linalg/matrix.js';
+import type { DenseData, Matrix } from '../../../../linalg/types.js';
+import { vector } from '../../../../linalg/workspace.js';
+import { dualParts, type Model } from '../../../model/model.js';
+
+/** Of more columns than this, only those that are nearly constant are examined. */
+const MOST_COLUMNS = 100;
+const PROBED_ROWS = 12;
+/** The least and the largest entry of such a column differ by at most this share. */
+const NEARLY_CONSTANT = 0.2;
+/** A loss that couples its rows repeats its matrix, whose entries are costly to list beyond this many. */
+const MOST_REPEATED_ENTRIES = 2e5;
+const GOLDEN = (Math.sqrt(5) - 1) / 2;
+
+/** Draws rows from the model's tallest matrices, in the columns that could be nearly dependent. */
+export class Sampler {
+  readonly columns: number[];
+  private readonly matrices: Matrix[];
+  private readonly height: number;
+
+  constructor(model: Model) {
+    const losses = model.losses.filter(({ A, loss }) => loss.rowwise || A.nonzeros <= MOST_REPEATED_ENTRIES);
+    const capped = model.caps.flatMap(({ objective: { losses, absolutes, priced, penalties } }) => [
+      ...losses,
+      ...absolutes,
+      ...priced,
+      ...penalties,
+    ]);
+    const all = [...losses, ...dualParts(model), ...capped].map(({ A }) => A).filter((A) => !A.selection);
+    const tallest = all.reduce((most, A) => Math.max(most, A.rows), 0);
+    this.matrices = all.filter((A) => 2 * A.rows >= tallest);
+    this.height = this.matrices.reduce((sum, A) => sum + A.rows, 0);
+    const isNarrow = model.dimension <= Math.min(MOST_COLUMNS, this.height);
+    this.columns = isNarrow
+      ? Array.from({ length: model.dimension }, (_, j) => j)
+      : this.nearlyConstant(model.dimension);
+  }
+
+  /** At most this many rows. A row with one entry is a bound, and is left at 0. */
+  take(count: number): DenseData {
+    const cols = this.columns.length;
+    const rows = cols < 2 ? 0 : Math.min(count, this.height);
+    const values = vector(rows * cols);
+    const place = new Map(this.columns.map((j, k) => [j, k]));
+    if (rows > 0)
+      this.forEachEntry(rows, (i, j, value) => place.has(j) && (values[i * cols + place.get(j)!] = value));
+    return { format: 'dense', rows, cols, values };
+  }
+
+  private nearlyConstant(dimension: number): number[] {
+    const rows = Math.min(PROBED_ROWS, this.height);
+    if (rows < 3) return [];
+    const [least, most, counts] = [vector(dimension), vector(dimension), vector(dimension)];
+    const found: number[] = [];
+    this.forEachEntry(rows, (_, j, value) => {
+      least[j] = Math.min(least[j] || Infinity, Math.abs(value));
+      most[j] = Math.max(most[j], Math.abs(value));
+      if (++counts[j] === Math.ceil(rows / 4) + 1) found.push(j);
+    });
+    const spread = (j: number) => 1 - least[j] / most[j];
+    const level = found.filter((j) => spread(j) <= NEARLY_CONSTANT);
+    // Columns of 0s and 1s alone are well apart, so those that vary a little go first.
+    const varying = level.filter((j) => spread(j) > 0);
+    const constant = level.filter((j) => spread(j) === 0).sort((i, j) => counts[j] - counts[i]);
+    return varying.length > 0 ? [...varying, ...constant].slice(0, Math.min(MOST_COLUMNS, this.height)) : [];
+  }
+
+  /** The rows are spread evenly, but follow no period that the data may have. */
+  private forEachEntry(count: number, visit: (row: number, column: number, value: number) => void): void {
+    const stride = this.height / count;
+    const rowAt = (i: number) => Math.floor(stride * (i + ((i * GOLDEN) % 1)));
+    let [i, first] = [0, 0];
+    for (const A of this.matrices) {
+      const chosen: number[] = [];
+      for (let k = i; k < count && rowAt(k) < first + A.rows; k++) chosen.push(rowAt(k) - first);
+      first += A.rows;
+      if (chosen.length === 0) continue;
+      const { indptr, indices, values } = selectRows(A, Int32Array.from(chosen)).toSparse();
+      for (let k = 0; k < chosen.length; k++, i++) {
+        if (indptr[k + 1] - indptr[k] < 2) continue;
+        for (let p = indptr[k]; p < indptr[k + 1]; p++) if (values[p] !== 0) visit(i, indices[p], values[p]);
+      }
+    }
+  }
+}
