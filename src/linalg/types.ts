@@ -43,6 +43,8 @@ export interface Matrix {
   readonly selection?: Int32Array;
   /** Present when the entries are stored densely; stored column j acts on x[columns[j]] (null: on x[j]). */
   readonly dense?: { data: DenseData; columns: Int32Array | null };
+  /** Present when the matrix is `data` ⊗ I, of size `copies`: it maps the row-major X to data·X. */
+  readonly kronecker?: { data: DenseData; copies: number };
   /** out = A·x */
   times(x: Vec, out: Vec): void;
   /** out += scale·Aᵀu */

@@ -233,6 +233,29 @@ describe.each(KERNELS)('%s matrices', (_, la) => {
     expect(A.addLossGradient(loss, Float64Array.of(NaN), z, slope, la.vector(1))).toBeNaN();
   });
 
+  test.each([2, 3, 10])('softmax over %i classes keeps its relative accuracy at any scores', (K) => {
+    const rows = 131;
+    const z = random.values(rows * K).map((value, p) => value * [1, 40, 300][Math.floor(p / K) % 3]);
+    const labels = new Float64Array(rows).map((_, i) => i % K);
+    const weights = random.values(rows, 0.8).map(Math.abs);
+    const [slope, p] = [la.vector(rows * K), la.vector(rows * K)];
+    const kernel = la.softmaxKernel(K, labels, weights);
+    const odds = (i, own) => total(K, (k) => (k === own ? 0 : Math.exp(z[i * K + k] - z[i * K + own])));
+    expectClose(
+      kernel.evaluate(z, slope),
+      total(rows, (i) => weights[i] * Math.log1p(odds(i, labels[i]))),
+    );
+    kernel.probabilities(z, p);
+    z.forEach((_, at) => {
+      const [i, k] = [Math.floor(at / K), at % K];
+      const chance = 1 / (1 + odds(i, k));
+      const expected = weights[i] * chance * (k === labels[i] ? -odds(i, k) : 1);
+      expect(Math.abs(p[at] - chance)).toBeLessThanOrEqual(1e-12 * chance);
+      expect(Math.abs(slope[at] - expected)).toBeLessThanOrEqual(1e-12 * Math.abs(expected));
+    });
+    expect(kernel.evaluate(z.fill(NaN, 1, 2), slope)).toBeNaN();
+  });
+
   test('the norm bound is above the norm and near it', () => {
     const difference = (n) => compress(tabulate(n - 1, n, (i, j) => Number(j === i + 1) - Number(j === i)));
     const hadamard = tabulate(64, 32, (i, j) => (-1) ** (i & j).toString(2).replaceAll('0', '').length);

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { softmaxKernel } from '../../linalg/loss.js';
 import { kroneckerIdentity, matrixFrom } from '../../linalg/matrix.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs } from '../../linalg/vector.js';
@@ -7,7 +8,7 @@ import { differenceMatrix, expand } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
 import { logSumExpBound } from '../forms/bounds.js';
-import { covarianceTimes, indexOfLargest, normaliseExponentials } from '../losses/exponentials.js';
+import { covarianceTimes, indexOfLargest } from '../losses/exponentials.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
 import { dataMatrix, rowWeights } from '../shared-fields.js';
 import type { Loss } from '../types.js';
@@ -66,22 +67,14 @@ export const softmax = defineTerm({
 function softmaxLoss(labels: Vec, K: number, weights: Vec): Loss {
   const rows = labels.length;
   const p = vector(rows * K);
+  const kernel = softmaxKernel(K, labels, weights);
   return {
-    evaluate(z, slope) {
-      let sum = 0;
-      for (let i = 0, from = 0; i < rows; i++, from += K) {
-        const label = from + labels[i];
-        sum += weights[i] * normaliseExponentials(z, slope, from, from + K, z[label]);
-        slope[label] = -sumOfOthers(slope, label, from, from + K);
-        for (let k = from; k < from + K; k++) slope[k] *= weights[i];
-      }
-      return infiniteIfNaN(sum);
-    },
+    evaluate: (z, slope) => infiniteIfNaN(kernel.evaluate(z, slope)),
     // A row's Hessian diag(p) − ppᵀ is diagonally dominant, so twice its diagonal bounds it. Unlike
     // diag(p), that vanishes with the Hessian on rows that are classified with confidence.
     curvature(z, diagonal) {
+      kernel.probabilities(z, p);
       for (let i = 0, from = 0; i < rows; i++, from += K) {
-        normaliseExponentials(z, p, from, from + K, 0);
         for (let k = from; k < from + K; k++) {
           const others = p[k] > 0.5 ? sumOfOthers(p, k, from, from + K) : 1 - p[k];
           diagonal[k] = 2 * weights[i] * p[k] * others;

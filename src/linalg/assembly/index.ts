@@ -3,7 +3,7 @@
 export { choleskySolve, factorTriangle, solvePanelRows } from './cholesky';
 export { findSupport } from './dense';
 export { multiplyRows, pack } from './gemm';
-export { evaluateLoss } from './loss';
+export { evaluateLoss, evaluateSoftmax } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
 export { vector } from './vector';
 export { findRoots, fitWeights, formVectors } from './secular';

@@ -1,4 +1,4 @@
-import { laneSum, mulAdd, readPair, writePair } from './simd';
+import { index, laneSum, mulAdd, read, readPair, write, writePair } from './simd';
 
 const LOGISTIC = 1;
 const LN2 = 0.6931471805599453;
@@ -67,4 +67,37 @@ export function evaluateLoss(
     writePair(slopes, i, to, f64x2.mul(weight, slope));
   }
   return laneSum(total);
+}
+
+/** Rows from <= i < to of `Kernels.evaluateSoftmax`. */
+export function evaluateSoftmax(
+  K: i32,
+  labels: usize,
+  weights: usize,
+  z: usize,
+  out: usize,
+  values: usize,
+  from: i32,
+  to: i32,
+): void {
+  for (let i = from; i < to; i++) {
+    let top = read(z, i * K);
+    for (let p = i * K + 1; p < (i + 1) * K; p++) top = max(top, read(z, p));
+    for (let p = i * K; p < (i + 1) * K; p++) write(out, p, read(z, p) - top);
+    write(values, i, -read(out, i * K + index(labels, i)));
+  }
+  for (let p = from * K; p < to * K; p += 2)
+    writePair(out, p, to * K, expNonpositive(readPair(out, p, to * K)));
+  for (let i = from; i < to; i++) {
+    const label = i * K + index(labels, i);
+    const own = read(out, label);
+    let others: f64 = 0;
+    write(out, label, 0);
+    for (let p = i * K; p < (i + 1) * K; p++) others += read(out, p);
+    const weight = weights ? read(weights, i) : 1;
+    const share = weight / (own + others);
+    for (let p = i * K; p < (i + 1) * K; p++) write(out, p, share * read(out, p));
+    write(out, label, (weights ? -others : own) * share);
+    write(values, i, weight * (read(values, i) + Math.log1p(others + (own - 1))));
+  }
 }

@@ -42,7 +42,9 @@ export class SparseSaddle implements BackEnd {
       const { rows, cols } = block.A.dense!.data;
       cost += KERNEL_COST * Math.min(rows, cols) * rows * cols;
     }
-    const isCrowded = this.blocks.rows.some((block) => !block.A.dense && hasDenseGram(block.sparse));
+    const isCrowded = this.blocks.rows.some(
+      (block) => !block.A.dense && !block.A.kronecker && hasDenseGram(block.sparse),
+    );
     return isCrowded ? Math.max(cost, choleskyCost(this.blocks.dimension) / 2) : cost;
   }
 

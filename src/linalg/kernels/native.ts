@@ -12,7 +12,7 @@ interface Addon
   extends
     PageAdvice,
     SquareKernels,
-    Pick<Kernels, 'vector' | 'evaluateLoss' | 'factorPanel' | 'choleskySolve'> {
+    Pick<Kernels, 'vector' | 'evaluateLoss' | 'evaluateSoftmax' | 'factorPanel' | 'choleskySolve'> {
   sweep: Call;
   times: Call;
   addTransposed: Call;
@@ -41,6 +41,7 @@ export function loadNativeKernels(): Kernels {
     multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
     multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),
     evaluateLoss: addon.evaluateLoss,
+    evaluateSoftmax: addon.evaluateSoftmax,
     products: rowKernels(addon),
     // prettier-ignore
     addBlockProduct: ({ m, n, k, alpha, a, b, weights, c, cOffset, cStride, lower }) => addon.addBlockProduct(

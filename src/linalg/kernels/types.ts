@@ -125,6 +125,19 @@ export interface Kernels {
     slope: Vec,
     n: number,
   ): number;
+  /**
+   * Writes each row's wᵢ·(log Σₖ exp zᵢₖ − zᵢ,yᵢ) to `values`, and its gradient to `slope`.
+   * With no weights, `slope` gets the probabilities instead.
+   */
+  evaluateSoftmax(
+    classes: number,
+    labels: Int32Array,
+    weights: Vec | null,
+    z: Vec,
+    slope: Vec,
+    values: Vec,
+    rows: number,
+  ): void;
   readonly products: RowKernels;
 
   addBlockProduct(product: BlockProduct): void;

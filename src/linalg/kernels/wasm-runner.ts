@@ -7,6 +7,7 @@ import { WasmMemory } from './wasm-memory.js';
 const NAMES = [
   'vector',
   'evaluateLoss',
+  'evaluateSoftmax',
   'times',
   'addTransposed',
   'addLossGradient',

@@ -42,6 +42,17 @@ export function loadWasmKernels(): Kernels {
         const inputs = [memory.address(targets), memory.address(weights), memory.address(z)];
         return runner.exports.evaluateLoss(kind, ...inputs, memory.address(slope, true), 0, n);
       }),
+    evaluateSoftmax: (classes, labels, weights, z, slope, values, rows) =>
+      memory.call(() => {
+        const inputs = [labels, weights, z].map((array) => memory.address(array));
+        const args = [classes, ...inputs, memory.address(slope, true), memory.address(values, true)];
+        runner.runHalves(
+          8 * rows * classes,
+          'evaluateSoftmax',
+          [...args, 0, rows >> 1],
+          [...args, rows >> 1, rows],
+        );
+      }),
     products: wasmProducts(runner),
     square: wasmSquare(runner),
     ...wasmBlocks(runner),

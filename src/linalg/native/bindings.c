@@ -76,6 +76,11 @@ static double call_loss(Caller caller, const Argument *a) {
   return evaluate_loss(&(Loss){a[0].size, a[1].array, a[2].array, a[3].array, a[4].array}, 0, a[5].size);
 }
 
+static double call_softmax(Caller caller, const Argument *a) {
+  Softmax job = {a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array, a[6].size};
+  return evaluate_softmax(caller.context, &job), 0;
+}
+
 static Rows rows_at(const Argument *a) {
   return (Rows){a[0].array, a[1].array, a[2].array, a[3].size, a[4].size, a[5].size};
 }
@@ -203,6 +208,7 @@ static const Binding BINDINGS[] = {
     {"vector", "ssddFFFF", call_vector},
     {"sweep", "sssvFF", call_sweep},
     {"evaluateLoss", "sFFFFs", call_loss},
+    {"evaluateSoftmax", "sIFFFFs", call_softmax},
     {"times", "FIIssssFF", call_times},
     {"addTransposed", "FIIssssFFd", call_transposed},
     {"addLossGradient", "FIIssssFFFFFFd", call_loss_gradient},

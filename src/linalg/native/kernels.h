@@ -71,6 +71,16 @@ typedef struct {
 
 double evaluate_loss(const Loss *loss, Size from, Size to);
 
+typedef struct {
+  Size classes;
+  const int32_t *labels;
+  const double *weights, *z;
+  double *out, *values;
+  Size rows;
+} Softmax;
+
+void evaluate_softmax(Context *context, Softmax *job);
+
 // Rows from <= i < to of a matrix, which is dense when indptr is NULL.
 typedef struct {
   const double *values;

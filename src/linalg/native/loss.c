@@ -51,3 +51,35 @@ double evaluate_loss(const Loss *loss, Size from, Size to) {
   }
   return lane_sum(total);
 }
+
+#define SOFTMAX_ROWS 64
+
+// Each step runs over a block of rows, so that its exponentials fill whole registers and do not wait on each other.
+static void softmax_part(void *argument, Size part, int thread) {
+  const Softmax job = *(Softmax *)argument;
+  const Size K = job.classes, first = part * SOFTMAX_ROWS, count = smaller(SOFTMAX_ROWS, job.rows - first);
+  const double *z = job.z + first * K;
+  double *out = job.out + first * K, largest[SOFTMAX_ROWS];
+  for (Size i = 0; i < count; i++) {
+    double top = z[i * K];
+    for (Size k = 1; k < K; k++) top = z[i * K + k] > top ? z[i * K + k] : top;
+    for (Size k = 0; k < K; k++) out[i * K + k] = z[i * K + k] - top;
+    largest[i] = top;
+  }
+  for (Size p = 0; p < count * K; p += 4)
+    store_first(out + p, count * K - p, exp_nonpositive(load_first(out + p, count * K - p)));
+  for (Size i = 0; i < count; i++, z += K, out += K) {
+    Size label = job.labels[first + i];
+    double own = out[label], others = 0;
+    out[label] = 0;
+    for (Size k = 0; k < K; k++) others += out[k];
+    double weight = job.weights ? job.weights[first + i] : 1, share = weight / (own + others);
+    for (Size k = 0; k < K; k++) out[k] *= share;
+    out[label] = (job.weights ? -others : own) * share;
+    job.values[first + i] = weight * (largest[i] - z[label] + log1p(others + (own - 1)));
+  }
+}
+
+void evaluate_softmax(Context *context, Softmax *job) {
+  run_parts(context, 8 * job->rows * job->classes, softmax_part, job, parts_of(job->rows, SOFTMAX_ROWS));
+}

@@ -1,4 +1,5 @@
 import { dot } from '../../../../linalg/vector.js';
+import { ClassMetric } from './class-metric.js';
 import type { Goal, Verdict } from './goal.js';
 import { SUFFICIENT_DECREASE, VALUE_NOISE } from './line.js';
 import { slopeShortfall } from './slope-test.js';
@@ -14,6 +15,7 @@ const HUGE_DIMENSION = 5e5;
 /** Projected quasi-Newton steps: one pass over the data each, and no factorisation. */
 export class FirstOrder {
   private readonly memory: QuasiNewton;
+  private readonly classMetric: ClassMetric | null;
   /** The smallest slope so far, after each step. */
   private readonly history: number[] = [];
   private shortfall = Infinity;
@@ -29,7 +31,8 @@ export class FirstOrder {
     const { dimension } = walker.problem;
     const affordable = Math.round(walker.smooth.passCost / (40 * dimension));
     const least = dimension < HUGE_DIMENSION ? 4 : 3;
-    this.memory = new QuasiNewton(walker.metric, Math.min(Math.max(affordable, least), 20));
+    this.classMetric = ClassMetric.of(walker);
+    this.memory = new QuasiNewton(walker.metric, this.classMetric, Math.min(Math.max(affordable, least), 20));
   }
 
   restart(): void {
@@ -90,6 +93,7 @@ export class FirstOrder {
     const { walker } = this;
     if (this.steps < this.nextMetricUpdate) return;
     walker.metric.update(walker.current, walker.cell.slope, walker.smooth.isQuadratic ? Infinity : 1);
+    this.classMetric?.update();
     if (walker.smooth.isQuadratic) this.nextMetricUpdate = Infinity;
     else
       this.nextMetricUpdate =

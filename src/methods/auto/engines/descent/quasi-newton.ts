@@ -1,7 +1,8 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { axpy, combine, dot, multiply, scale, weightedDot } from '../../../../linalg/vector.js';
-import { vector } from '../../../../linalg/workspace.js';
+import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
 import type { Cell } from '../../../model/cell.js';
+import type { ClassMetric } from './class-metric.js';
 import type { Metric } from './metric.js';
 import type { Point } from '../../../model/smooth.js';
 import { Spike } from './spike.js';
@@ -26,6 +27,7 @@ export class QuasiNewton {
 
   constructor(
     private readonly metric: Metric,
+    private readonly classMetric: ClassMetric | null,
     memory: number,
   ) {
     const dimension = metric.weights.length;
@@ -67,7 +69,7 @@ export class QuasiNewton {
     for (let j = 0; j < y.length; j++) y[j] *= free[j];
     for (let i = 0; i < cell.newlyHeldCount; i++) s[cell.newlyHeld[i]] = 0;
     pair.sy = dot(s, y);
-    const gamma = pair.sy / weightedDot(y, y, this.inverseDiagonal);
+    const gamma = pair.sy / this.squaredSize(y);
     if (!(gamma > 1e-8 * this.gamma && gamma < Infinity)) return;
     this.gamma = gamma;
     this.count++;
@@ -89,23 +91,34 @@ export class QuasiNewton {
     return (this.spike ?? this.metric).inverse;
   }
 
+  private squaredSize(y: Vec): number {
+    const { classMetric } = this;
+    if (!classMetric) return weightedDot(y, y, this.inverseDiagonal);
+    return withWorkspace(() => {
+      const scaled = copyOf(y);
+      classMetric.apply(scaled);
+      return dot(y, scaled);
+    });
+  }
+
   /** The first step follows the gradient, in which a spike would dominate. */
   private adoptsSpike(s: Vec, y: Vec): boolean {
-    if (!this.isFirstStep || !this.metric.isSteady) return false;
+    if (!this.isFirstStep || !this.metric.isSteady || this.classMetric) return false;
     this.isFirstStep = false;
     if (!Spike.isShownBy(s, y, this.metric)) return false;
     this.spike = (this.spikeStorage ??= new Spike(s.length)).adopt(s, y, this.metric);
     return true;
   }
 
-  /** v = B⁻¹v by the two-loop recursion, from B₀⁻¹ = γ·inverseDiagonal. */
+  /** v = B⁻¹v by the two-loop recursion, from B₀⁻¹ = γ·inverseDiagonal, or γ times the class metric. */
   private solve(v: Vec): void {
     for (let k = this.count - 1; k >= 0; k--) {
       const pair = this.pairs[k];
       pair.coefficient = dot(pair.s, v) / pair.sy;
       axpy(-pair.coefficient, pair.y, v);
     }
-    multiply(this.inverseDiagonal, v, v);
+    if (this.classMetric) this.classMetric.apply(v);
+    else multiply(this.inverseDiagonal, v, v);
     scale(this.gamma, v);
     for (let k = 0; k < this.count; k++) {
       const { s, y, sy, coefficient } = this.pairs[k];
