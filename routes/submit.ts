@@ -3,7 +3,7 @@ import { sizeOfProblem } from '../jobs/intake/intake.js';
 import type { Sender } from '../jobs/store/submissions.js';
 import type { Solve } from '../jobs/store/records.js';
 import type { Context } from './context.js';
-import { Fingerprint } from './fingerprint.js';
+import { fingerprintFor } from './fingerprint.js';
 import type { Wait } from './waits.js';
 
 export interface Submitted {
@@ -23,7 +23,7 @@ export async function submit(
 ): Promise<Submitted> {
   const request: FastifyRequest = reply.request;
   const key = request.headers['idempotency-key'] as string | undefined;
-  const hash = key ? new Fingerprint(task, request.headers['content-type']) : undefined;
+  const hash = key ? fingerprintFor(task, request.headers['content-type']) : undefined;
   const body = await bodies.read(request, reply, hash);
   const idempotency = key && hash ? { key, fingerprint: hash.digest() } : undefined;
   const sender: Sender = { tenant: request.tenant, requestId: request.id, idempotency };

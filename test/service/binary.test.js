@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
-import { Fingerprint } from '../../routes/fingerprint.js';
+import { fingerprintFor } from '../../routes/fingerprint.js';
 import { expectClose, useRedis, useService } from './harness.js';
 
 const api = useService(useRedis());
@@ -132,7 +132,7 @@ describe('a form is a repeat whatever its boundary', () => {
   test('however it is cut into pieces', () => {
     const digestOf = (boundary, size) => {
       const body = Buffer.from(`--${boundary}\r\na---b\r\n--${boundary}\r\n-\r\n--${boundary}--\r\n`);
-      const fingerprint = new Fingerprint('', `multipart/form-data; boundary=${boundary}`);
+      const fingerprint = fingerprintFor('', `multipart/form-data; boundary=${boundary}`);
       for (let at = 0; at < body.length; at += size) fingerprint.update(body.subarray(at, at + size));
       return fingerprint.digest();
     };
