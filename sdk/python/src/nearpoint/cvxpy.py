@@ -6,6 +6,7 @@ import warnings
 from typing import Any, Mapping, NamedTuple
 
 import cvxpy.settings as settings
+import numpy as np
 from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
@@ -126,6 +127,10 @@ class NEARPOINT(ConicSolver):  # type: ignore[misc]
         }
         constraints = inverse_data[self.EQ_CONSTR] + inverse_data[self.NEQ_CONSTR]
         duals = {} if dual is None else get_dual_values(dual, extract_dual_value, constraints)
+        # CVXPY gives each dual its shape, except that of a stack of matrices.
+        for it in constraints if duals else []:
+            if isinstance(it, PSD):
+                duals[it.id] = np.reshape(duals[it.id], it.shape, order="F")
         if result.x is None:
             failure = failure_solution(
                 status if status in settings.INF_OR_UNB else settings.SOLVER_ERROR, stats
