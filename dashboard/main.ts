@@ -3,6 +3,7 @@ import { comparePage } from './compare-page.js';
 import { editorPage } from './editor/page.js';
 import { fitPage } from './fit/page.js';
 import { listPage } from './list/page.js';
+import { modelPage } from './model/page.js';
 import { currentAddress, type Page } from './navigation.js';
 import { solvePage } from './solve/page.js';
 import { el, existing } from './ui/dom.js';
@@ -13,6 +14,7 @@ const PAGES = new Map<string, Page>([
   ['solves', solvePage],
   ['compare', comparePage],
   ['fit', fitPage],
+  ['model', modelPage],
   ['editor', editorPage],
 ]);
 

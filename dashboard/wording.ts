@@ -44,7 +44,7 @@ const BY_OUTCOME: Record<Result['outcome'], Verdict> = {
   unbounded: {
     badge: 'Unbounded',
     tone: 'bad',
-    headline: 'No answer: the objective can be lowered without end',
+    headline: 'No answer: the objective can be improved without end',
     advice: 'Add a bound or a penalty.',
   },
 };

@@ -33,4 +33,7 @@ export interface FieldError {
   /** A JSON Pointer into the request, such as "/objective/0/b". */
   pointer: string;
   message: string;
+  /** In a formula: where the fault starts, from 0, and how far it reaches. */
+  position?: number;
+  length?: number;
 }

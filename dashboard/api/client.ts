@@ -40,7 +40,8 @@ const asText = (text: string) => ({ body: { objective: [] }, bodySerializer: () 
 export const postText = {
   solve: (text: string) =>
     dataOf(client.api.POST('/v1/solves', { ...asText(text), params: { query: { x: false } } })),
-  validate: (text: string) => dataOf(client.api.POST('/v1/validate', asText(text))),
+  validate: (text: string, lowered = false) =>
+    dataOf(client.api.POST('/v1/validate', { ...asText(text), params: { query: { lowered } } })),
 };
 
 /** Repeats a read until the service is back. The banner explains the wait. */

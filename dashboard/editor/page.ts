@@ -1,5 +1,7 @@
 import { ApiError } from '../../sdk/index.js';
 import { client, dataOf, explain, postText } from '../api/client.js';
+import { textOfModel } from '../model/notation.js';
+import { openInModelEditor } from '../model/page.js';
 import { address, go, type Page, remember, solveAddress, type Visit } from '../navigation.js';
 import { Activity } from '../ui/activity.js';
 import { div, el, fill } from '../ui/dom.js';
@@ -69,7 +71,11 @@ class ProblemForm {
     void this.activity.run('Fetching the problem…', async () => {
       const params = { path: { id } };
       const text = await dataOf(client.api.GET('/v1/solves/{id}/problem', { params, parseAs: 'text' }));
-      this.replace(text.length > EDITABLE.characters ? text : layOut(JSON.parse(text)));
+      if (text.length > EDITABLE.characters) return this.replace(text);
+      const problem = JSON.parse(text);
+      const model = textOfModel(problem);
+      if (model) openInModelEditor(model);
+      else this.replace(layOut(problem));
     });
   }
 

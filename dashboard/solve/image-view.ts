@@ -24,7 +24,7 @@ function paint(canvas: HTMLCanvasElement, x: number[], width: number, [least, gr
   canvas.classList.toggle('enlarged', height < SHOWN_HEIGHT);
 }
 
-export function imageView(x: number[], firstWidth: number): HTMLElement {
+export function imageView(x: number[], firstWidth: number, { isFixed = false } = {}): HTMLElement {
   const range = extent([x]) ?? [0, 0];
   const [narrowest, widest] = [Math.ceil(x.length / LONGEST_SIDE), Math.min(x.length, LONGEST_SIDE)];
   const input = el('input', {
@@ -49,5 +49,9 @@ export function imageView(x: number[], firstWidth: number): HTMLElement {
   input.addEventListener('input', show);
   show();
   const [black, white] = range.map((value) => el('span', {}, formatNumber(value, 4)));
-  return div('picture', canvas, div('', field.element, div('ramp'), div('ramp-ends', black, white)));
+  return div(
+    'picture',
+    canvas,
+    div('', !isFixed && field.element, div('ramp'), div('ramp-ends', black, white)),
+  );
 }

@@ -40,7 +40,7 @@ function figures(solve: Solve): Child[] {
   if (iterations === undefined) return [];
   const hasValue = typeof objective === 'number';
   return [
-    hasValue && figure('Objective', formatNumber(objective), 'What is minimised, such as a fit’s error'),
+    hasValue && figure('Objective', formatNumber(objective), 'Such as a fit’s error, a cost or a profit'),
     ...(hasValue && solve.result ? resultFigures(solve.result) : []),
     figure('Iterations', formatCount(iterations)),
     figure('Time', formatSeconds(seconds)),

@@ -1,16 +1,18 @@
-import { ApiError, type Solve } from '../../sdk/index.js';
+import { ApiError, type Result, type Solve } from '../../sdk/index.js';
 import { client, dataOf, patiently } from '../api/client.js';
-import { follow, hasEnded, hasPoint } from '../api/follow.js';
+import { follow, hasEnded } from '../api/follow.js';
 import { Convergence } from '../charts/convergence.js';
 import { wasFitted } from '../fit/page.js';
 import { address, go, type Page } from '../navigation.js';
 import { Activity } from '../ui/activity.js';
 import { ask } from '../ui/dialog.js';
-import { announce, div, el, fill, setText } from '../ui/dom.js';
+import { announce, type Child, div, el, fill, setText } from '../ui/dom.js';
 import { counted, formatTime } from '../ui/format.js';
 import { button, card, heading, hint, setTitle } from '../ui/parts.js';
 import { nameOf } from '../wording.js';
+import { certificateCards } from './certificate.js';
 import { Downloads } from './downloads.js';
+import { namedViews, pricesCard } from './named-values.js';
 import { Outcome, planCard } from './outcome.js';
 import { solutionCard } from './solution.js';
 
@@ -21,6 +23,16 @@ function about({ id, dimension, createdAt, expiresAt }: Solve): string {
     expiresAt && `kept until ${formatTime(expiresAt)}`,
   ];
   return [...facts, `id ${id}`].filter(Boolean).join(' · ');
+}
+
+function answerCards(result: Result, signal: AbortSignal): Child[] {
+  const { x, values, duals, variables } = result;
+  if (!x) return certificateCards(result, signal);
+  if (!values) return [solutionCard({ x, names: variables ?? null }, signal)];
+  return [
+    card('Solution', ...namedViews(values, variables ?? [], signal)),
+    duals && pricesCard(duals, signal),
+  ];
 }
 
 class SolveView {
@@ -60,7 +72,7 @@ class SolveView {
     }
     if (!last?.result) return;
     fill(this.plan, planCard(last.result));
-    if (hasPoint(last.result)) await this.showSolution();
+    await this.showSolution();
   }
 
   private layOut(solve: Solve): void {
@@ -87,7 +99,7 @@ class SolveView {
     const { id, signal } = this;
     fill(this.solution, card('Solution', hint('Loading…')));
     const { result } = await patiently(() => client.get(id, { signal }), signal);
-    fill(this.solution, result?.x && solutionCard({ x: result.x, names: result.variables ?? null }, signal));
+    fill(this.solution, ...(result ? answerCards(result, signal) : []));
   }
 
   private async stop(): Promise<void> {

@@ -8,17 +8,31 @@ import { chartView, type Solution, tableView } from './value-views.js';
 const TITLES = { chart: 'Chart', table: 'Table', image: 'Image' };
 type View = keyof typeof TITLES;
 
-export function solutionCard(solution: Solution, signal: AbortSignal): HTMLElement {
+/** Each view is made when it is first chosen. */
+export function switchedViews(
+  subject: string,
+  makers: Partial<Record<View, () => HTMLElement>>,
+  first: View,
+) {
+  const made: Partial<Record<View, HTMLElement>> = {};
+  const view = div('');
+  const show = (chosen: View) => fill(view, (made[chosen] ??= makers[chosen]!()));
+  const titles = Object.fromEntries(Object.entries(TITLES).filter(([key]) => key in makers)) as typeof TITLES;
+  show(first);
+  return { control: switcher(`Show ${subject} as`, titles, first, show), view };
+}
+
+export function solutionCard(solution: Solution, signal: AbortSignal, title = 'Solution'): HTMLElement {
   const shape = guessWidth(solution.x);
-  const makers: Record<View, () => HTMLElement> = {
+  const makers = {
     chart: () => chartView(solution, signal),
     table: () => tableView(solution),
     image: () => imageView(solution.x, shape.width),
   };
-  const made: Partial<Record<View, HTMLElement>> = {};
-  const slot = div('');
-  const show = (view: View) => fill(slot, (made[view] ??= makers[view]()));
-  const first = shape.isLikely && !solution.names ? 'image' : 'chart';
-  show(first);
-  return controlledCard('Solution', switcher('Show the solution as', TITLES, first, show), slot);
+  const { control, view } = switchedViews(
+    'the solution',
+    makers,
+    shape.isLikely && !solution.names ? 'image' : 'chart',
+  );
+  return controlledCard(title, control, view);
 }

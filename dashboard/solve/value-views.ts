@@ -9,12 +9,14 @@ import { button, cell, hint, setAvailable, table } from '../ui/parts.js';
 export interface Solution {
   x: number[];
   names: string[] | null;
+  /** Of the whole vector, where its entries have none. Default: x. */
+  name?: string;
 }
 
 const MOST_BARS = 40;
 const ROWS_PER_PAGE = 25;
 
-const nameAt = ({ names }: Solution, i: number) => names?.[i] ?? `x[${i}]`;
+const nameAt = ({ names, name = 'x' }: Solution, i: number) => names?.[i] ?? `${name}[${i}]`;
 
 export const chartView = (solution: Solution, signal: AbortSignal) =>
   solution.x.length <= MOST_BARS ? bars(solution) : curve(solution, signal);
@@ -45,7 +47,7 @@ function curve(solution: Solution, signal: AbortSignal): HTMLElement {
   chart.draw({
     description,
     axis: {
-      title: 'Variable',
+      title: solution.name ? 'Entry' : 'Variable',
       hasWholeTicks: true,
       tickLabel: (i) => (names ? shortened(names[i] ?? '', 10) : formatCount(i)),
       describe: (i) => nameAt(solution, i),

@@ -47,19 +47,20 @@ const TASKS = {
     return readBatch(sent, readerOf(context), context.limits);
   },
 
-  async validate(body: Uint8Array, context: TaskContext) {
+  async validate({ body, lowered }: { body: Uint8Array; lowered: boolean }, context: TaskContext) {
     const { problem, warnings } = await readProblem(body, context);
     const { dimension, stop } = problem;
     const estimatedBytes = Math.ceil(estimateMemory(problem, context.registry));
-    return {
+    const validation = {
       valid: true,
       dimension,
       warnings,
       plan: planOf(problem, context.registry),
       stop,
       estimatedBytes,
-      lowered: loweredToJson(problem),
+      lowered: lowered ? loweredToJson(problem) : undefined,
     };
+    return encode(JSON.stringify(validation));
   },
 
   readDataset({ file, options }: { file: Uint8Array; options: DatasetOptions }, { limits }: TaskContext) {

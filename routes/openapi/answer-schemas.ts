@@ -29,6 +29,12 @@ const Relaxed = named(
   { description: 'With `relax`: the x that violates the linear rows least, and the rows that it violates.' },
 );
 
+const NamedValue = named('NamedValue', z.union([z.number(), numbers(), z.array(numbers())]), {
+  description: 'A number, a vector, or a matrix as a list of rows.',
+});
+
+const byName = () => z.record(z.string(), NamedValue).optional();
+
 const Certificate = named(
   'Certificate',
   z.object({
@@ -40,12 +46,12 @@ const Certificate = named(
     relaxed: Relaxed.optional(),
     point: numbers().optional().describe('If unbounded: a feasible point.'),
     ray: numbers().optional().describe('A direction from `point` along which the objective improves without limit.'),
+    values: z
+      .object({ relaxed: byName(), point: byName(), ray: byName() })
+      .optional()
+      .describe('Of a model: those vectors by variable.'),
   }),
 );
-
-const NamedValue = named('NamedValue', z.union([z.number(), numbers(), z.array(numbers())]), {
-  description: 'A number, a vector, or a matrix as a list of rows.',
-});
 
 const Dual = named('Dual', z.union([NamedValue, z.array(NamedValue)]), {
   description: "A constraint's price, in its shape and with CVXPY's sign. A chain has one for each comparison.",

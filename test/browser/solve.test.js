@@ -65,7 +65,7 @@ test.each([
     'contradict each other',
     clamped([1, 2], { constraints: [{ type: 'simplex' }, { type: 'box', lower: 2 }] }),
   ],
-  ['lowered without end', { objective: [{ type: 'linear', c: [1] }] }],
+  ['improved without end', { objective: [{ type: 'linear', c: [1] }] }],
   ['ran out of iterations', endless({ stop: { maxIterations: 5 } })],
   ['Warning: ', { objective: [{ type: 'least-squares', b: [1], indices: [0] }], dimension: 2 }],
 ])('says "%s"', async (words, problem) => {
