@@ -1,6 +1,6 @@
 import type { Vec } from '../../linalg/types.js';
 import { norm } from '../../linalg/vector.js';
-import { filled } from '../../linalg/workspace.js';
+import { filled, vector } from '../../linalg/workspace.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
 import { Hessian } from './hessian.js';
 import { dualParts } from './model.js';
@@ -29,6 +29,18 @@ export class Sizes {
     return total;
   }
 
+  /** The size of the objective's own terms at a point like x. The constraints' multipliers have no part in it. */
+  get objective(): number {
+    const { model, smooth, point, duals } = this.at;
+    const slopes = vector(model.dimension);
+    smooth.gradientSize(point, slopes);
+    dualParts(model).forEach((part, k) => {
+      if (duals && ('penalty' in part || ('price' in part && part.price))) part.A.addAbsTransposeTimes(duals.multipliers[k], slopes);
+    });
+    const { typical } = this;
+    return point.x.reduce((sum, x, j) => sum + (slopes[j] + (model.kinks?.above[j] ?? 0)) * (Math.abs(x) + typical[j]), 0);
+  }
+
   /** The diagonal of the objective's Hessian. */
   get curvature(): Vec {
     if (!this.known.curvature) {
@@ -55,18 +67,18 @@ export class Sizes {
     const { x } = point;
     const typical = filled(x.length, Infinity);
     /** `weights` are 1/unit², and 0 for a variable that has no unit here. */
-    const limitBy = (weights: Vec) => {
+    const limitBy = (weights: Vec, energy: number) => {
       let count = 0;
       for (let j = 0; j < x.length; j++) count += +(weights[j] > 0);
-      const extent = norm(x, weights) / Math.sqrt(count) || 1;
+      const extent = Math.hypot(norm(x, weights), Math.sqrt(energy)) / Math.sqrt(count) || 1;
       for (let j = 0; j < x.length; j++) typical[j] = Math.min(typical[j], extent / Math.sqrt(weights[j]));
     };
-    if (model.losses.length + model.quadratics.length > 0) limitBy(this.curvature);
+    if (model.losses.length + model.quadratics.length > 0) limitBy(this.curvature, Math.abs(this.at.objective));
     const parts = dualParts(model);
     if (parts.length > 0) {
       const { variable, isUsed } = new Units(x.length, parts);
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
-      limitBy(variable);
+      limitBy(variable, 0);
     }
     for (let j = 0; j < x.length; j++) if (!(typical[j] < Infinity)) typical[j] = Math.abs(x[j]) || 1;
     return typical;

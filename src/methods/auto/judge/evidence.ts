@@ -68,12 +68,10 @@ export class Evidence {
 
   /** Whether the minimum is 0, which has no relative accuracy, as nearly as the problem's scale can tell. */
   showsZero(): boolean {
-    const { posed, accuracy, sizes, at, request } = this;
+    const { posed, accuracy, sizes, request } = this;
     if (!(this.error < Infinity) || this.allowed < 0) return false;
-    const { gradient, typical } = sizes;
-    const terms = at.point.x.reduce((sum, x, j) => sum + gradient[j] * (Math.abs(x) + typical[j]), 0);
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
-    const zero = request.tolerance * Math.max(ZERO_SHARE * terms, SLOW_ZERO_SHARE * scale);
+    const zero = request.tolerance * Math.max(ZERO_SHARE * sizes.objective, SLOW_ZERO_SHARE * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;
     this.weigh(zero);
