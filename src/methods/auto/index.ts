@@ -3,11 +3,13 @@ import { once } from '../../once.js';
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
-import { Relay } from './relay.js';
+import type { Engine } from './engines/types.js';
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
 import { inBasis } from './presolve/basis/index.js';
+import type { Form } from './presolve/form.js';
+import { Relay } from './relay.js';
 import { silentObserver, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
@@ -23,17 +25,26 @@ export function minimise(model: Model, request: Request): Verdict {
     hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
   let reason = NO_ENGINE;
 
-  for (const { engine, form, isLastResort, ...step } of attemptsFor(inBasis(model), request)) {
-    if (isLastResort && reason !== NO_ENGINE && conflict()) break;
-    observer.onStep?.(step);
+  const run = (engine: Engine, form: Form, isLastResort: boolean) => {
     const judge = new Judge(model, form, request);
     withWorkspace(() =>
       engine.run({ ...relay.handTo(form), tolerance: wanted, isLastResort, propose: judge.hear }),
     );
     const finding = judge.conclude();
+    if (finding?.outcome === 'optimal') relay.goOnFrom(finding);
+    else if (!finding) reason = relay.takeBack(form, judge.candidate);
+    return finding;
+  };
+
+  for (const { engine, form, isLastResort, refiner, ...step } of attemptsFor(inBasis(model), request)) {
+    if (isLastResort && reason !== NO_ENGINE && conflict()) break;
+    observer.onStep?.(step);
+    const finding = run(engine, form, isLastResort);
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
-    if (finding) return (finding.outcome === 'optimal' && finding.missesLimit && conflict()) || finding;
-    reason = relay.takeBack(form, judge.candidate);
+    if (finding?.outcome === 'infeasible') return finding;
+    if (!finding) continue;
+    const refined = refiner && run(refiner, form, false);
+    return (finding.missesLimit && conflict()) || (refined?.outcome === 'optimal' ? refined : finding);
   }
   return conflict() ?? { outcome: 'stalled', reason };
 }

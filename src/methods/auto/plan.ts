@@ -27,6 +27,8 @@ export interface Attempt extends Estimate {
   names: string[];
   reason: string;
   isLastResort: boolean;
+  /** Goes on from a minimiser that this attempt finds, whose answer stands if it fails. */
+  refiner?: Engine;
 }
 
 const REASONS = {
@@ -59,7 +61,18 @@ function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): 
     const estimate = form && engine.estimate(form.model);
     if (!estimate || estimate.bytes > (observer.memoryLimitBytes ?? Infinity)) return null;
     const names = engine === descent ? descentSteps(form.model) : [engine.name];
-    return { ...estimate, engine, form, names, reason, isLastResort: false };
+    // A barrier or a splitting finds a point on a cone only to the root of its gap; Newton's method lands on the face.
+    const isRough =
+      needsFaces && (engine === splitting || (engine === interiorPoint && form.model.images.length > 0));
+    return {
+      ...estimate,
+      engine,
+      form,
+      names,
+      reason,
+      isLastResort: false,
+      refiner: isRough ? descent : undefined,
+    };
   };
   const patient = (attempt: Attempt | null) => attempt && { ...attempt, isLastResort: true };
   const isSmooth = model.penalties.length + model.caps.length === 0;

@@ -4,7 +4,7 @@ import { placeStart, type Duals } from '../model/model.js';
 import type { Task } from './engines/types.js';
 import type { Candidate } from './judge/index.js';
 import type { Form } from './presolve/form.js';
-import type { Iterate, Observer, Request } from './types.js';
+import type { Iterate, Minimum, Observer, Request } from './types.js';
 
 /** A point that misses a constraint by more than this share of its terms is no place to go on from. */
 const USEFUL_VIOLATION = 1e-3;
@@ -42,6 +42,10 @@ export class Relay {
     const isKnown = known?.form === form;
     const start = placeStart(model, copyOf(isKnown ? known.u : form.enter(this.x)));
     return { model, start, duals: isKnown ? known.duals : null, feasibleStart, observer: relayed };
+  }
+
+  goOnFrom({ form, at }: Minimum): void {
+    this.known = { form, u: at.point.x, duals: at.duals };
   }
 
   /** Notes where an engine has failed, and returns the reason to give if none does better. */

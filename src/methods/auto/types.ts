@@ -42,7 +42,7 @@ export interface Request {
   negligible?: number;
   /** Lets no engine go on for long while its progress is poor. */
   isHasty?: boolean;
-  /** The multipliers have to describe all minimisers, which those of a penalty do not. */
+  /** x has to be accurate, and the multipliers have to describe all minimisers, which those of a penalty do not. */
   needsFaces?: boolean;
   observer: Observer;
 }

@@ -1,6 +1,7 @@
 import type { Vec } from '../../linalg/types.js';
 import { norm } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
+import { VANISHED_SHARE } from '../tolerances.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
 import { Hessian } from './hessian.js';
 import { dualParts } from './model.js';
@@ -35,10 +36,14 @@ export class Sizes {
     const slopes = vector(model.dimension);
     smooth.gradientSize(point, slopes);
     dualParts(model).forEach((part, k) => {
-      if (duals && ('penalty' in part || ('price' in part && part.price))) part.A.addAbsTransposeTimes(duals.multipliers[k], slopes);
+      if (duals && ('penalty' in part || ('price' in part && part.price)))
+        part.A.addAbsTransposeTimes(duals.multipliers[k], slopes);
     });
     const { typical } = this;
-    return point.x.reduce((sum, x, j) => sum + (slopes[j] + (model.kinks?.above[j] ?? 0)) * (Math.abs(x) + typical[j]), 0);
+    return point.x.reduce(
+      (sum, x, j) => sum + (slopes[j] + (model.kinks?.above[j] ?? 0)) * (Math.abs(x) + typical[j]),
+      0,
+    );
   }
 
   /** The diagonal of the objective's Hessian. */
@@ -67,18 +72,23 @@ export class Sizes {
     const { x } = point;
     const typical = filled(x.length, Infinity);
     /** `weights` are 1/unit², and 0 for a variable that has no unit here. */
-    const limitBy = (weights: Vec, energy: number) => {
+    const limitBy = (weights: Vec, energy: number, least = 0) => {
       let count = 0;
       for (let j = 0; j < x.length; j++) count += +(weights[j] > 0);
-      const extent = Math.hypot(norm(x, weights), Math.sqrt(energy)) / Math.sqrt(count) || 1;
+      const extent = Math.max(Math.hypot(norm(x, weights), Math.sqrt(energy)) / Math.sqrt(count), least) || 1;
       for (let j = 0; j < x.length; j++) typical[j] = Math.min(typical[j], extent / Math.sqrt(weights[j]));
     };
-    if (model.losses.length + model.quadratics.length > 0) limitBy(this.curvature, Math.abs(this.at.objective));
+    if (model.losses.length + model.quadratics.length > 0)
+      limitBy(this.curvature, Math.abs(this.at.objective));
     const parts = dualParts(model);
     if (parts.length > 0) {
-      const { variable, isUsed } = new Units(x.length, parts);
+      const units = new Units(x.length, parts);
+      const { variable, isUsed } = units;
+      // Where all that the rows use vanishes, the data's smallest size stands in.
+      let least = units.leastLimit(model);
+      for (let j = 0; j < x.length; j++) if (isUsed[j]) least = Math.min(least, typical[j] / variable[j]);
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
-      limitBy(variable, 0);
+      limitBy(variable, 0, least < Infinity ? VANISHED_SHARE * least : 0);
     }
     for (let j = 0; j < x.length; j++) if (!(typical[j] < Infinity)) typical[j] = Math.abs(x[j]) || 1;
     return typical;

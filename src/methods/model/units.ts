@@ -1,3 +1,4 @@
+import type { Interval } from '../../catalog/types.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
@@ -61,6 +62,24 @@ export class Units {
     for (let j = 0; j < x.length; j++)
       largest = Math.max(largest, (this.isUsed[j] * Math.abs(x[j])) / this.variable[j]);
     return largest;
+  }
+
+  /** The smallest limit or bound that is not 0, in units. Infinity if there is none. */
+  leastLimit({ lower, upper }: Interval): number {
+    let least = Infinity;
+    const meet = (limits: Vec | undefined, units: Vec) => {
+      for (let i = 0; limits && i < limits.length; i++)
+        if (limits[i] !== 0) least = Math.min(least, Math.abs(limits[i]) / units[i]);
+    };
+    for (const bounds of [lower, upper]) meet(bounds, this.variable);
+    this.parts.forEach((part, k) => {
+      if ('penalty' in part) return;
+      const sides = isRows(part)
+        ? [part.lower, part.upper]
+        : [part.body.enclosure?.upper, part.body.conic?.apex];
+      for (const limits of sides) meet(limits, this.row[k]);
+    });
+    return least;
   }
 
   /** The size that the constraints' limits suggest for x, in units: their median. 0 if they suggest none. */

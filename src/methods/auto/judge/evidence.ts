@@ -62,6 +62,12 @@ export class Evidence {
     return Math.max(violation / feasibilityAt(request.tolerance), error > 0 ? error / allowed : 0, balance);
   }
 
+  /** How far the posed objective is above the form's. */
+  get lifting(): number {
+    const { posed, at } = this;
+    return posed.objective - at.objective + (posed.model.constant - at.model.constant);
+  }
+
   get restsOnRounding(): boolean {
     return this.error > this.allowedWith(0);
   }
@@ -91,7 +97,7 @@ export class Evidence {
 
   /** Negative where rounding allows no claim. */
   private allowedWith(magnitude: number): number {
-    const allowed = this.accuracy.allowedError(this.posed.objective, this.posed.point, magnitude);
+    const allowed = this.accuracy.allowedError(this.posed.objective, this.at.point, magnitude);
     return allowed < 0 ? allowed : Math.max(allowed, this.request.negligible ?? 0);
   }
 
@@ -104,7 +110,7 @@ export class Evidence {
       [this.error, this.imbalance] = [aboveInfimum, 0];
       return;
     }
-    const lifting = posed.objective - at.objective;
+    const { lifting } = this;
     const slack = complementarity(at) + lifting;
     const { decrease, imbalance } = remainingDescent(at, sizes, allowed / 2, this.form.leastSine);
     this.error = Math.max(slack + decrease, cost - lifting);

@@ -7,10 +7,12 @@ import type { Assessment } from '../../model/assess.js';
 import { Sizes } from '../../model/sizes.js';
 import { GAP_REACH, ROUNDING } from '../../tolerances.js';
 import { separableConvexity, strongConvexity } from './convexity.js';
-import { complementarity } from './optimal.js';
+import { complementarity, slopesPastKinks } from './optimal.js';
 
 /** A relative gap this small is not worth improving. */
 const TIGHT = 1e-9;
+/** What is given up, relative to f, so that variables next to their kinks count as on them. */
+const NEGLIGIBLE = 1e-6;
 /** Rows with more entries than this are not searched for the bounds that they imply. */
 const MAX_ENTRIES_SEARCHED = 2e6;
 
@@ -49,18 +51,15 @@ function withRounding(gap: number, { objective, model }: Assessment, sizes: Size
 }
 
 /** How far the Lagrangian can fall from x: max of |slope|·t − ½μt² over the room t of each variable. */
-function lagrangianDecrease(
-  { cell, point: { x } }: Assessment,
-  box: Interval,
-  convexity: Vec | null,
-): number {
-  const { lower, upper } = box;
-  let decrease = 0;
+function lagrangianDecrease(at: Assessment, { lower, upper }: Interval, convexity: Vec | null): number {
+  const { x } = at.point;
+  const { slope: slopes, gained } = slopesPastKinks(at, (NEGLIGIBLE * Math.abs(at.objective)) / x.length);
+  let decrease = gained;
   for (let j = 0; j < x.length && decrease < Infinity; j++) {
-    const slope = Math.abs(cell.slope[j]);
+    const slope = Math.abs(slopes[j]);
     if (slope === 0) continue;
     const mu = convexity ? convexity[j] : 0;
-    const room = Math.max(0, cell.slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j]);
+    const room = Math.max(0, slopes[j] > 0 ? x[j] - lower[j] : upper[j] - x[j]);
     const t = Math.min(room, slope / mu);
     decrease += mu > 0 ? t * (slope - (mu * t) / 2) : t * slope;
   }

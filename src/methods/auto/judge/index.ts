@@ -91,13 +91,13 @@ export class Judge {
   /** Copies what has to outlive the engine's workspace. */
   private minimumOf(evidence: Evidence): () => Minimum {
     const { form, request } = this;
-    const { restsOnRounding, missesLimit } = evidence;
+    const { restsOnRounding, missesLimit, lifting } = evidence;
     const { objective } = evidence.posed;
     const [x, restore] = [evidence.posed.point.x.slice(), preserve(evidence.at)];
     const sizes = evidence.sizes.preserve();
     return () => {
       const at = restore();
-      const gap = () => Math.max(0, objective - at.objective + gapOf(at, sizes(at), request.tolerance));
+      const gap = () => Math.max(0, lifting + gapOf(at, sizes(at), request.tolerance));
       return { outcome: 'optimal', x, objective, gap, form, at, restsOnRounding, missesLimit };
     };
   }

@@ -1,5 +1,6 @@
 // Weak duality: for every feasible u, f(x) − f(u) <= complementarity + (what the Lagrangian can fall from x to u).
 import { dot, norm } from '../../../linalg/vector.js';
+import { copyOf } from '../../../linalg/workspace.js';
 import type { Assessment } from '../../model/assess.js';
 import type { Sizes } from '../../model/sizes.js';
 import { LEAST_SINE, ROUNDING } from '../../tolerances.js';
@@ -26,6 +27,24 @@ export function complementarity({ model, duals, products }: Assessment): number 
   return total;
 }
 
+/**
+ * The Lagrangian's slopes. One that points at a kink so near that reaching it gains at most `negligible`
+ * gives way to the slope beyond the kink, and `gained` sums those gains.
+ */
+export function slopesPastKinks({ model: { kinks }, cell, point: { x } }: Assessment, negligible: number) {
+  if (!kinks) return { slope: cell.slope, gained: 0 };
+  const slope = copyOf(cell.slope);
+  let gained = 0;
+  for (let j = 0; j < x.length; j++) {
+    const room = Math.sign(slope[j]) * (x[j] - kinks.at[j]);
+    const drop = Math.min(Math.abs(slope[j]), kinks.above[j] - kinks.below[j]);
+    if (!(room > 0 && drop * room <= negligible)) continue;
+    gained += drop * room;
+    slope[j] -= Math.sign(slope[j]) * drop;
+  }
+  return { slope, gained };
+}
+
 export interface Descent {
   /** How far the Lagrangian can fall. */
   decrease: number;
@@ -39,15 +58,15 @@ export interface Descent {
  * typical size, or than its curvature allows; farther where columns are nearly dependent.
  */
 export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, leastSine: number): Descent {
-  const { slope } = at.cell;
   const { x } = at.point;
+  const { slope, gained } = slopesPastKinks(at, enough / x.length);
   const { lower, upper } = at.model;
   const convexity = separableConvexity(at.model);
   const proven = (j: number, s: number) => {
     const room = slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
     return Math.min(s * room, convexity ? (s * s) / (2 * convexity[j]) : Infinity);
   };
-  let decrease = 0;
+  let decrease = gained;
   for (let j = 0; j < x.length && decrease <= enough; j++)
     if (slope[j] !== 0) decrease += proven(j, Math.abs(slope[j]));
   if (decrease <= enough) return { decrease, imbalance: 0 };
@@ -56,7 +75,7 @@ export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, l
   const extent = norm(x, curvature);
   const stretch = LEAST_SINE / leastSine;
   let [unbalanced, terms] = [0, 0];
-  decrease = 0;
+  decrease = gained;
   for (let j = 0; j < x.length; j++) {
     terms += gradient[j] * typical[j];
     const s = Math.abs(slope[j]) - ROUNDING * (gradient[j] + Math.sqrt(curvature[j]) * extent);

@@ -89,7 +89,8 @@ function project(
     feasibleStart: isRough ? 'rough' : 'exact',
     tolerance,
     wanted: tolerance / (isRough ? 3 : 100),
-    negligible: FIRST_PHASE_SHARE * tolerance * norm(x, metric) ** 2,
+    needsFaces: true,
+    negligible: (isRough ? 0.1 : FIRST_PHASE_SHARE) * tolerance * norm(x, metric) ** 2,
     observer,
   });
   return verdict.outcome === 'optimal' ? verdict : null;
