@@ -93,6 +93,8 @@ export interface SaddleSolver {
    * for one stored dense entry. Infinity where the factor would not fit in memory.
    */
   cost(freeCount: number): number;
+  /** Estimated memory, in bytes, that this `factor` would take and keep. Infinity where `cost` is. */
+  bytes(freeCount: number): number;
   /** What the next `cost` or `factor` may first spend on analysing the pattern, in the same unit. */
   readonly analysisCost: number;
   /**

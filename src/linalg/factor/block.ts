@@ -51,6 +51,7 @@ export interface CoupledBlocks {
 /** One way to factorise. `solve` leaves the entries of y that belong to folded rows alone. */
 export interface BackEnd {
   cost(freeCount: number): number;
+  bytes(freeCount: number): number;
   factor(d: Vec, e: Vec, free: FreeVariables): number;
   solve(x: Vec, y: Vec | null): void;
 }

@@ -27,6 +27,10 @@ export class DenseDual implements BackEnd {
     return OVERHEAD + choleskyCost(height) + products + (SCALAR_COST / 2) * copying;
   }
 
+  bytes(freeCount: number): number {
+    return 8 * (this.height ** 2 + Math.min(CHUNK_ENTRIES, this.height * freeCount));
+  }
+
   factor(d: Vec, e: Vec, free: FreeVariables): number {
     const { inverse, slotOf, factors } = (this.state ??= allocate(this.blocks, this.height));
     for (let j = 0; j < inverse.length; j++) inverse[j] = free.place[j] < 0 ? 0 : 1 / d[j];

@@ -39,6 +39,19 @@ export class DensePrimal implements BackEnd {
     return cost;
   }
 
+  /** The factor, then each block's Gram matrix and dense copy, or its transpose and its rows so far. */
+  bytes(freeCount: number): number {
+    let bytes = 8 * freeCount ** 2;
+    for (const block of this.blocks.rows) {
+      const { A } = block;
+      if (!isNearlyDense(block)) bytes += (A.kronecker ? 36 : 24) * A.nonzeros;
+      else
+        bytes +=
+          8 * Math.min(freeCount, A.dense?.data.cols ?? A.cols) ** 2 + (A.dense ? 0 : 8 * A.rows * A.cols);
+    }
+    return bytes;
+  }
+
   factor(d: Vec, e: Vec, free: FreeVariables): number {
     const { dimension, quadratics, rows } = this.blocks;
     const { count, list } = (this.free = free);

@@ -12,6 +12,9 @@ const EXPECTED_FACTORISATIONS = 8;
 /** Stands in for a zero diagonal entry that may become a pivot, relative to its entry of Aᵀ·diag(1/e)·A. */
 const ZERO_PIVOT_SHARE = 1e-11;
 
+/** The vectors and lists that every back end keeps for a variable or a row. */
+const BYTES_PER_NODE = 48;
+
 /** Factorises by whichever of three back ends is cheapest for the variables that are free. */
 export function saddleSolver(blocks: SaddleBlocks): SaddleSolver {
   return new Saddle(blocks);
@@ -66,6 +69,13 @@ class Saddle implements SaddleSolver {
   cost(freeCount: number): number {
     const { dimension, rowCount } = this.coupled;
     return this.cheapest(freeCount).cost(freeCount) + SCALAR_COST * (dimension + rowCount);
+  }
+
+  bytes(freeCount: number): number {
+    const { dimension, rowCount } = this.coupled;
+    const chosen = this.cheapest(freeCount);
+    if (chosen.cost(freeCount) === Infinity) return Infinity;
+    return chosen.bytes(freeCount) + BYTES_PER_NODE * (dimension + rowCount);
   }
 
   factor(d: Vec, e: Vec, free: Uint8Array | null): number {

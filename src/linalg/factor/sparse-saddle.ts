@@ -52,6 +52,16 @@ export class SparseSaddle implements BackEnd {
     return this.analysed().pattern?.cost ?? Infinity;
   }
 
+  /** The factor's values and rows, the matrix's entries with their places, and the lists of the pattern. */
+  bytes(): number {
+    const { parts, pattern } = this.analysed();
+    if (!pattern) return Infinity;
+    const entries = parts.reduce((total, { data }) => total + data.indptr[data.rows], 0);
+    return (
+      8 * pattern.valueStart[pattern.panelCount] + 4 * pattern.rows.length + 12 * entries + 72 * this.size
+    );
+  }
+
   factor(d: Vec, e: Vec, free: FreeVariables): number {
     const { dimension, quadratics, rows } = this.blocks;
     const { ldl, stacked, variables, rowParts } = (this.state ??= this.allocate());

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { Block, FreeVariables } from '../../../src/linalg/factor/block.js';
 import { DenseDual } from '../../../src/linalg/factor/dense-dual.js';
 import { DensePrimal } from '../../../src/linalg/factor/dense-primal.js';
@@ -8,6 +8,7 @@ import { graphOf } from '../../../src/linalg/factor/sparse/graph.js';
 import { fillsIn, hasDenseGram } from '../../../src/linalg/factor/sparse/expansion.js';
 import { MinimumDegree } from '../../../src/linalg/factor/sparse/minimum-degree.js';
 import { analyse } from '../../../src/linalg/factor/sparse/symbolic.js';
+import { kernels } from '../../../src/linalg/kernels/index.js';
 import { embed, identity, matrixFrom } from '../../../src/linalg/matrix.js';
 import { withWorkspace } from '../../../src/linalg/workspace.js';
 import * as support from './support.js';
@@ -71,6 +72,39 @@ function mixedBlocks(random, dimension, withQuadratics) {
   }));
   return { dimension, quadratics: withQuadratics ? quadratics : [], rows };
 }
+
+describe('the estimate of memory', () => {
+  const random = seeded(5);
+  const wide = matrixFrom(denseData(randomRows(random, 200, 1500)));
+  const tall = matrixFrom(denseData(randomRows(random, 600, 300)));
+  const grid = matrixFrom(gridLaplacian(60));
+
+  it.each([
+    ['few rows', { dimension: 1500, quadratics: [], rows: [wide] }],
+    ['few variables', { dimension: 300, quadratics: [], rows: [tall] }],
+    ['a sparse factor', { dimension: 3600, quadratics: [{ Q: grid, weight: 1 }], rows: [] }],
+  ])('is near the most that a factorisation reserves with %s', (_, blocks) => {
+    withWorkspace(() => {
+      const solver = saddleSolver(blocks);
+      const estimate = solver.bytes(blocks.dimension);
+      const { memory } = kernels;
+      const [start, reserve] = [memory.mark(), memory.reserve.bind(memory)];
+      let peak = 0;
+      const spy = vi.spyOn(memory, 'reserve').mockImplementation((bytes) => {
+        peak = Math.max(peak, memory.mark() + bytes - start);
+        return reserve(bytes);
+      });
+      solver.factor(
+        numbers(blocks.dimension, () => 1),
+        numbers(blocks.rows[0]?.rows ?? 0, () => 1),
+        null,
+      );
+      spy.mockRestore();
+      expect(estimate / peak).toBeGreaterThan(0.8);
+      expect(estimate / peak).toBeLessThan(1.6);
+    });
+  });
+});
 
 describe.each([DensePrimal, DenseDual, SparseSaddle])('$name', (BackEnd) => {
   it.each([2, 9, 60, 160])('solves mixed blocks on %i variables', (dimension) => {
