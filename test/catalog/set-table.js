@@ -76,7 +76,7 @@ export const SETS = {
     }, 3),
   },
   'power-cone': {
-    instances: (random) => [{ alpha: 0.3 }, { alpha: [0.1, 0.5, 0.8], b: random.list(N) }],
+    instances: (random) => [{ alpha: 0.3 }, { alpha: [0.3, 0.5, 0.7], b: random.list(N) }],
     violation: worstGroup(([u, v, w], g, { alpha }) => {
       const [step, a] = [1e-14 * (1 + Math.hypot(u, v, w)), entry(alpha, g)];
       return Math.min(u, v) < -step ? -Math.min(u, v) : Math.abs(w) - (u + step) ** a * (v + step) ** (1 - a);

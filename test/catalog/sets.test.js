@@ -137,7 +137,7 @@ describe.each(cases)('$name', ({ entry, violation }) => {
     }),
   );
 
-  test.runIf(body.face)(
+  test(
     'has faces that hold exactly the points with the same normal',
     repeat(() => {
       const u = point(A.rows);
@@ -153,7 +153,7 @@ describe.each(cases)('$name', ({ entry, violation }) => {
         expect(violationOfParts(face, limit)).toBeLessThan(1e-4);
         if (face.projection) expectNear(output(face.projection(null), probe), limit, 1e-4);
         else expect(violationOfParts(face, probe)).toBeGreaterThan(length(minus(probe, limit)) / 10 - 1e-6);
-        if (face.image) expectJacobian(face.image.body, probe, random.vector(A.rows), u);
+        if (face.image?.A.rows === A.rows) expectJacobian(face.image.body, probe, random.vector(A.rows), u);
       }
     }),
   );

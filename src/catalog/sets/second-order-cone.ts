@@ -1,14 +1,12 @@
-import { matrixFrom } from '../../linalg/matrix.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, norm } from '../../linalg/vector.js';
-import { copyOf, filled, vector } from '../../linalg/workspace.js';
+import { vector } from '../../linalg/workspace.js';
 import { coneSet } from '../bodies/cones/index.js';
 import { defineSet } from '../definition.js';
 import { checkSizes, groupSizes, sizes } from '../groups.js';
-import { pointSet } from '../linear-sets.js';
 import { shrink } from '../projections/shrink.js';
 import { residualFields } from '../shared-fields.js';
-import type { ConvexSet, Projection } from '../types.js';
+import type { Projection } from '../types.js';
 
 export const secondOrderCone = defineSet({
   type: 'second-order-cone',
@@ -27,7 +25,6 @@ export const secondOrderCone = defineSet({
     }));
     const { body } = set.image!;
     if (values.A || !body.isCone || groupSizes(values.sizes, n).length > 1) return set;
-    body.face = coneFace;
     return { ...set, projection: (weights) => (weights ? weightedProjection(weights) : body.project) };
   },
 });
@@ -58,27 +55,4 @@ function weightedProjection(weights: Vec): Projection {
     out[0] = norm(tail);
     out.set(tail, 1);
   };
-}
-
-/** A normal inside the polar cone exposes the apex. One on its boundary exposes the ray along (1, u). */
-function coneFace(point: Vec, normal: Vec, tolerance: number): ConvexSet {
-  const n = point.length;
-  const u = vector(n - 1);
-  const length = readTail(normal, u);
-  if (length === 0 || length < -normal[0] - 2 * tolerance * maxAbs(normal)) return pointSet(point);
-  const indptr = Int32Array.from({ length: n }, (_, i) => 2 * i);
-  const indices = new Int32Array(2 * (n - 1));
-  const values = new Float64Array(2 * (n - 1));
-  for (let i = 1; i < n; i++) {
-    // Noise in place of a 0 would tie x₀ to a variable that something else holds.
-    values[2 * i - 2] = Math.abs(u[i - 1]) > 1e-9 * length ? -u[i - 1] / length : 0;
-    values[2 * i - 1] = 1;
-    indices[2 * i - 1] = i;
-  }
-  const A = matrixFrom({ format: 'csr', rows: n - 1, cols: n, indptr, indices, values });
-  const level = vector(n - 1);
-  A.times(point, level);
-  const bounds = { lower: filled(n, -Infinity), upper: filled(n, Infinity) };
-  bounds.lower[0] = Math.min(0, point[0]);
-  return { bounds, rows: { A, lower: level, upper: copyOf(level) } };
 }

@@ -1,31 +1,59 @@
+import { eigen } from '../../../linalg/square.js';
 import type { MatrixData, Vec } from '../../../linalg/types.js';
 import { axpy, combine, maxAbs } from '../../../linalg/vector.js';
+import { vector } from '../../../linalg/workspace.js';
 import { expand, matrixOrIdentity } from '../../arrays.js';
+import { pointSet } from '../../linear-sets.js';
 import type { Body, Cone, ConvexSet } from '../../types.js';
-import { semidefiniteBody, type SmoothBody } from '../semidefinite.js';
+import { Frame } from '../frame.js';
+import { matrixSet, semidefiniteBody, semidefiniteFace, type SmoothBody } from '../semidefinite.js';
 import { exponentialCone } from './exponential.js';
+import { productFace } from './faces.js';
 import { powerCone } from './power.js';
 import { secondOrderCones } from './second-order.js';
 import { conesInThrees } from './threes.js';
 
 /** { apex + r : r in the cone } */
 export function coneBody(cone: Cone, apex: Vec): Body {
-  const atOrigin = bodyAtOrigin(cone, apex.length);
-  const conic = { cone, apex };
-  if (maxAbs(apex) === 0) return { ...atOrigin, conic, isCone: true };
   return {
-    ...atOrigin,
-    conic,
+    ...translated(bodyAtOrigin(cone, apex.length), apex),
+    conic: { cone, apex },
+    isCone: maxAbs(apex) === 0,
+    face: cone.kind === 'semidefinite' ? matrixFace(cone.size, apex) : productFace(cone, apex, coneBody),
+  };
+}
+
+function translated(body: Body, offset: Vec): Body {
+  if (maxAbs(offset) === 0) return body;
+  return {
+    ...body,
     project(point, out) {
-      combine(1, point, -1, apex, out);
-      atOrigin.project(out, out);
-      axpy(1, apex, out);
+      combine(1, point, -1, offset, out);
+      body.project(out, out);
+      axpy(1, offset, out);
     },
     linearise: (point, diagonal) =>
-      atOrigin.linearise(
-        point.map((value, i) => value - apex[i]),
+      body.linearise!(
+        point.map((value, i) => value - offset[i]),
         diagonal,
       ),
+  };
+}
+
+/** A normal's symmetric part is negative semidefinite, and the face lies in its null space. */
+function matrixFace(size: number, apex: Vec): Body['face'] {
+  return (point, normal, tolerance) => {
+    const [values, vectors] = [vector(size), vector(size * size)];
+    eigen(size, normal, values, vectors);
+    const doubt = tolerance * Math.sqrt(size) * maxAbs(normal);
+    const first = values.findIndex((value) => value >= -doubt);
+    if (first < 0) return pointSet(point);
+    const basis = vectors.subarray(first * size);
+    const own = semidefiniteFace(
+      new Frame(size - first, basis, basis),
+      point.map((value, i) => value - apex[i]),
+    );
+    return matrixSet(translated(own.image!.body, apex), point.length);
   };
 }
 
