@@ -45,7 +45,9 @@ export interface TermDefinition<Values = FieldValues> extends Definition<Term, V
   convexity?: {
     field: string;
     failure: string;
-    test(values: Values, budget: number): 'yes' | 'no' | 'unknown';
+    test(values: Values, budget: number): 'yes' | 'nearly' | 'no' | 'unknown';
+    /** For `nearly`, where rounding explains the fault: the convex term that is solved instead. */
+    repair?(values: Values, budget: number): { values: Values; warning: string };
   };
   /** Names for the variables, from those of a dataset's columns. Default: one variable per column. */
   nameVariables?(values: Values, columns: string[]): string[];

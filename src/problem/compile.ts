@@ -1,5 +1,5 @@
 import { expand } from '../catalog/arrays.js';
-import type { Definition } from '../catalog/definition.js';
+import type { Definition, FieldValues } from '../catalog/definition.js';
 import { termFields } from '../catalog/fields.js';
 import { builtInRegistry, type Registry } from '../catalog/registry.js';
 import type { WeightedTerm } from '../catalog/types.js';
@@ -10,16 +10,23 @@ import { InvalidProblem } from './errors.js';
 import { sumTerms } from './sum-terms.js';
 import type { CompiledProblem, Entry, Problem } from './types.js';
 
+interface Context {
+  registry: Registry;
+  /** The fields to build in place of an entry's own. */
+  standIns: Map<Entry, FieldValues>;
+}
+
 /** Builds a problem's terms and sets. Call it inside a workspace. It may throw `InvalidProblem`. */
 export function compileProblem(problem: Problem, registry: Registry = builtInRegistry()): CompiledProblem {
   const { dimension, start, nearestTo, space, method, stop } = problem;
-  const warnings = testConvexityThoroughly(problem, registry);
+  const { warnings, standIns } = testConvexityThoroughly(problem, registry);
+  const context = { registry, standIns };
   const weights = space ? copyOf(space.weights) : null;
   return {
     dimension,
-    objective: sumTerms(buildTerms(problem.objective, '/objective', registry, dimension), dimension),
+    objective: sumTerms(buildTerms(problem.objective, '/objective', context, dimension), dimension),
     constraints: problem.constraints.map((entry, position) => ({
-      set: build(entry, `/constraints/${position}`, registry.sets, registry, dimension),
+      set: build(entry, `/constraints/${position}`, registry.sets, context, dimension),
       indices: indicesOf(entry, dimension),
       name: typeof entry.name === 'string' ? entry.name : `/constraints/${position} (${entry.type})`,
     })),
@@ -46,7 +53,7 @@ function build<Built>(
   entry: Entry,
   pointer: string,
   definitions: Map<string, Definition<Built>>,
-  registry: Registry,
+  context: Context,
   dimension: number,
 ): Built {
   const definition = definitions.get(entry.type);
@@ -55,9 +62,9 @@ function build<Built>(
     throw new InvalidProblem([{ pointer: `${pointer}/type`, message }]);
   }
   const n = entry.indices?.length ?? dimension;
-  const values = { ...entry };
+  const values = { ...(context.standIns.get(entry) ?? entry) };
   for (const name of termFields(definition, entry))
-    values[name] = buildTerms(entry[name] as Entry[], `${pointer}/${name}`, registry, n);
+    values[name] = buildTerms(entry[name] as Entry[], `${pointer}/${name}`, context, n);
   return definition.build(values, n);
 }
 
@@ -68,11 +75,11 @@ function indicesOf({ indices }: Entry, dimension: number): Int32Array | null {
     : indices;
 }
 
-function buildTerms(entries: Entry[], at: string, registry: Registry, dimension: number): WeightedTerm[] {
+function buildTerms(entries: Entry[], at: string, context: Context, dimension: number): WeightedTerm[] {
   return entries.flatMap((entry, position) => {
     const weight = (entry.weight as number | undefined) ?? 1;
     if (weight === 0) return [];
-    const term = build(entry, `${at}/${position}`, registry.terms, registry, dimension);
+    const term = build(entry, `${at}/${position}`, context.registry.terms, context, dimension);
     return [{ term, weight, indices: indicesOf(entry, dimension) }];
   });
 }

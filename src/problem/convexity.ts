@@ -1,4 +1,5 @@
 // Convexity is tested briefly while parsing, and at length by the solve for the terms that this leaves open.
+import type { FieldValues } from '../catalog/definition.js';
 import { termFields } from '../catalog/fields.js';
 import type { Registry } from '../catalog/registry.js';
 import { InvalidProblem } from './errors.js';
@@ -39,23 +40,34 @@ export function testConvexityQuickly(
     if (!convexity) return;
     const verdict = convexity.test(entry, QUICK_BUDGET / count);
     if (verdict === 'no') report.error(`${pointer}/${convexity.field}`, convexity.failure);
-    if (verdict === 'unknown') unverifiedTerms.push(position);
+    else if (verdict !== 'yes') unverifiedTerms.push(position);
   });
   const checkSeconds = (performance.now() - startedAt) / 1000;
   return unverifiedTerms.length > 0 ? { unverifiedTerms, checkSeconds } : { checkSeconds };
 }
 
-/** Throws `InvalidProblem` for a term that is not convex. Returns a warning for each that stays in doubt. */
-export function testConvexityThoroughly(problem: Problem, registry: Registry): string[] {
-  const { unverifiedTerms } = problem;
-  if (!unverifiedTerms) return [];
-  const terms = allTerms(problem, registry);
-  return unverifiedTerms.flatMap((position) => {
+/**
+ * Throws `InvalidProblem` for a term that is not convex. Returns a stand-in for each term that is only nearly
+ * convex, and a warning for each of those and for each that stays in doubt.
+ */
+export function testConvexityThoroughly(problem: Problem, registry: Registry) {
+  const { unverifiedTerms = [] } = problem;
+  const terms = unverifiedTerms.length > 0 ? allTerms(problem, registry) : [];
+  const budget = THOROUGH_BUDGET / unverifiedTerms.length;
+  const warnings: string[] = [];
+  const standIns = new Map<Entry, FieldValues>();
+  for (const position of unverifiedTerms) {
     const { entry, convexity, pointer: at } = terms[position];
-    if (!convexity) return [];
+    if (!convexity) continue;
     const pointer = `${at}/${convexity.field}`;
-    const verdict = convexity.test(entry, THOROUGH_BUDGET / unverifiedTerms.length);
-    if (verdict === 'no') throw new InvalidProblem([{ pointer, message: convexity.failure }]);
-    return verdict === 'yes' ? [] : [`${pointer} is too large to test for convexity; the result assumes it`];
-  });
+    const verdict = convexity.test(entry, budget);
+    if (verdict === 'yes') continue;
+    const repaired = verdict === 'nearly' ? convexity.repair?.(entry, budget) : undefined;
+    if (repaired) standIns.set(entry, repaired.values);
+    else if (verdict !== 'unknown') throw new InvalidProblem([{ pointer, message: convexity.failure }]);
+    warnings.push(
+      `${pointer} ${repaired?.warning ?? 'is too large to test for convexity; the result assumes it'}`,
+    );
+  }
+  return { warnings, standIns };
 }

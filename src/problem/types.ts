@@ -55,7 +55,7 @@ export interface Problem {
   variables?: string[];
   /** Where the problem was stated as formulas: what names its result. */
   model?: ModelRecord;
-  /** The terms whose convexity was too costly to settle while parsing, by position; those in sets come last. */
+  /** The terms whose convexity parsing left to the solve, by position; those in sets come last. */
   unverifiedTerms?: number[];
   /** The time that parsing spent on testing convexity, which counts towards a result's `seconds`. */
   checkSeconds?: number;

@@ -1,8 +1,10 @@
 import { z } from 'zod';
-import { checkSemidefinite } from '../../linalg/factor/semidefinite.js';
+import { checkSemidefinite, COARSE_ROUNDING, leastDiagonalShare } from '../../linalg/factor/semidefinite.js';
 import { matrixFrom } from '../../linalg/matrix.js';
+import type { MatrixData } from '../../linalg/types.js';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
+import { rowOfEachEntry } from '../sparse.js';
 import { symmetrise } from '../symmetry.js';
 
 export const quadratic = defineTerm({
@@ -47,9 +49,26 @@ export const quadratic = defineTerm({
   },
   convexity: {
     field: 'Q',
-    failure: 'is not positive semidefinite, so the objective is not convex',
-    test: ({ Q }, budget) => checkSemidefinite(Q, budget),
+    failure: 'is not positive semidefinite, so the term is not convex',
+    test({ Q }, budget) {
+      const verdict = checkSemidefinite(Q, budget);
+      return verdict === 'no' && checkSemidefinite(Q, budget, COARSE_ROUNDING) !== 'no' ? 'nearly' : verdict;
+    },
+    repair(values, budget) {
+      const share = leastDiagonalShare(values.Q, budget);
+      const warning =
+        'is not quite positive semidefinite, as if it had been rounded to six digits or to single precision; ' +
+        `the result is for its diagonal raised by ${share.toExponential(1)} of itself`;
+      return { values: { ...values, Q: withRaisedDiagonal(values.Q, share) }, warning };
+    },
   },
   smoothness: () => 'lipschitz',
   build: ({ Q, c, constant }) => ({ Q: matrixFrom(Q), c, constant }),
 });
+
+function withRaisedDiagonal(Q: MatrixData, share: number): MatrixData {
+  const values = Q.values.slice();
+  if (Q.format === 'dense') for (let p = 0; p < values.length; p += Q.cols + 1) values[p] *= 1 + share;
+  else rowOfEachEntry(Q).forEach((i, p) => Q.indices[p] === i && (values[p] *= 1 + share));
+  return { ...Q, values };
+}

@@ -15,23 +15,38 @@ type Verdict = 'yes' | 'no' | 'unknown';
  * It allows for entries that were rounded to about ten digits.
  */
 const ROUNDING = 5e-9;
+/** The same for entries in single precision, or written with six digits. */
+export const COARSE_ROUNDING = 1e-5;
+/** These bring a search between the two within a factor of 1.6. */
+const BISECTIONS = 4;
 
 /**
  * Whether the symmetric Q is positive semidefinite up to rounding, whatever the variables' units.
  * `budget` is in multiply-adds of a dense factorisation; a few passes over Q are always made.
  */
-export function checkSemidefinite(Q: MatrixData, budget: number): Verdict {
+export function checkSemidefinite(Q: MatrixData, budget: number, rounding = ROUNDING): Verdict {
   return withWorkspace(() => {
     const scales = unitDiagonalScales(Q);
     const { isDominant, largest, longestSquared } = new Survey(Q, scales);
     const longestRow = Math.sqrt(longestSquared);
-    if (!(largest <= 1 + ROUNDING * Math.min(longestRow, Q.rows))) return 'no';
+    if (!(largest <= 1 + rounding * Math.min(longestRow, Q.rows))) return 'no';
     if (isDominant) return 'yes';
-    const shift = ROUNDING * longestRow;
+    const shift = rounding * longestRow;
     const verdict = byFactorisation(Q, scales, shift, budget * KERNEL_COST);
     if (verdict !== 'unknown') return verdict;
     return hasNegativeCurvature(Q, scales, shift, budget * KERNEL_COST) ? 'no' : 'unknown';
   });
+}
+
+/** For a Q that passes only with `COARSE_ROUNDING`: about the least s that makes Q + s·diag(Q) semidefinite. */
+export function leastDiagonalShare(Q: MatrixData, budget: number): number {
+  let [low, high] = [ROUNDING, COARSE_ROUNDING];
+  for (let step = 0; step < BISECTIONS; step++) {
+    const middle = Math.sqrt(low * high);
+    if (checkSemidefinite(Q, budget, middle) === 'no') low = middle;
+    else high = middle;
+  }
+  return withWorkspace(() => high * Math.sqrt(new Survey(Q, unitDiagonalScales(Q)).longestSquared));
 }
 
 /** 1/√qᵢᵢ: Infinity for a zero diagonal entry, and NaN for a negative one. */
