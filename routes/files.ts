@@ -9,7 +9,13 @@ import { sendJsonBytes } from './replies.js';
 
 const LONGEST_NAME = 200;
 const uploadQuery = datasetOptions.extend({
-  name: z.string().max(LONGEST_NAME).optional().describe("A name for lists. Default: a form's file name."),
+  name: z
+    .string()
+    .max(LONGEST_NAME)
+    .optional()
+    .describe(
+      "A name for lists, by default a form's file name. It also picks one of several members, as `member` does.",
+    ),
 });
 
 /** A file's size says little of its work, since it may be compressed or declare a large matrix. */
@@ -30,7 +36,7 @@ export function fileRoutes(app: App, { store, intake, bodies }: Context): void {
       const { about, data } = await intake.run(
         request.tenant,
         'readDataset',
-        { file, options },
+        { file, options: { ...options, name: parsed.data.name } },
         sizeOfFile(file),
       );
       const dataset = await store.datasets.add(request.tenant, { name, ...about }, data);

@@ -6,7 +6,7 @@ import { solve } from './solve.js';
 export { describeCatalog } from './catalog/describe.js';
 export { PluginError } from './catalog/plugin-guards.js';
 export { applyPlugin, builtInRegistry } from './catalog/registry.js';
-export { readDataset } from './formats/dataset.js';
+export { loadDataset, readDataset } from './formats/dataset.js';
 export { FormatError } from './formats/types.js';
 export { InvalidProblem } from './problem/errors.js';
 export { DEFAULT_LIMITS } from './problem/limits.js';

@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { getSystemErrorMap } from 'node:util';
 import { type ParseError, parse, printParseErrorCode } from 'jsonc-parser';
+import { parseJsonText } from '../../jobs/intake/json-text.js';
 import { unpack } from '../../src/formats/bytes.js';
 import { convertText, PROGRAM_FORMATS } from '../../src/formats/programs/index.js';
 import { decodeText } from '../../src/formats/text.js';
@@ -47,7 +48,7 @@ export async function readInput(file: string): Promise<Input> {
 function parseJson(text: string): JsonObject {
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    json = parseJsonText(text);
   } catch (error) {
     throw new FormatError(syntaxFault(text) ?? (error as Error).message);
   }

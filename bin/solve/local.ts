@@ -1,6 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import type { ResultJson } from '../../jobs/result-json.js';
-import { type DatasetOptions, readDataset } from '../../src/formats/dataset.js';
+import { type DatasetOptions, loadDataset } from '../../src/formats/dataset.js';
 import { type Dataset, FormatError } from '../../src/formats/types.js';
 import { BadInput } from './exit.js';
 import { MAX_FILE_BYTES } from './input.js';
@@ -13,7 +13,7 @@ export class LocalSolver implements Solver {
 
   async addDataset(bytes: Uint8Array, name: string, options: DatasetOptions) {
     try {
-      const dataset = readDataset(bytes, { ...options, maxBytes: MAX_FILE_BYTES });
+      const dataset = await loadDataset(bytes, { ...options, maxBytes: MAX_FILE_BYTES });
       const id = this.datasets.has(name) ? `${name} (${this.datasets.size})` : name;
       this.datasets.set(id, dataset);
       return { id, warnings: dataset.warnings };

@@ -4,6 +4,7 @@ import { invalidProblem, messageOf, Refusal } from '../refusal.js';
 import { asBuffer } from '../store/pack.js';
 import { withArrays } from './array-parts.js';
 import { isForm, JSON_PART, readForm } from './form.js';
+import { parseJsonText } from './json-text.js';
 
 export interface BodyLimits {
   /** Before and after decompression. */
@@ -87,7 +88,7 @@ function readJson(text: Uint8Array, limits: BodyLimits): unknown {
   if (bytes.length === 0) throw new Refusal('bad-request', 'The body is empty; it must be JSON.');
   checkShape(bytes, limits);
   try {
-    return JSON.parse(bytes.toString());
+    return parseJsonText(bytes.toString());
   } catch (error) {
     throw new Refusal('bad-request', `The body is not JSON: ${messageOf(error)}.`);
   }

@@ -1,31 +1,55 @@
+import { isMissing } from '../../src/formats/numbers.js';
+import { Column } from '../../src/formats/select/column.js';
 import type { Dataset } from '../../src/formats/types.js';
-import type { MatrixData } from '../../src/linalg/types.js';
 import type { DatasetAbout } from '../store/datasets.js';
 
 const EXAMPLES = 5;
 const ROWS_SAMPLED = 1000;
 const LONGEST_EXAMPLE = 100;
-
-/** How many cells of each column are not numbers, for the columns that have any. */
-function countNonNumeric(matrix: MatrixData): Map<number, number> {
-  const counts = new Map<number, number>();
-  const { values, cols } = matrix;
-  for (let k = 0; k < values.length; k++) {
-    if (!Number.isNaN(values[k])) continue;
-    const column = matrix.format === 'dense' ? k % cols : matrix.indices[k];
-    counts.set(column, (counts.get(column) ?? 0) + 1);
-  }
-  return counts;
-}
+const PREVIEW = { rows: 6, columns: 40, characters: 40 };
 
 export function describeDataset(dataset: Dataset): Omit<DatasetAbout, 'name'> {
-  const { format, matrix, columns, text, warnings } = dataset;
-  const examplesIn = (column: number) =>
-    [...new Set(text[column]?.slice(0, ROWS_SAMPLED).filter(Boolean))]
-      .slice(0, EXAMPLES)
-      .map((cell) => cell.slice(0, LONGEST_EXAMPLE));
-  const nonNumeric = [...countNonNumeric(matrix)]
-    .sort(([a], [b]) => a - b)
-    .map(([column, cells]) => ({ column, cells, examples: examplesIn(column) }));
-  return { format, rows: matrix.rows, cols: matrix.cols, columns, nonNumeric, warnings };
+  const { format, matrix, columns, text, warnings, labelColumns = 0, source } = dataset;
+  const nonNumeric = Object.keys(text).flatMap((column) => describeText(dataset, Number(column)));
+  const { rows, cols } = matrix;
+  return {
+    format,
+    rows,
+    cols,
+    columns,
+    nonNumeric,
+    warnings,
+    labelColumns,
+    ...source,
+    preview: previewOf(dataset),
+  };
+}
+
+function describeText(dataset: Dataset, column: number): DatasetAbout['nonNumeric'] {
+  const { kind, stored } = new Column(dataset, column);
+  const text = dataset.text[column];
+  const cells = text.filter((_, row) => Number.isNaN(stored[row]));
+  if (cells.length === 0) return [];
+  const examples = [...new Set(text.slice(0, ROWS_SAMPLED).filter(Boolean))]
+    .slice(0, EXAMPLES)
+    .map((cell) => cell.slice(0, LONGEST_EXAMPLE));
+  return [{ column, cells: cells.length, examples, kind, missing: cells.filter(isMissing).length }];
+}
+
+function previewOf({ matrix, text, lines }: Dataset): NonNullable<DatasetAbout['preview']> {
+  const width = Math.min(matrix.cols, PREVIEW.columns);
+  const valueAt = (row: number, j: number) => {
+    if (matrix.format === 'dense') return matrix.values[row * matrix.cols + j];
+    const first = matrix.indptr[row];
+    const k = matrix.indices.subarray(first, matrix.indptr[row + 1]).indexOf(j);
+    return k < 0 ? 0 : matrix.values[first + k];
+  };
+  return Array.from({ length: Math.min(matrix.rows, PREVIEW.rows) }, (_, row) => ({
+    line: lines?.[row] ?? row + 1,
+    cells: Array.from({ length: width }, (_, j) => {
+      const value = valueAt(row, j);
+      if (!Number.isNaN(value)) return value;
+      return isMissing(text[j][row]) ? null : text[j][row].slice(0, PREVIEW.characters);
+    }),
+  }));
 }

@@ -1,6 +1,7 @@
 // The API's work whose cost grows with a request or a reply. It runs in a thread unless it is small.
 import type { Registry } from '../../src/catalog/registry.js';
-import { type DatasetOptions, readDataset } from '../../src/formats/dataset.js';
+import { type DatasetOptions, loadDataset } from '../../src/formats/dataset.js';
+import { UnchosenMember } from '../../src/formats/members.js';
 import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
@@ -63,8 +64,11 @@ const TASKS = {
     return encode(JSON.stringify(validation));
   },
 
-  readDataset({ file, options }: { file: Uint8Array; options: DatasetOptions }, { limits }: TaskContext) {
-    const dataset = readDataset(file, { ...options, maxBytes: limits.maxBodyBytes });
+  async readDataset(
+    { file, options }: { file: Uint8Array; options: DatasetOptions },
+    { limits }: TaskContext,
+  ) {
+    const dataset = await loadDataset(file, { ...options, maxBytes: limits.maxBodyBytes });
     return { about: describeDataset(dataset), data: pack(dataset) };
   },
 
@@ -109,8 +113,9 @@ export async function perform<Name extends TaskName>(
     if (error instanceof InvalidProblem) throw invalidProblem(error.errors);
     if (isStringTooLong(error)) throw new Refusal('too-large', 'As JSON this would be larger than 512 MB.');
     if (!(error instanceof FormatError)) throw error;
+    const choices = error instanceof UnchosenMember && { choices: error.choices };
     throw new Refusal('invalid-file', `The file cannot be read: ${error.message}`, {
-      errors: [{ pointer: '', message: error.message }],
+      errors: [{ pointer: '', message: error.message, ...choices }],
     });
   }
 }

@@ -1,3 +1,4 @@
+import type { ColumnKind } from '../../src/formats/select/column.js';
 import type { DatasetFormat } from '../../src/formats/types.js';
 import { isId, newId } from '../ids.js';
 import { notFound } from '../refusal.js';
@@ -16,8 +17,13 @@ export interface DatasetAbout {
   rows: number;
   cols: number;
   columns: string[] | null;
-  nonNumeric: { column: number; cells: number; examples: string[] }[];
+  nonNumeric: { column: number; cells: number; examples: string[]; kind?: ColumnKind; missing?: number }[];
   warnings: string[];
+  // Records of storage format 1 lack these, and `kind` and `missing`.
+  labelColumns?: number;
+  member?: string;
+  members?: string[];
+  preview?: { line: number; cells: (number | string | null)[] }[];
 }
 
 export interface DatasetRecord extends DatasetAbout {

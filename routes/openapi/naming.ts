@@ -25,5 +25,6 @@ export const FieldError = named(
     message: z.string(),
     position: count.optional().describe('In a formula: where the fault starts, in UTF-16 code units from 0.'),
     length: count.optional().describe('In a formula: how far the fault reaches.'),
+    choices: z.array(z.string()).optional().describe('For an upload: the sheets or members to choose from.'),
   }),
 );

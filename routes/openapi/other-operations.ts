@@ -32,7 +32,7 @@ export const BATCH_OPERATIONS = operations('Batches', {
 export const FILE_OPERATIONS = operations('Files', {
   createDataset: {
     summary: 'Upload a dataset',
-    description: 'CSV, TSV, Matrix Market, LIBSVM or NumPy .npy. Problems then refer to it by its id.',
+    description: 'CSV, TSV, xlsx, Parquet, npy, npz, MAT, Matrix Market or LIBSVM, also in a zip archive. Problems then refer to it by its id.',
     requestBody: FILE_BODY,
     responses: { 201: made('Dataset', 'Stored.') },
     errors: BODY_ERRORS,

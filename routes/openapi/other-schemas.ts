@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { COLUMN_KINDS } from '../../src/formats/select/column.js';
 import { DATASET_FORMATS } from '../../src/formats/types.js';
 import { STATUS_OF } from '../errors.js';
 import { BATCH_EXAMPLE, ERROR_EXAMPLE } from './examples.js';
@@ -71,6 +72,8 @@ const NonNumericColumn = named(
     column: count.describe('From 0.'),
     cells: count.describe('How many of its cells are not numbers.'),
     examples: names.describe('Up to five of its distinct cells.'),
+    kind: z.enum(COLUMN_KINDS).optional().describe('What most of them are. Flags and dates can be used as numbers.'),
+    missing: count.optional().describe('How many of them hold no value.'),
   }),
 );
 
@@ -85,6 +88,13 @@ const Dataset = named(
     columns: names.nullable().describe('Null where the file names none.'),
     nonNumeric: z.array(NonNumericColumn).describe('The columns with text, or missing or ambiguous cells.'),
     warnings: names.describe('What was assumed in reading the file.'),
+    labelColumns: count.optional().describe('How many of the first columns label the rows, and are not data.'),
+    member: z.string().optional().describe('The sheet, array or archived file that was read.'),
+    members: names.optional().describe('All that the file holds.'),
+    preview: z
+      .array(z.object({ line: count, cells: z.array(z.union([z.number(), z.string(), z.null()])) }))
+      .optional()
+      .describe('The first rows as they were read, in up to 40 columns. A missing cell is null.'),
     createdAt: time,
     expiresAt: time.describe('When it will be deleted. Each use moves this on.'),
   }),

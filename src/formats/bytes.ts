@@ -8,16 +8,24 @@ export function startsWith(bytes: Uint8Array, signature: string): boolean {
   return [...signature].every((character, k) => bytes[k] === character.charCodeAt(0));
 }
 
-const SAVE_AS_CSV = 'save the sheet as CSV and use that file';
+export const asBuffer = (bytes: Uint8Array) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+
+const PICKLE =
+  'a Python pickle, which can run code when it is read: save the data with to_parquet, to_csv or numpy.savez';
+const R_DATA = "in R's own format: save the data with write.csv";
 const UNREAD_FORMATS = [
   [
-    'PK\x03\x04',
-    `a spreadsheet workbook (.xlsx, .ods) or a zip archive (.zip, .npz): ${SAVE_AS_CSV}, or unpack it`,
+    '\xd0\xcf\x11\xe0',
+    'an old Excel workbook (.xls), or one with a password: save it as xlsx with no password, or as CSV',
   ],
-  ['\xd0\xcf\x11\xe0', `an Excel workbook (.xls): ${SAVE_AS_CSV}`],
-  ['PAR1\x15', 'a Parquet file: export it as CSV or .npy'],
-  ['\x89HDF', 'an HDF5 file: export it as CSV or .npy'],
-  ['MATLAB 5.0 MAT-file', 'a MATLAB file: export it as CSV or Matrix Market'],
+  ['MATLAB 7.3 MAT-file', "a MAT-file of version 7.3: save it with save('data.mat', '-v7')"],
+  ['# Created by Octave', "in Octave's text format: save it with save('-v7', 'data.mat')"],
+  ...['\x80\x02', '\x80\x03', '\x80\x04\x95', '\x80\x05\x95'].map((signature) => [signature, PICKLE]),
+  ...['RDX2\n', 'RDX3\n', 'X\n\0\0\0'].map((signature) => [signature, R_DATA]),
+  ['ARROW1', 'an Arrow or Feather file: save it as Parquet'],
+  ['\x89HDF', 'an HDF5 file: export it as Parquet, CSV or .npy'],
+  ['7z\xbc\xaf', 'a 7z archive: unpack it, or use zip'],
+  ['Rar!\x1a', 'a RAR archive: unpack it, or use zip'],
   ['%PDF-', 'a PDF document: export its table as CSV'],
   ['BZh91AY', 'compressed with bzip2: unpack it, or use gzip'],
   ['\xfd7zXZ', 'compressed with xz: unpack it, or use gzip'],
@@ -39,13 +47,13 @@ function gunzip(bytes: Uint8Array, maxBytes: number): Uint8Array {
     return gunzipSync(bytes, { maxOutputLength: Math.min(maxBytes, constants.MAX_LENGTH) });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
-    throw new FormatError(
-      code === 'ERR_BUFFER_TOO_LARGE'
-        ? `decompressed, the file is over the limit of ${maxBytes} bytes`
-        : `the gzip data is damaged or cut short: ${message}`,
-    );
+    if (code === 'ERR_BUFFER_TOO_LARGE') throw overUnpackedLimit(maxBytes);
+    throw new FormatError(`the gzip data is damaged or cut short: ${message}`);
   }
 }
+
+export const overUnpackedLimit = (maxBytes: number) =>
+  new FormatError(`decompressed, the file is over the limit of ${maxBytes} bytes`);
 
 /** Refuses a size that a sparse file names but is far too short to need, before memory is taken for it. */
 export function checkDeclaredSize(size: number, what: string, fileLength: number): void {

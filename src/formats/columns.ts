@@ -1,4 +1,4 @@
-import { closest, distance } from 'fastest-levenshtein';
+import { intendedName } from './spelling.js';
 import { type Dataset, FormatError } from './types.js';
 import { counted, quoted, quotedList } from './wording.js';
 
@@ -20,7 +20,8 @@ export function columnFinder({ columns, matrix }: Dataset): (key: ColumnKey) => 
     if (typeof key === 'number') {
       if (Number.isInteger(key) && key >= 0 && key < matrix.cols) return key;
       throw new FormatError(
-        `there is no column ${key}: the dataset has ${counted(matrix.cols, 'column')}, numbered from 0`,
+        `there is no column ${key}: the dataset has ${counted(matrix.cols, 'column')}, numbered from 0` +
+          (columns?.includes(`${key}`) ? `; for the column of that name, write "${key}"` : ''),
       );
     }
     if (!columns) {
@@ -50,10 +51,6 @@ function indexNames(names: string[]): Map<string, number> {
 }
 
 function hint(key: string, names: string[]): string {
-  const fold = (name: string) => name.slice(0, 100).toLowerCase();
-  const folded = names.slice(0, 10_000).map(fold);
-  const nearest = closest(fold(key), folded);
-  return distance(fold(key), nearest) <= Math.min(3, key.length / 2)
-    ? `; did you mean ${quoted(names[folded.indexOf(nearest)])}?`
-    : `; the columns are ${quotedList(names)}`;
+  const meant = intendedName(key, names);
+  return meant ? `; did you mean ${quoted(meant)}?` : `; the columns are ${quotedList(names)}`;
 }

@@ -1,58 +1,89 @@
-import { z } from 'zod';
-import { unpack } from './bytes.js';
-import { readTable } from './csv/index.js';
+import { DEFAULT_MAX_BYTES, unpack } from './bytes.js';
+import { readDelimited } from './csv/index.js';
 import { isLibsvm, readLibsvm } from './libsvm.js';
+import { isMat, readMat } from './mat/index.js';
 import { isMatrixMarket, readMatrixMarket } from './matrix-market.js';
+import { chooseMember } from './members.js';
 import { isNpy, readNpy } from './npy.js';
-import { decodeText, isKnownEncoding } from './text.js';
-import { type Dataset, DATASET_FORMATS, type DatasetFormat } from './types.js';
+import { isNpz, readNpz } from './npz.js';
+import type { DatasetOptions } from './options.js';
+import { isParquet, readParquet } from './parquet.js';
+import type { TableOptions } from './table/index.js';
+import { decodeText } from './text.js';
+import { type Dataset, type DatasetFormat, FormatError } from './types.js';
+import { quoted } from './wording.js';
+import { isWorkbook, readWorkbook } from './xlsx.js';
+import { Archive, isZip } from './zip.js';
 
-/** How to read a file, where detection is not enough. It parses a query string as well as JSON. */
-export const datasetOptions = z.strictObject({
-  format: z.enum(DATASET_FORMATS).optional().describe("The file's format. Detected if absent."),
-  delimiter: z
-    .string()
-    .regex(/^(?:tab|space|[\t !#-/:-@[-`{-~])$/, 'must be one punctuation character, "tab" or "space"')
-    .optional()
-    .describe('What separates the cells of a table: one character, `tab`, or `space` for any run of blanks.'),
-  decimal: z
-    .enum(['.', ','])
-    .optional()
-    .describe("A table's decimal mark. The other mark may group thousands."),
-  header: z
-    .union([z.boolean(), z.enum(['true', 'false'])])
-    .optional()
-    .describe("Whether a table's first row, after any title, names the columns."),
-  encoding: z
-    .string()
-    .refine(isKnownEncoding, 'is not a known encoding; examples are utf-8, windows-1251 and shift_jis')
-    .optional()
-    .describe('The encoding of a text file that has no byte-order mark, such as `windows-1251`.'),
-});
-
-export type DatasetOptions = z.infer<typeof datasetOptions> & {
-  /** The longest file to read, before and after decompression. */
-  maxBytes?: number;
-};
+export { type DatasetOptions, datasetOptions } from './options.js';
 
 /** Reads a file of any supported format, plain or gzipped. Throws `FormatError`. */
+export async function loadDataset(bytes: Uint8Array, options: DatasetOptions = {}): Promise<Dataset> {
+  return load(bytes, options, false);
+}
+
+/** The same, synchronously, for all formats but Parquet and those that are zip archives. */
 export function readDataset(bytes: Uint8Array, options: DatasetOptions = {}): Dataset {
   const content = unpack(bytes, options.maxBytes);
-  if (options.format ? options.format === 'npy' : isNpy(content)) return readNpy(content);
+  if (isZip(content) || isParquet(content))
+    throw new FormatError(
+      'xlsx, Parquet, npz and zip files are read by loadDataset, which returns a promise',
+    );
+  return withDateOrder(readContent(content, options), options);
+}
+
+async function load(bytes: Uint8Array, options: DatasetOptions, isMember: boolean): Promise<Dataset> {
+  const { maxBytes = DEFAULT_MAX_BYTES } = options;
+  const content = unpack(bytes, maxBytes);
+  if (isParquet(content)) return withDateOrder(await readParquet(content, maxBytes), options);
+  if (!isZip(content)) return withDateOrder(readContent(content, options), options);
+  const archive = await Archive.open(content, maxBytes);
+  if (isWorkbook(archive))
+    return withDateOrder(await readWorkbook(archive, options.sheet, tableOptions(options)), options);
+  if (isNpz(archive)) return readNpz(archive, options);
+  if (isMember) throw new FormatError('it is a zip archive within a zip archive; unpack it');
+  const source = chooseMember(archive.names, options, 'file');
+  const inner = { ...options, member: undefined, name: undefined };
+  try {
+    return { source, ...(await load(await archive.read(source.member), inner, true)) };
+  } catch (error) {
+    throw error instanceof FormatError
+      ? new FormatError(`${quoted(source.member)}: ${error.message}`)
+      : error;
+  }
+}
+
+const withDateOrder = (dataset: Dataset, { dates }: DatasetOptions) =>
+  dates ? { ...dataset, dates } : dataset;
+
+const tableOptions = ({ decimal, header, range }: DatasetOptions): TableOptions => ({
+  decimal,
+  range,
+  header: typeof header === 'string' ? header === 'true' : header,
+});
+
+function readContent(content: Uint8Array, options: DatasetOptions): Dataset {
+  const { format } = options;
+  if (format ? format === 'npy' : isNpy(content)) return readNpy(content);
+  if (isMat(content)) return readMat(content, options);
+  if (format && ['xlsx', 'parquet', 'npz', 'mat'].includes(format))
+    throw new FormatError(
+      `the file is not in the format ${format}; leave that option out to have it detected`,
+    );
   const { text, warnings } = decodeText(content, options.encoding);
   const dataset = readText(text, options);
   return { ...dataset, warnings: [...warnings, ...dataset.warnings] };
 }
 
-function readText(text: string, { format, delimiter, decimal, header }: DatasetOptions): Dataset {
+function readText(text: string, options: DatasetOptions): Dataset {
+  const { format, delimiter } = options;
   const chosen = format ?? (delimiter ? 'csv' : detectFormat(text));
   if (chosen === 'matrix-market') return readMatrixMarket(text);
   if (chosen === 'libsvm') return readLibsvm(text);
   const named = delimiter ?? (chosen === 'tsv' ? 'tab' : undefined);
-  return readTable(text, {
+  return readDelimited(text, {
+    ...tableOptions(options),
     delimiter: named === 'tab' ? '\t' : named === 'space' ? ' ' : named,
-    decimal,
-    header: typeof header === 'string' ? header === 'true' : header,
   });
 }
 

@@ -1,10 +1,11 @@
+import { denseTable } from './arrays.js';
 import { startsWith } from './bytes.js';
 import { type Dataset, FormatError } from './types.js';
 import { quoted } from './wording.js';
 
-type ReadValue = (view: DataView, at: number, little: boolean) => number;
+export type ReadValue = (view: DataView, at: number, little: boolean) => number;
 
-const VALUE_READERS: Record<string, ReadValue | undefined> = {
+export const VALUE_READERS: Record<string, ReadValue | undefined> = {
   b1: (view, at) => Number(view.getUint8(at) !== 0),
   i1: (view, at) => view.getInt8(at),
   u1: (view, at) => view.getUint8(at),
@@ -64,23 +65,15 @@ export function readNpyArray(bytes: Uint8Array): NpyArray {
 /** An array of one dimension becomes a column. */
 export function readNpy(bytes: Uint8Array): Dataset {
   const array = readNpyArray(bytes);
-  if (array.values.length === 0) throw new FormatError('the array is empty');
   const [rows = 1, cols = 1] = array.shape;
   const values = array.values.buffer === bytes.buffer ? array.values.slice() : array.values;
-  const text: Dataset['text'] = {};
-  for (let k = 0; k < values.length; k++) {
-    if (Number.isFinite(values[k])) continue;
-    (text[k % cols] ??= new Array<string>(rows).fill(''))[Math.floor(k / cols)] = String(values[k]);
-    values[k] = NaN;
-  }
-  return {
-    format: 'npy',
-    matrix: { format: 'dense', rows, cols, values },
-    columns: null,
-    text,
-    lines: null,
-    warnings: [],
-  };
+  return { format: 'npy', ...denseTable(rows, cols, values) };
+}
+
+/** The text of an array of one short ASCII string. */
+export function readNpyText(bytes: Uint8Array): string {
+  const { dataStart } = readHeader(bytes, new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
+  return String.fromCharCode(...bytes.subarray(dataStart, dataStart + 64).filter(Boolean));
 }
 
 function readHeader(bytes: Uint8Array, view: DataView) {
@@ -99,7 +92,8 @@ function dataType(header: string) {
   const [, order, code] = /['"]descr['"]\s*:\s*['"]([<>|=]?)([^'"]*)['"]/.exec(header) ?? [];
   const read = /^[a-z]\d$/.test(code) ? VALUE_READERS[code] : undefined;
   if (read) return { read, size: Number(code[1]), little: order !== '>' };
-  const found = code === undefined ? 'records' : `values of type ${quoted(code)}`;
+  const found =
+    code === undefined ? 'records' : code === 'O' ? 'pickled objects' : `values of type ${quoted(code)}`;
   throw new FormatError(`the .npy file holds ${found}; save real numbers, as with array.astype("float64")`);
 }
 

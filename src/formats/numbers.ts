@@ -20,7 +20,6 @@ export interface Reading {
   value: number;
   /** The decimal mark that this spelling implies, if any. */
   mark: DecimalMark | null;
-  percent: boolean;
 }
 
 /** 1.234 or 1,234: the mark may be decimal or may group thousands. */
@@ -34,22 +33,32 @@ const WITH_POINT = spelling(',', '\\.');
 const WITH_COMMA = spelling('\\.', ',');
 const SPACED_GROUPS = /^[+-]?[1-9]\d{0,2}(?:[\s'’]\d{3})+(?:[.,]\d+)?$/;
 
-/** Removes what a spreadsheet's number formats add: currency signs, typographic minus, spaced groups. */
+export const isPercentage = (cell: string) => /%[)-]?$/.test(cell);
+
+const withoutUnit = (text: string) =>
+  text.replace(/\s*%$/, '').replace(/^([+-]?)\p{Sc}\s?|\s?\p{Sc}$/u, '$1');
+
+/**
+ * Removes what a spreadsheet's number formats add: currency and percent signs, typographic minus,
+ * spaced groups, and the accountant's (2.25) and 2.25- for −2.25.
+ */
 export function bareNumber(cell: string): string {
-  if (!/[^\d.,+\-eE]/.test(cell)) return cell;
-  const bare = cell
+  if (!/[^\d.,+\-eE]|-$/.test(cell)) return cell;
+  const ascii = cell
     .replace(/[＋-９]/g, (fullWidth) => fullWidth.normalize('NFKC'))
     .replace(/^="(.*)"$|^'/, '$1')
-    .replace(/^[−–]/, '-')
-    .replace(/^([+-]?)\p{Sc}\s?|\s?\p{Sc}$/u, '$1');
+    .replace(/[−–]/g, '-');
+  const signed = withoutUnit(ascii);
+  const [, bracketed, trailed] = /^\(([^()]+)\)$|^([^-]+)-$/.exec(signed) ?? [];
+  const magnitude = bracketed ?? trailed;
+  const bare = magnitude ? `-${withoutUnit(magnitude.trim())}` : signed;
   return SPACED_GROUPS.test(bare) ? bare.replace(/[\s'’]/g, '') : bare;
 }
 
 /** A number as people write it, or null. Where both marks fit, a point is taken to be decimal. */
 export function readNumber(cell: string, decimal?: DecimalMark): Reading | null {
   if (cell.length > 400 || !/[\d０-９]/.test(cell)) return null;
-  const percent = cell.endsWith('%');
-  const bare = bareNumber(percent ? cell.slice(0, -1).trimEnd() : cell);
+  const bare = bareNumber(cell);
   let value = NaN;
   let mark: DecimalMark = '.';
   if (decimal !== ',' && WITH_POINT.test(bare)) value = plainNumber(bare.replaceAll(',', ''));
@@ -58,11 +67,11 @@ export function readNumber(cell: string, decimal?: DecimalMark): Reading | null 
     mark = ',';
   }
   if (Number.isNaN(value)) return null;
-  return { value, mark: /[.,]/.test(bare) ? mark : null, percent };
+  return { value, mark: /[.,]/.test(bare) ? mark : null };
 }
 
 const MISSING =
-  /^(?:|na|n\/a|#n\/a|[+-]?nan|null|\\n|\?|-{1,2}|[–—.]|#(?:div\/0!|value!|ref!|num!|name\?))$/i;
+  /^(?:|na|n\/a|#n\/a|[+-]?nan|null|<na>|nat|\\n|\?|-{1,2}|[–—.]|#(?:div\/0!|value!|ref!|num!|name\?))$/i;
 
 /** Is this how people and programs write "no value"? */
 export function isMissing(cell: string): boolean {

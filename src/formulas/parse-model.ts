@@ -2,8 +2,9 @@
 import type { Registry } from '../catalog/registry.js';
 import type { Vec } from '../linalg/types.js';
 import { InvalidProblem, type ProblemError } from '../problem/errors.js';
+import { withMissingRowsMarked } from '../problem/read/missing.js';
 import { isList } from '../problem/read/numbers.js';
-import type { JsonObject, Reader } from '../problem/read/reader.js';
+import { isObject, type JsonObject, type Reader } from '../problem/read/reader.js';
 import { readVector } from '../problem/read/vector.js';
 import { entries, hint, pointerStep } from '../problem/report.js';
 import type { Problem } from '../problem/types.js';
@@ -22,7 +23,7 @@ export interface Parsed {
   warnings: string[];
 }
 
-const SHARED_KEYS = ['method', 'stop', 'label', 'priority', 'relax'];
+const SHARED_KEYS = ['method', 'stop', 'label', 'priority', 'relax', 'missing'];
 const CATALOG_KEYS = ['objective', 'constraints', 'dimension', 'variables', 'space', 'nearestIndices'];
 /** Larger data is not kept beside the problem that it became, since storing it twice would slow every solve. */
 const MAX_KEPT_NUMBERS = 100_000;
@@ -98,7 +99,11 @@ function modelOf(reader: Reader, json: JsonObject): JsonObject {
   if (model?.nearestTo !== undefined && json.nearestTo !== undefined)
     report.error('/nearestTo', 'is also given inside model');
   if (!model) report.throwIfInvalid();
-  return { ...model, nearestTo: model!.nearestTo ?? json.nearestTo };
+  const { data } = model!;
+  const marked = isObject(data)
+    ? withMissingRowsMarked(reader, data, '/model/data', json.missing === 'drop')
+    : data;
+  return { ...model, data: marked, nearestTo: model!.nearestTo ?? json.nearestTo };
 }
 
 /** By name, or as the x of a solve of a model with the same variables. */

@@ -1,6 +1,7 @@
 // The JSON of a model: its fields, shapes and data. The formulas are still text afterwards.
 import { z } from 'zod';
 import { overLimit } from '../problem/limits.js';
+import { selectsMatrix } from '../problem/read/datasets.js';
 import { readMatrix } from '../problem/read/matrix.js';
 import { isList } from '../problem/read/numbers.js';
 import { isObject, type JsonObject, type Reader } from '../problem/read/reader.js';
@@ -134,14 +135,10 @@ function readData(reader: Reader, json: unknown, pointer: string): ModelData | u
     : value;
 }
 
-/** A dataset of one column or one row is a vector, unless fields of a matrix are given. */
-function isMatrix({ datasets }: Reader, json: unknown): boolean {
+function isMatrix(reader: Reader, json: unknown): boolean {
   if (!isObject(json)) return isList(json) && isList(json[0]);
   if (json.format === 'dense') return 'rows' in json || 'cols' in json;
-  if (json.format !== 'dataset') return true;
-  if ('column' in json || 'equals' in json) return false;
-  const { rows = 0, cols = 0 } = datasets?.get(json.id as string)?.matrix ?? {};
-  return Object.keys(json).length > 2 || (rows !== 1 && cols !== 1);
+  return json.format !== 'dataset' || selectsMatrix(reader, json);
 }
 
 function readFormula(

@@ -76,7 +76,8 @@ function claimOfEntry(report: Report, { entry, definition, pointer }: Located): 
   const size = definition.dimension?.(entry);
   let claim: Claim | undefined;
   if (size !== undefined) claim = { size, pointer, words: `acts on ${counted(size, 'variable')}` };
-  else if (A) claim = { size: A.cols, pointer: `${pointer}/A`, words: `has ${counted(A.cols, 'column')}` };
+  else if (A && (A.rows > 0 || A.cols > 0))
+    claim = { size: A.cols, pointer: `${pointer}/A`, words: `has ${counted(A.cols, 'column')}` };
 
   for (const { name, kind } of planOfFields(definition.fields)) {
     const value = entry[name];

@@ -1,7 +1,8 @@
-import { closest, distance } from 'fastest-levenshtein';
 import type { Findings } from '../catalog/definition.js';
 import { quoted } from '../formats/wording.js';
 import { InvalidProblem, type ProblemError } from './errors.js';
+
+export { hint } from './hints.js';
 
 const MAX_ERRORS = 20;
 const MAX_WARNINGS = 20;
@@ -46,20 +47,6 @@ export class Report {
 /** A key from the request as one step of a JSON Pointer. */
 export function pointerStep(key: PropertyKey): string {
   return String(key).slice(0, MAX_NAME_LENGTH).replaceAll('~', '~0').replaceAll('/', '~1');
-}
-
-/** Offers the nearest known name, or all of them if none is near. */
-export function hint(name: string, known: string[]): string {
-  const fold = (text: string) => text.slice(0, MAX_NAME_LENGTH).toLowerCase().replace(/[-_ ]/g, '');
-  const given = fold(name);
-  const folded = known.map(fold);
-  const nearest = closest(given, folded);
-  const isNear = distance(given, nearest) <= Math.ceil(Math.max(given.length, nearest.length) / 3);
-  const extended = folded.find((other) => given.length >= 3 && other.includes(given));
-  const suggestion = `did you mean "${known[folded.indexOf(isNear ? nearest : (extended ?? nearest))]}"?`;
-  return (isNear && given.length > 1) || extended
-    ? suggestion
-    : `${suggestion} The choices are ${known.join(', ')}`;
 }
 
 /** A value from the request as a message shows it. */

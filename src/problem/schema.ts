@@ -31,7 +31,7 @@ const METHOD: Family = { noun: 'Method', key: 'name', field: 'method', common: {
 /** The OpenAPI 3.1 components that describe a problem, by name. */
 export function problemJsonSchemas(registry: Registry): Record<string, object> {
   const Problem = problemSchema();
-  const { method, stop, relax, label, priority } = Problem.properties;
+  const { method, stop, relax, missing, label, priority } = Problem.properties;
   const arrays = arraySchemas(BASE);
   const forms = Object.keys(arrays).filter((name) => arrays[name].type === 'object');
   return {
@@ -40,7 +40,7 @@ export function problemJsonSchemas(registry: Registry): Record<string, object> {
       oneOf: [ref('Problem'), ref('ModelProblem')],
     },
     Problem,
-    ...modelSchemas(BASE, { method, stop, relax, label, priority }, forms),
+    ...modelSchemas(BASE, { method, stop, relax, missing, label, priority }, forms),
     ...familySchemas(TERMS, registry.terms),
     ...familySchemas(SETS, registry.sets),
     ...familySchemas(METHOD, new Map(METHODS.map((method) => [method.name, method]))),

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { convertFile } from '../../src/formats/programs/index.js';
-import { datasetMatrix, datasetVector } from '../../src/formats/select.js';
+import { datasetMatrix, datasetVector } from '../../src/formats/select/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { npy, QPS, read, selected } from './helpers.js';
 

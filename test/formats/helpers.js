@@ -1,5 +1,5 @@
 import { readDataset } from '../../src/formats/dataset.js';
-import { datasetMatrix } from '../../src/formats/select.js';
+import { datasetMatrix } from '../../src/formats/select/index.js';
 
 export const read = (content, options) => readDataset(Buffer.from(content), options);
 

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { datasetVector } from '../../src/formats/select.js';
+import { datasetVector } from '../../src/formats/select/index.js';
 import { npy, read, selected } from './helpers.js';
 
 const market = (kind, body) => `%%MatrixMarket matrix ${kind}\n% a comment\n${body}\n`;
@@ -140,7 +140,7 @@ describe('.npy', () => {
   test.each([
     [npy("'<f8'", '(2,)', Float64Array.of(1, Infinity).buffer), /row 2, column 0: "Infinity"/],
     [npy("'<f8'", '(100000, 100000)', [0]), /needs 80000000000 bytes/],
-    [npy("'|O'", '(1,)', [0]), /type "O"/],
+    [npy("'|O'", '(1,)', [0]), /pickled objects/],
     [npy("[('a', '<f8')]", '(1,)', [0]), /records/],
     [npy("'|u1'", '(1, 1, 1)', [0]), /3 dimensions/],
   ])('refusal %#', (bytes, message) => expect(() => selected(read(bytes))).toThrow(message));

@@ -1,7 +1,7 @@
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test } from 'vitest';
 import { datasetOptions } from '../../src/formats/dataset.js';
-import { datasetMatrix, datasetVector } from '../../src/formats/select.js';
+import { datasetMatrix, datasetVector } from '../../src/formats/select/index.js';
 import { read, selected } from './helpers.js';
 
 const CLEAN = 'city,price,area\nZürich,1250.5,45\nBern,-2300,80.125\nZürich,12000,0.5\n';
@@ -116,7 +116,7 @@ describe('nothing is guessed', () => {
     ['NA', /missing/],
     ['0x10', /not a finite/],
     ['1e999', /not a finite/],
-    ['(5)', /leading minus/],
+    ['(-5)', /not a finite/],
   ])('a cell %j in a used column is reported with its place', (cell, cause) => {
     const dataset = read(`"a\nb",y\n1,2\n\n3,${cell}\n5,6\n7,8`);
     expect(() => datasetVector(dataset, { column: 'y' })).toThrow('row 2 (line 5 of the file), column "y"');
@@ -142,7 +142,7 @@ describe('nothing is guessed', () => {
     ['a,b\n1,2\n"3,4\n5,6', /line 3: a quote/],
     ['a,b\n', /no rows/],
     ['', /empty/],
-    ['PK\x03\x04rest', /save the sheet as CSV/],
+    ['PK\x03\x04rest', /loadDataset/],
     ['{"a": 1}', /JSON/],
     [gzipSync(CLEAN).subarray(0, 30), /gzip/],
     [`${'a,'.repeat(9000)}a\n${'1,2\n'.repeat(9000)}`, /far shorter/],
@@ -181,7 +181,7 @@ describe('selection', () => {
     [{ column: 'weight' }, /the columns are "city", "price", "area"/],
     [{ column: 3 }, /3 columns, numbered from 0/],
     [{}, /needs "column"/],
-    [{ column: 'city' }, /"exclude".*"equals"/],
+    [{ column: 'city' }, /0 and 1 with "equals"/],
     [{ column: 'city', equals: 'Zurich' }, /it holds "Zürich", "Bern"/],
   ])('%j is refused with a hint', (selection, hint) =>
     expect(() => datasetVector(dataset, selection)).toThrow(hint),

@@ -1,19 +1,25 @@
 import { readNumber } from '../numbers.js';
+import { BLANKS, hasNumber, type Row, usualWidth, withoutComments } from '../table/rows.js';
 import { FormatError } from '../types.js';
-import { BLANKS, forEachRow, NO_DELIMITER, type Row } from './records.js';
+import { forEachRow, NO_DELIMITER } from './records.js';
 
 /** In order of preference, where two fit equally well. */
 const CANDIDATES = ['\t', ';', ',', '|', BLANKS];
 const SAMPLE_LINES = 200;
+/** However long they are, so that a first row of numbers can be compared with those below. */
+const FEWEST_LINES = 10;
 const SAMPLE_LENGTH = 1 << 18;
 
 /** The first records, without the comment lines among them unless there is nothing else. */
 export function sampleRows(text: string, delimiter: string): Row[] {
   let end = 0;
-  for (let line = 0; line < SAMPLE_LINES && end < text.length && (line < 4 || end < SAMPLE_LENGTH);) {
+  for (
+    let line = 0;
+    line < SAMPLE_LINES && end < text.length && (line < FEWEST_LINES || end < SAMPLE_LENGTH);
+  ) {
     const next = text.indexOf('\n', end) + 1 || text.length;
-    // Blank lines and comments count for little, so that a long preamble does not fill the sample.
-    line += next > end + 1 && text[end] !== '#' ? 1 : 0.02;
+    // Comments count for little and blank lines for nothing, so that a long preamble does not fill the sample.
+    if (next > end + 1) line += text[end] === '#' ? 0.02 : 1;
     end = next;
   }
   const rows: Row[] = [];
@@ -24,34 +30,6 @@ export function sampleRows(text: string, delimiter: string): Row[] {
     if (!(error instanceof FormatError)) throw error;
   }
   return rows;
-}
-
-export function isComment({ cells: [first] }: Row): boolean {
-  return /^(?:#(?![A-Z/0]+[!?]$|N\/A$)|%|\/\/|```)/.test(first);
-}
-
-export function withoutComments(rows: Row[]): Row[] {
-  const isTagged = (row: Row) => /^#\S/.test(row.cells[0]) && row.cells.length > 1 && hasNumber(row);
-  // Where all rows of numbers begin like #1042, that is an identifier.
-  const tagged = !rows.some((row) => !isComment(row) && hasNumber(row));
-  const kept = rows.filter((row) => !isComment(row) || (tagged && isTagged(row)));
-  return kept.length > 1 || kept.length === rows.length || kept.some(hasNumber) ? kept : rows;
-}
-
-export function hasNumber({ cells }: Row): boolean {
-  return cells.some((cell) => readNumber(cell));
-}
-
-/** The commonest number of cells; of two that are as common, the later. */
-export function usualWidth(rows: Row[]): number {
-  const counts = new Map<number, number>();
-  let usual = 0;
-  for (const { cells } of rows) {
-    const count = (counts.get(cells.length) ?? 0) + 1;
-    counts.set(cells.length, count);
-    if (count >= (counts.get(usual) ?? 0)) usual = cells.length;
-  }
-  return usual;
 }
 
 /** The delimiter that gives the most even rows and the most numbers. */

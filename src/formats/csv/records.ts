@@ -1,14 +1,7 @@
 import { CsvError, parse } from 'csv-parse/sync';
+import { BLANKS, type Row } from '../table/rows.js';
 import { lineError, linesOf, wordsOf } from '../text.js';
 
-/** A record with at least one cell that is not empty. Cells are trimmed. */
-export interface Row {
-  cells: string[];
-  line: number;
-}
-
-/** As a delimiter, a space stands for any run of blanks. */
-export const BLANKS = ' ';
 /** The delimiter of a table with one column: decoded text never contains it. */
 export const NO_DELIMITER = '\0';
 

@@ -4,6 +4,9 @@ import type { Registry } from '../../catalog/registry.js';
 import { isMatrixData, overLimit, vectorBytes } from '../limits.js';
 import { shown } from '../report.js';
 import type { Entry } from '../types.js';
+import { asList, unboxed, withUprightMatrix } from './client-forms.js';
+import { noRows } from './matrix.js';
+import { readTermFields } from './missing.js';
 import { type JsonObject, planOfFields, type Reader } from './reader.js';
 
 /** An entry beside its definition and its place in the request. */
@@ -25,15 +28,17 @@ const allFields = new WeakMap<Definition<unknown>, FieldSchemas>();
 /** The terms and the sets of a request, less those with errors. */
 export function readEntries(reader: Reader, json: JsonObject, registry: Registry) {
   const counts = { maxTerms: 0, maxSets: 0 };
+  const dropsMissing = unboxed(json.missing) === 'drop';
 
   function readList<Kind extends Definition<unknown>>(
-    list: unknown,
+    given: unknown,
     at: string,
     { common, limit, noun }: (typeof LISTS)[keyof typeof LISTS],
     definitions: ReadonlyMap<string, Kind>,
   ): Located<Kind>[] {
     const { report, limits } = reader;
     const located: Located<Kind>[] = [];
+    const list = typeof given === 'object' ? asList(given) : given;
     if (!Array.isArray(list)) {
       report.error(
         at,
@@ -52,7 +57,11 @@ export function readEntries(reader: Reader, json: JsonObject, registry: Registry
       if (!definition) continue;
       let fields = allFields.get(definition);
       if (!fields) allFields.set(definition, (fields = { ...common, ...definition.fields }));
-      const values = reader.fields(object, pointer, fields, ['type']);
+      const upright = withUprightMatrix(object, fields);
+      const values =
+        noun === 'terms'
+          ? readTermFields(reader, upright, pointer, fields, dropsMissing)
+          : reader.fields(upright, pointer, fields, ['type']);
       if (!values) continue;
       const entry: Entry = { type: definition.type, ...values };
       const inner = termFields(definition, entry).flatMap((name) => {
@@ -65,10 +74,10 @@ export function readEntries(reader: Reader, json: JsonObject, registry: Registry
     return located;
   }
 
-  const { objective, constraints = [] } = json;
+  const { objective, constraints } = json;
   return {
     terms: readList(objective, '/objective', LISTS.terms, registry.terms),
-    sets: readList(constraints, '/constraints', LISTS.sets, registry.sets),
+    sets: readList(constraints ?? [], '/constraints', LISTS.sets, registry.sets),
   };
 }
 
@@ -83,6 +92,7 @@ export function forEachEntry(located: Located[], n: number, visit: (item: Locate
 
 /** Repeats each number that stands for a whole `b`, or the like. The entry acts on `n` variables. */
 export function fillRowVectors(reader: Reader, { entry, definition, pointer }: Located, n: number): void {
+  if (isMatrixData(entry.A) && entry.A.rows === 0) entry.A = noRows(n);
   const rows = isMatrixData(entry.A) ? entry.A.rows : n;
   for (const { name, kind } of planOfFields(definition.fields)) {
     const value = entry[name];

@@ -1,6 +1,6 @@
 import { MATRIX_FORMS } from '../../catalog/array-forms.js';
 import { canonical, fromTriplets, rowOfEachEntry } from '../../catalog/sparse.js';
-import { datasetMatrix } from '../../formats/select.js';
+import { datasetMatrix } from '../../formats/select/index.js';
 import type { MatrixData, SparseData } from '../../linalg/types.js';
 import { matrixBytes, overLimit, vectorBytes } from '../limits.js';
 import { entries, type Report, shown } from '../report.js';
@@ -21,7 +21,9 @@ const FORMS = new Map<string, FormReader>([
 
 /** A sparse result is canonical: within a row, columns ascend and none repeats. */
 export function readMatrix(reader: ReadContext, json: unknown, pointer: string): MatrixData | undefined {
-  if (isList(json)) return readRows(reader, json, pointer);
+  // MATLAB writes a matrix of one row without the outer brackets, and a 1×1 matrix with none.
+  if (typeof json === 'number') return readRows(reader, [[json]], pointer);
+  if (isList(json)) return readRows(reader, isFlat(json) ? [json] : json, pointer);
   if (typeof json !== 'object' || json === null) {
     return reader.report.error(
       pointer,
@@ -30,6 +32,9 @@ export function readMatrix(reader: ReadContext, json: unknown, pointer: string):
   }
   return reader.choice(json as JsonObject, pointer, 'format', FORMS)?.(reader, json as JsonObject, pointer);
 }
+
+const isFlat = (list: List) =>
+  typeof list[0] === 'number' && Array.prototype.every.call(list, (entry) => !isList(entry));
 
 /** `counted` is how many of the stored entries were already reserved, as a vector. */
 function reserveMatrix(
@@ -45,10 +50,16 @@ function reserveMatrix(
   reader.reserve(pointer, matrixBytes(format, rows, stored) - vectorBytes(counted), stored);
 }
 
+/** With no columns either, it takes as many as its entry has variables. */
+export function noRows(cols: number): SparseData {
+  const [indptr, indices] = [new Int32Array(1), new Int32Array(0)];
+  return { format: 'csr', rows: 0, cols, indptr, indices, values: new Float64Array(0) };
+}
+
 function readRows(reader: ReadContext, list: List, pointer: string): MatrixData | undefined {
   const { report } = reader;
   const rows = list.length;
-  if (rows === 0) return report.error(pointer, 'must have at least one row');
+  if (rows === 0) return noRows(0);
   const cols = isList(list[0]) ? list[0].length : 0;
   for (let i = 0; i < rows; i++) {
     const row = list[i];
@@ -85,6 +96,7 @@ function readDense(reader: ReadContext, json: JsonObject, pointer: string): Matr
   if (values.length !== rows * cols) {
     return report.error(source, `holds ${entries(values.length)} but ${rows}×${cols} needs ${rows * cols}`);
   }
+  if (rows === 0) return noRows(cols);
   const wrong = base64 === undefined ? -1 : firstNotFinite(values);
   if (wrong < 0) return { ...size, values };
   const place = `row ${Math.floor(wrong / cols)}, column ${wrong % cols}`;
@@ -179,7 +191,9 @@ function withFiniteSums(report: Report, pointer: string, matrix: SparseData, giv
 
 function readColumns(reader: ReadContext, json: JsonObject, pointer: string): MatrixData | undefined {
   const form = reader.fields(json, pointer, MATRIX_FORMS.dataset, ['format']);
-  const selected = form && fromDataset(reader, form.id, pointer, (dataset) => datasetMatrix(dataset, form));
+  const selected =
+    form &&
+    fromDataset(reader, form.id, json, pointer, (dataset, dropped) => datasetMatrix(dataset, form, dropped));
   if (!selected) return undefined;
   reserveMatrix(reader, pointer, selected.matrix, selected.matrix.values.length);
   const matrix = selected.matrix.format === 'csr' ? canonical(selected.matrix) : selected.matrix;

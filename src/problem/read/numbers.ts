@@ -18,11 +18,17 @@ export function copyNumbers(list: List, out: Vec, offset: number, open?: number)
   for (let i = 0; i < list.length; i++) {
     const value = list[i];
     if (typeof value === 'number' && value - value === 0) out[offset + i] = value;
-    else if (open !== undefined && (value === null || value === open)) out[offset + i] = open;
+    else if (open !== undefined && isOpen(value, open)) out[offset + i] = open;
     else return i;
   }
   return -1;
 }
+
+/** R's jsonlite writes an infinity as the string "Inf" or "-Inf". */
+export const isOpen = (value: unknown, open: number) =>
+  value === null ||
+  value === open ||
+  (typeof value === 'string' && value.replace(/Inf$/, 'Infinity') === `${open}`);
 
 /** The position of the first entry that is neither finite nor `open`, or −1. */
 export function firstNotFinite(values: Vec, open = NaN): number {

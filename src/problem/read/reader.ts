@@ -1,44 +1,21 @@
-import type { z } from 'zod';
 import type { FieldSchemas, FieldValues } from '../../catalog/definition.js';
-import { type BulkKind, bulkKindOf } from '../../catalog/fields.js';
 import type { Dataset } from '../../formats/types.js';
 import { quoted } from '../../formats/wording.js';
 import type { MatrixData } from '../../linalg/types.js';
 import { overLimit, type ProblemLimits } from '../limits.js';
 import { hint, pointerStep, Report, shown } from '../report.js';
+import { asList, unboxed, withFlagsAsNumbers } from './client-forms.js';
 import type { JsonObject, ReadContext, Values } from './context.js';
 import { readMatrix } from './matrix.js';
 import { readNames } from './names.js';
+import { type FieldPlan, planOfFields } from './plan.js';
 import { readScalar } from './scalar.js';
 import { readIndices, readVector } from './vector.js';
 
 const FILES_ARE_NOT_READ =
   'is "file", which only `nearpoint solve` reads; upload the file as a dataset and use its id';
 
-export type { JsonObject, Values };
-
-export interface FieldPlan {
-  name: string;
-  schema: z.ZodType;
-  kind: BulkKind | undefined;
-  /** What stands for the field where it is left out; null if it is required. */
-  absent: { value: unknown } | null;
-}
-
-const plans = new WeakMap<FieldSchemas, FieldPlan[]>();
-
-/** What reading needs to know about some fields, worked out once. */
-export function planOfFields(fields: FieldSchemas): FieldPlan[] {
-  let plan = plans.get(fields);
-  if (!plan) {
-    plan = Object.entries(fields).map(([name, schema]) => {
-      const { success, data } = schema.safeParse(undefined);
-      return { name, schema, kind: bulkKindOf(schema), absent: success ? { value: data } : null };
-    });
-    plans.set(fields, plan);
-  }
-  return plan;
-}
+export { type JsonObject, planOfFields, type Values };
 
 export function isObject(json: unknown): json is JsonObject {
   return typeof json === 'object' && json !== null && !Array.isArray(json) && !ArrayBuffer.isView(json);
@@ -61,7 +38,7 @@ export class Reader implements ReadContext {
   }
 
   choice<Choice>(json: JsonObject, pointer: string, key: string, choices: ReadonlyMap<string, Choice>) {
-    const name = json[key];
+    const name = unboxed(json[key]);
     const choice = typeof name === 'string' ? choices.get(name) : undefined;
     if (choice) return choice;
     if (key === 'format' && name === 'file')
@@ -93,7 +70,7 @@ export class Reader implements ReadContext {
     for (const field of planOfFields(fields)) {
       const given = json[field.name];
       const value =
-        given === undefined && field.absent
+        (given === undefined || (given === null && field.takesNull)) && field.absent
           ? field.absent.value
           : this.field(given, `${pointer}/${field.name}`, field);
       if (value !== undefined) values[field.name] = value;
@@ -119,13 +96,15 @@ export class Reader implements ReadContext {
     }
   }
 
-  private field(json: unknown, pointer: string, { schema, kind }: FieldPlan): unknown {
+  private field(json: unknown, pointer: string, { name, schema, kind }: FieldPlan): unknown {
     if (json === undefined) return this.report.error(pointer, 'is required');
     if (!kind) return readScalar(this, json, pointer, schema);
     if (kind.kind === 'matrix') return readMatrix(this, json, pointer);
-    if (kind.kind === 'names') return readNames(this, json, pointer);
+    if (kind.kind === 'names') return readNames(this, asList(json), pointer);
     // `readEntries` reads them, once it has the set that holds them.
     if (kind.kind === 'terms') return json;
-    return kind.kind === 'indices' ? readIndices(this, json, pointer) : readVector(this, json, pointer, kind);
+    return kind.kind === 'indices'
+      ? readIndices(this, json, pointer)
+      : readVector(this, name === 'labels' ? withFlagsAsNumbers(json) : json, pointer, kind);
   }
 }

@@ -2,6 +2,7 @@
 import type { z } from 'zod';
 import { overLimit } from '../limits.js';
 import { hint, pointerStep, shown } from '../report.js';
+import { otherReadings } from './client-forms.js';
 import type { ReadContext } from './context.js';
 
 /** zod is slow on large values, and overflows the stack where many of their parts are wrong. */
@@ -21,6 +22,10 @@ export function readScalar(reader: ReadContext, json: unknown, pointer: string, 
   if (typeof json === 'object' && !isSmall(reader, json, pointer)) return undefined;
   const quick = schema.safeParse(json);
   if (quick.success) return quick.data;
+  for (const reading of otherReadings(json)) {
+    const other = schema.safeParse(reading);
+    if (other.success) return other.data;
+  }
   const [issue] = (schema.safeParse(json, { error: plainMessage }).error ?? quick.error).issues;
   return reader.report.error([pointer, ...issue.path.map(pointerStep)].join('/'), issue.message);
 }

@@ -26,6 +26,12 @@ export const PROBLEM_FIELDS = {
     .boolean()
     .optional()
     .describe('If the problem is infeasible, also find the x that violates the linear rows least.'),
+  missing: z
+    .enum(['refuse', 'drop'])
+    .optional()
+    .describe(
+      '`drop` leaves out of each term the dataset rows that lack a cell which it uses. Default: refuse.',
+    ),
   label: z.string().nullish().describe('Your own text, by which solves can be listed.'),
   priority: z.enum(['low', 'normal', 'high']).optional().describe('The place in the queue. Default: normal.'),
 };
@@ -48,6 +54,10 @@ export const STOP_FIELDS = {
 const OTHER_KEYS = ['objective', 'constraints', 'space', 'method', 'stop', 'variables'];
 const METHODS_BY_NAME = new Map(METHODS.map((method) => [method.name, method]));
 
+/** Python writes None as null, and MATLAB and R write an empty struct or list as []. */
+const isUnset = (json: unknown) =>
+  json === undefined || json === null || (Array.isArray(json) && json.length === 0);
+
 export type Settings = Omit<Problem, 'objective' | 'constraints' | 'dimension'> & { dimension?: number };
 
 /** What has errors is left at its default. */
@@ -59,18 +69,20 @@ export function readSettings(reader: Reader, json: JsonObject): Settings {
     method: readMethod(reader, json.method) ?? { name: 'auto' },
     stop: readStop(reader, json.stop),
   };
+  // The rows are gone once the terms are read.
+  delete (settings as { missing?: string }).missing;
   if (typeof label === 'string') settings.label = label;
   if (label && label.length > limits.maxLabelLength) {
     report.error('/label', `has ${label.length} characters, ${overLimit(limits, 'maxLabelLength')}`);
   }
-  const space = json.space === undefined ? undefined : reader.object(json.space, '/space');
+  const space = isUnset(json.space) ? undefined : reader.object(json.space, '/space');
   if (space) settings.space = reader.fields(space, '/space', SPACE_FIELDS);
-  if (json.variables !== undefined) settings.variables = readNames(reader, json.variables);
+  if (!isUnset(json.variables)) settings.variables = readNames(reader, json.variables);
   return settings;
 }
 
 function readMethod(reader: Reader, json: unknown): MethodChoice | undefined {
-  if (json === undefined) return undefined;
+  if (isUnset(json)) return undefined;
   if (typeof json === 'string') {
     return reader.report.error(
       '/method',
@@ -85,7 +97,7 @@ function readMethod(reader: Reader, json: unknown): MethodChoice | undefined {
 
 function readStop(reader: Reader, json: unknown): StopRule {
   const { report, limits } = reader;
-  const object = json === undefined ? undefined : reader.object(json, '/stop');
+  const object = isUnset(json) ? undefined : reader.object(json, '/stop');
   const stop = {
     ...DEFAULT_STOP,
     timeLimitSeconds: Math.min(DEFAULT_STOP.timeLimitSeconds, limits.maxTimeLimitSeconds),

@@ -1,11 +1,20 @@
 import { VECTOR_FORMS } from '../../catalog/array-forms.js';
 import type { VectorKind } from '../../catalog/fields.js';
-import { datasetVector } from '../../formats/select.js';
+import { datasetVector } from '../../formats/select/index.js';
 import type { Vec } from '../../linalg/types.js';
 import { vectorBytes } from '../limits.js';
 import { entries, shown } from '../report.js';
+import { flattened } from './client-forms.js';
 import { fromDataset } from './datasets.js';
-import { copyNumbers, decodeBase64, firstNotFinite, isList, type List, notFinite } from './numbers.js';
+import {
+  copyNumbers,
+  decodeBase64,
+  firstNotFinite,
+  isList,
+  isOpen,
+  type List,
+  notFinite,
+} from './numbers.js';
 import type { JsonObject, ReadContext } from './context.js';
 
 const LARGEST_INDEX = 2 ** 31 - 1;
@@ -28,7 +37,7 @@ export function readVector(
   kind: VectorKind,
 ): Vec | number | undefined {
   const { open, sign } = kind;
-  if (open !== undefined && (json === null || json === open)) return undefined;
+  if (open !== undefined && isOpen(json, open)) return undefined;
   const isNumber = takesOneNumber(kind) && typeof json === 'number';
   if (isNumber && !Number.isFinite(json)) return reader.report.error(pointer, notFinite(json, open));
   const value = isNumber ? json : readNumbers(reader, json, pointer, kind);
@@ -46,8 +55,9 @@ export function readVector(
 }
 
 export function readIndices(reader: ReadContext, json: unknown, pointer: string): Int32Array | undefined {
-  const list = isList(json) ? json : readNumbers(reader, json, pointer, { kind: 'vector' });
+  const list = isList(json) ? flattened(json) : readNumbers(reader, json, pointer, { kind: 'vector' });
   if (!list) return undefined;
+  if (isList(json)) reader.reserve(pointer, vectorBytes(list.length) / 2);
   const indices = list instanceof Int32Array ? list : new Int32Array(list.length);
   for (let i = 0; i < list.length; i++) {
     const value = list[i];
@@ -65,8 +75,10 @@ function readNumbers(reader: ReadContext, json: unknown, pointer: string, kind: 
   const { report } = reader;
   let list: List | undefined;
   if (isList(json)) {
-    reader.reserve(pointer, vectorBytes(json.length));
-    list = json;
+    list = flattened(json);
+    reader.reserve(pointer, vectorBytes(list.length));
+  } else if (typeof json === 'number') {
+    list = [json];
   } else if (typeof json === 'object' && json !== null) {
     list = reader.choice(json as JsonObject, pointer, 'format', FORMS)?.(reader, json as JsonObject, pointer);
   } else {
@@ -79,6 +91,7 @@ function readNumbers(reader: ReadContext, json: unknown, pointer: string, kind: 
   const values = list instanceof Float64Array ? list : new Float64Array(list.length);
   const wrong = values === list ? firstNotFinite(values, open) : copyNumbers(list, values, 0, open);
   if (wrong < 0) return values;
+  if (typeof json === 'number') return report.error(pointer, notFinite(json, open));
   if (list === json) return report.error(`${pointer}/${wrong}`, notFinite(list[wrong], open));
   return report.error(pointer, `has a wrong entry: number ${wrong} ${notFinite(list[wrong])}`);
 }
@@ -95,7 +108,9 @@ function readEncoded(reader: ReadContext, json: JsonObject, pointer: string): Ve
 
 function readColumn(reader: ReadContext, json: JsonObject, pointer: string): Vec | undefined {
   const form = reader.fields(json, pointer, VECTOR_FORMS.dataset, ['format']);
-  const values = form && fromDataset(reader, form.id, pointer, (dataset) => datasetVector(dataset, form));
+  const values =
+    form &&
+    fromDataset(reader, form.id, json, pointer, (dataset, dropped) => datasetVector(dataset, form, dropped));
   if (values) reader.reserve(pointer, vectorBytes(values.length));
   return values;
 }

@@ -1,5 +1,13 @@
-import { bareNumber, type DecimalMark, plainNumber, readNumber, TWO_READINGS } from '../numbers.js';
+import {
+  bareNumber,
+  type DecimalMark,
+  isPercentage,
+  plainNumber,
+  readNumber,
+  TWO_READINGS,
+} from '../numbers.js';
 import type { Dataset } from '../types.js';
+import type { Row } from './rows.js';
 
 /** Bits that note what a cell, or any cell of a column, was like. */
 const POINT = 1;
@@ -29,22 +37,26 @@ export class Cells {
     this.seen = new Uint8Array(width);
   }
 
-  setRow(row: number, cells: string[]): void {
-    for (let j = 0; j < this.width; j++) {
-      const cell = cells[j] ?? '';
-      // Once a column is known to use the point, most of its cells need no closer look.
-      const quick =
-        this.decimal !== ',' &&
-        (this.seen[j] & POINT || !cell.includes('.')) &&
-        cell[cell.length - 4] !== '.';
-      const value = quick ? plainNumber(cell) : NaN;
-      this.values[row * this.width + j] = Number.isNaN(value) ? this.read(cell, row, j) : value;
+  setRow(row: number, { cells, numbers }: Row): void {
+    for (let j = 0; j < this.width; j++) this.set(row, j, numbers?.[j] ?? cells[j] ?? '');
+  }
+
+  set(row: number, j: number, cell: string | number): void {
+    const at = row * this.width + j;
+    if (typeof cell === 'number') {
+      this.values[at] = Number.isFinite(cell) ? cell : this.keepText(String(cell), row, j);
+      return;
     }
+    // Once a column is known to use the point, most of its cells need no closer look.
+    const quick =
+      this.decimal !== ',' && (this.seen[j] & POINT || !cell.includes('.')) && cell[cell.length - 4] !== '.';
+    const value = quick ? plainNumber(cell) : NaN;
+    this.values[at] = Number.isNaN(value) ? this.read(cell, row, j) : value;
   }
 
   private read(cell: string, row: number, j: number): number {
-    const percent = cell.endsWith('%') ? PERCENT : 0;
-    const bare = bareNumber(percent ? cell.slice(0, -1).trimEnd() : cell);
+    const percent = isPercentage(cell) ? PERCENT : 0;
+    const bare = bareNumber(cell);
     let value: number;
     if (!this.decimal && TWO_READINGS.test(bare)) {
       this.unsettled[row * this.width + j] = (bare.includes('.') ? POINT : COMMA) | percent;
@@ -65,7 +77,7 @@ export class Cells {
   }
 
   /** Gives each cell with two readings the one that the file supports, or else NaN. */
-  settle(rows: number, delimiter: string): void {
+  settle(rows: number, delimiter?: string): void {
     const inFile = this.seen.reduce((marks, seen) => marks | (seen & BOTH_MARKS), 0);
     for (let at = 0; at < rows * this.width; at++) {
       const flags = this.unsettled[at];
@@ -96,7 +108,7 @@ export class Cells {
  * Semicolons suggest decimal commas and other delimiters points, and a mark is taken to group
  * thousands only where that suggestion and the other columns agree.
  */
-function decimalOfFile(mark: number, inFile: number, delimiter: string): number {
+function decimalOfFile(mark: number, inFile: number, delimiter?: string): number {
   const suggested = delimiter === ';' ? COMMA : POINT;
   if (inFile === mark || inFile === suggested) return inFile;
   return inFile === 0 && mark === POINT && suggested === POINT ? POINT : BOTH_MARKS;

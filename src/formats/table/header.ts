@@ -1,25 +1,38 @@
 import { tidy } from '../columns.js';
 import { isMissing, readNumber } from '../numbers.js';
-import { lineError } from '../text.js';
 import { FormatError } from '../types.js';
-import { BLANKS, type Row } from './records.js';
-import { hasNumber, isComment, usualWidth, withoutComments } from './delimiter.js';
+import { judgeFirstRow } from './first-row.js';
+import {
+  BLANKS,
+  filled,
+  hasNumber,
+  isComment,
+  isWord,
+  type Row,
+  type RowSource,
+  usualWidth,
+  withoutComments,
+  wordsAboveNumbers,
+} from './rows.js';
+import { furtherHeaderRows, joinedNames } from './subheader.js';
 
 export interface Heading {
-  /** The header's cells, one per column; null where there is no header. */
+  /** One per column; null where there is no header. */
   names: string[] | null;
+  /** The rows that the names came from. */
+  rows: Row[];
   width: number;
+  /** The columns that hold numbers. */
+  numeric: number[];
   /** Data begins on this line or later. */
   firstLine: number;
   /** The lines above the table. */
   titles: Row[];
+  warnings: string[];
 }
 
-const isWord = (cell: string) => !isMissing(cell) && !readNumber(cell);
-const filled = ({ cells }: Row) => cells.filter(Boolean).length;
-
 /** Tells titles, the header and the data apart, from the first rows of a table. */
-export function findHeading(sample: Row[], delimiter: string, header?: boolean): Heading {
+export function findHeading({ sample, delimiter }: RowSource, header?: boolean): Heading {
   const rows = withoutComments(sample);
   if (rows.length === 0) throw new FormatError('the file has no rows of data');
   const width = usualWidth(rows.some(hasNumber) ? rows.filter(hasNumber) : rows);
@@ -31,12 +44,21 @@ export function findHeading(sample: Row[], delimiter: string, header?: boolean):
 
   const comment = sample.findLast((row) => row.line < first.line && isComment(row));
   const commented = comment && header !== false ? commentedNames(comment, delimiter, width) : null;
-  const named = header === true && !commented ? true : header !== false && isHeader(first, below, numeric);
-  if (!named) return { names: commented, width, firstLine: first.line, titles };
+  const isStated = header === false || (header === true && !commented);
+  const { isHeader, warnings } = isStated
+    ? { isHeader: header, warnings: [] }
+    : judgeFirstRow(first, below, numeric, commented !== null);
+  if (!isHeader)
+    return { names: commented, rows: [], width, numeric, firstLine: first.line, titles, warnings };
 
-  const names = first.cells.map(tidy);
-  if (names.length === width - 1 && hasRowNames(below)) names.unshift('');
-  return { names, width: names.length, firstLine: first.line + 1, titles };
+  const further = furtherHeaderRows(below, numeric);
+  const groups = titles.at(-1)?.line === first.line - 1 ? titles.at(-1) : undefined;
+  const names = joinedNames(first, groups, further[0]);
+  if (names.length === width - 1 && hasRowNames(below.slice(further.length))) names.unshift('');
+  for (const { line } of further)
+    warnings.push(`Line ${line} was read as units or as part of the header, not as data.`);
+  const firstLine = (further.at(-1) ?? first).line + 1;
+  return { names, rows: [first, ...further], width: names.length, numeric, firstLine, titles, warnings };
 }
 
 /** The columns in which numbers outnumber words, going by the later rows, which are surely data. */
@@ -48,10 +70,6 @@ function numericColumns(rows: Row[], width: number): number[] {
   });
 }
 
-function wordsAboveNumbers({ cells }: Row, numeric: number[]): number {
-  return numeric.filter((j) => isWord(cells[j] ?? '')).length;
-}
-
 /** The position of the table's first row, be it the header or data. */
 function topRow(rows: Row[], numeric: number[], width: number, delimited: boolean): number {
   const usual = filled(rows[rows.length >> 1]);
@@ -59,7 +77,10 @@ function topRow(rows: Row[], numeric: number[], width: number, delimited: boolea
   const fits = ({ cells }: Row) => cells.length >= shortest && cells.findLastIndex(Boolean) < width;
   const isDetail = ({ cells }: Row) =>
     cells[0].endsWith(':') && !rows[rows.length - 1].cells[0].endsWith(':');
-  const isTitle = (row: Row) => usual > 1 && (isDetail(row) || (filled(row) === 1 && !hasNumber(row)));
+  // pandas heads a series with its name alone, above row numbers and values.
+  const isSeriesName = ({ cells }: Row) => width === 2 && cells.length === 2 && cells[0] === '';
+  const isTitle = (row: Row) =>
+    usual > 1 && (isDetail(row) || (filled(row) === 1 && !hasNumber(row) && !isSeriesName(row)));
   const isData = (row: Row) =>
     fits(row) &&
     !isTitle(row) &&
@@ -83,34 +104,6 @@ function topRow(rows: Row[], numeric: number[], width: number, delimited: boolea
   return Math.max(0, rows.findIndex(mayBegin));
 }
 
-function isHeader(row: Row, below: Row[], numeric: number[]): boolean {
-  const { cells } = row;
-  if (numeric.length === 0)
-    return !cells.some((cell, j) => cell && below.some((other) => other.cells[j] === cell));
-  const words = wordsAboveNumbers(row, numeric);
-  const numbers = numeric.flatMap((j) => readNumber(cells[j] ?? '')?.value ?? []);
-  if (numbers.length === 0) return words > 0;
-  const rising = numbers.length > 1 && numbers.every((value, k) => k === 0 || value > numbers[k - 1]);
-  const isYear = (value = NaN) => Number.isInteger(value) && value >= 1800 && value <= 2200;
-  const years = numbers.every((value) => isYear(value));
-  const counting = rising && numbers.every((value, k) => value === k);
-  if (words > numbers.length || (words > 0 && (years || counting))) return true;
-  if (counting && cells[0] === '' && below.every((other) => other.cells[0] !== '')) return true;
-
-  const next = below
-    .slice(0, 5)
-    .flatMap((other) => numeric.flatMap((j) => readNumber(other.cells[j] ?? '')?.value ?? []));
-  if (years && rising && next.length > 0 && !next.some(isYear)) return true;
-  // Whole numbers that rise above fractions may be names: pandas' 0, 1, 2, or wavelengths after a label.
-  const mayBeNames =
-    (counting || (rising && isWord(cells[0]))) && numbers.length > 2 && numbers.every(Number.isInteger);
-  if (words === 0 && !(mayBeNames && !next.every(Number.isInteger))) return false;
-  throw lineError(
-    row.line,
-    'this row may be column names or data; read the file with the option header set to true or false',
-  );
-}
-
 /** R writes a name for each row, and no heading above those names. */
 function hasRowNames(rows: Row[]): boolean {
   const labels = rows.map(({ cells }) => cells[0]);
@@ -122,7 +115,7 @@ function hasRowNames(rows: Row[]): boolean {
 }
 
 /** NumPy's savetxt writes the header as a comment. */
-function commentedNames({ cells }: Row, delimiter: string, width: number): string[] | null {
+function commentedNames({ cells }: Row, delimiter: string | undefined, width: number): string[] | null {
   const names = [cells[0].replace(delimiter === BLANKS ? /^[#%]/ : /^# (?!of )/, ''), ...cells.slice(1)].map(
     tidy,
   );
