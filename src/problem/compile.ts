@@ -34,6 +34,7 @@ export function compileProblem(problem: Problem, registry: Registry = builtInReg
     metric: metricOf(problem, weights),
     variables: problem.variables,
     relax: problem.relax,
+    startMultipliers: problem.startMultipliers,
     start: start ? copyOf(start) : null,
     anchor: nearestTo === undefined ? null : expand(nearestTo, dimension),
     method,

@@ -109,6 +109,7 @@ export interface CompiledProblem {
   metric: Vec | null;
   variables?: string[];
   relax?: boolean;
+  startMultipliers?: Problem['startMultipliers'];
   method: MethodChoice;
   stop: StopRule;
   /** What compiling noticed, for the result's `warnings`. */

@@ -1,7 +1,7 @@
 // Shares a model's multipliers out among the constraints that its parts came from.
 import type { Vec } from '../../linalg/types.js';
 import { dot } from '../../linalg/vector.js';
-import { vector } from '../../linalg/workspace.js';
+import { copyOf, vector } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import type { Assessment } from '../model/assess.js';
@@ -40,6 +40,25 @@ export function farkasByConstraint(
   );
   above.forEach(({ bounds }, k) => bounds?.forEach((_, i) => (bounds[i] += below[k].bounds![i])));
   return above;
+}
+
+/** A result's multipliers, laid out for the model again. Null unless every part of it has some that fit. */
+export function dualsFrom(model: Model, x: Vec, given: (Multipliers | null)[]): Duals | null {
+  const { rows, images, penalties, constraints } = model;
+  const positions = new Map<Constraint | null, number>(constraints.map((constraint, k) => [constraint, k]));
+  const multipliers = [...rows, ...images].flatMap(({ A, source }) => {
+    const y = given[positions.get(source) ?? -1]?.rows;
+    return y?.length === A.rows ? [copyOf(y)] : [];
+  });
+  if (multipliers.length === 0 || multipliers.length < rows.length + images.length + penalties.length)
+    return null;
+  const contacts = images.map(({ A, body }) => {
+    const z = vector(A.rows);
+    A.times(x, z);
+    body.project(z, z);
+    return z;
+  });
+  return { multipliers, contacts };
 }
 
 /** Of two equal bounds on a variable, the first takes the multiplier. */

@@ -41,7 +41,8 @@ export class Relay {
     };
     const isKnown = known?.form === form;
     const start = placeStart(model, copyOf(isKnown ? known.u : form.enter(this.x)));
-    return { model, start, duals: isKnown ? known.duals : null, feasibleStart, observer: relayed };
+    const given = this.x === this.request.start && start.length === this.x.length ? this.request.duals : null;
+    return { model, start, duals: (isKnown ? known.duals : given) ?? null, feasibleStart, observer: relayed };
   }
 
   goOnFrom({ form, at }: Minimum): void {

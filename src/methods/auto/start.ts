@@ -4,6 +4,7 @@ import { assess } from '../model/assess.js';
 import { violationOf } from '../model/violation.js';
 import type { Setting } from '../setting.js';
 import { minimise } from './index.js';
+import { dualsFrom } from './prices.js';
 import type { Request, Verdict } from './types.js';
 
 /** A start is abandoned at once if its objective is above the default start's by this many times its size. */
@@ -14,10 +15,11 @@ const FAR_ABOVE = 1e4;
  * slow and rounding can hide an error, so where the start proves poor the default one takes over.
  */
 export function minimiseFrom(setting: Setting, start: Vec, request: Request): Verdict {
-  const { model } = setting;
+  const { model, problem } = setting;
   const usual = setting.startFrom(null);
   if (usual.some((value, j) => value !== start[j]) && !isFarWorse(setting, start, usual, request)) {
-    const first = minimise(model, { ...request, start, isHasty: true });
+    const duals = problem.startMultipliers && dualsFrom(model, start, problem.startMultipliers);
+    const first = minimise(model, { ...request, start, duals, isHasty: true });
     if (first.outcome === 'optimal' ? !first.restsOnRounding : first.outcome !== 'stalled') return first;
   }
   return minimise(model, { ...request, start: usual });

@@ -32,6 +32,8 @@ export const silentObserver = (
 export interface Request {
   /** Within the bounds. Default: the point of them nearest 0. */
   start?: Vec;
+  /** Multipliers for the model that go with `start`. */
+  duals?: Duals | null;
   /** As in `Task`. */
   feasibleStart?: 'exact' | 'rough';
   /** What the answer has to meet. */

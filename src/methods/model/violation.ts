@@ -2,6 +2,7 @@ import type { Cone } from '../../catalog/types.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { distance, multiply } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import { ROUNDING, VANISHED_SHARE } from '../tolerances.js';
 import { assess, type Assessment } from './assess.js';
@@ -15,7 +16,7 @@ export interface Violation {
   /** The largest as a share of its constraint's own terms, and where that one is. */
   relative: number;
   worst: { source: Constraint | null; row: number | null; amount: number } | null;
-  /** The largest of a row as a share of its limit, where that is not 0. */
+  /** The largest of a row as a share of its limit, where that is not 0. A tiny limit borrows from its neighbours. */
   ofLimit: number;
   /** Σ|multiplier|·violation: about how far the violations can put f below the minimum. */
   cost: number;
@@ -39,6 +40,12 @@ export function groupsOf(cone: Cone | undefined, length: number): ArrayLike<numb
   return 'sizes' in cone ? cone.sizes : new Int32Array(length / 3).fill(3);
 }
 
+function medianSize(limits: Vec[]): number {
+  const sizes = Float64Array.from(limits.flatMap((side) => Array.from(side, Math.abs)));
+  const usable = sizes.filter((size) => size > 0 && size < Infinity).sort();
+  return usable[usable.length >> 1];
+}
+
 class Gauge {
   readonly total: Violation = { absolute: 0, relative: 0, worst: null, ofLimit: 0, cost: 0 };
   private squares: { own: Vec; typical?: Vec } | null = null;
@@ -50,12 +57,17 @@ class Gauge {
 
   addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
     const terms = this.termsOf(A);
+    const middling = once(() => medianSize([lower, upper]));
     for (let i = 0; i < z.length; i++) {
       if (z[i] >= lower[i] && z[i] <= upper[i]) continue;
       const limit = z[i] < lower[i] ? lower[i] : upper[i];
       const amount = Math.abs(z[i] - limit);
       if (y) this.total.cost += Math.abs(y[i]) * amount;
-      if (limit !== 0) this.total.ofLimit = Math.max(this.total.ofLimit, amount / Math.abs(limit));
+      if (limit !== 0)
+        this.total.ofLimit = Math.max(
+          this.total.ofLimit,
+          amount / (Math.abs(limit) + VANISHED_SHARE * middling()),
+        );
       this.note(source, i, amount, terms(i, i + 1, amount));
     }
   }
