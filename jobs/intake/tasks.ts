@@ -5,7 +5,7 @@ import { UnchosenMember } from '../../src/formats/members.js';
 import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
-import { estimateMemory } from '../../src/problem/limits.js';
+import { estimateMemory } from '../../src/problem/memory.js';
 import { loweredToJson, problemToJson } from '../../src/problem/to-json.js';
 import { planOf } from '../../src/solve.js';
 import { invalidProblem, messageOf, Refusal } from '../refusal.js';

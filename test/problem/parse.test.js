@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { readDataset } from '../../src/formats/dataset.js';
 import { compileProblem } from '../../src/problem/compile.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
-import { estimateMemory } from '../../src/problem/limits.js';
+import { estimateMemory } from '../../src/problem/memory.js';
 import { parseProblem, referencedDatasets } from '../../src/problem/parse.js';
 import { problemToJson } from '../../src/problem/to-json.js';
 import { seeded } from '../catalog/helpers.js';
