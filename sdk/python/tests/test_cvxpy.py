@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-cp = pytest.importorskip("cvxpy")
+cp = pytest.importorskip("cvxpy", minversion="1.9")
 
 
 @pytest.fixture
@@ -25,6 +25,13 @@ def test_a_quadratic_program_with_duals_and_statistics(solver):
     solve = solver.client.get(stats.extra_stats["result"].id)
     assert (stats.solve_time, stats.num_iters) == (solve.result.seconds, solve.result.iterations)
     assert solve.label == "simplex"
+
+
+def test_a_hinge_loss_with_a_bounded_variable(solver):
+    x, floor = cp.Variable(2), cp.Variable(bounds=[3, 4])
+    margins = cp.multiply(np.array([1, -1]), np.array([[1.0, 0], [0, 2]]) @ x)
+    problem = cp.Problem(cp.Minimize(cp.sum(cp.pos(1 - margins)) + cp.sum_squares(x) + floor))
+    assert problem.solve(solver=solver) == pytest.approx(4)
 
 
 def test_a_second_order_cone(solver):
@@ -89,6 +96,30 @@ def test_nearest_to_measures_a_symmetric_matrix_by_all_its_entries(solver):
     X = cp.Variable((2, 2), symmetric=True)
     cp.Problem(cp.Minimize(0), [cp.sum(X) == 4]).solve(solver=solver, nearest_to={X: 0})
     assert_allclose(X.value, 1, atol=1e-5)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize(
+    "attribute, nearest",
+    [
+        ({}, [[1, -2], [4, 3]]),
+        ({"nonneg": True}, [[1, 0], [4, 3]]),
+        ({"bounds": [0, 2]}, [[1, 0], [2, 2]]),
+        ({"diag": True}, [[1, 0], [0, 3]]),
+        ({"sparsity": ([0, 1], [1, 0])}, [[0, -2], [4, 0]]),
+        ({"symmetric": True}, [[1, 1], [1, 3]]),
+    ],
+)
+def test_nearest_to_follows_a_variables_structure(solver, attribute, nearest):
+    X = cp.Variable((2, 2), **attribute)
+    cp.Problem(cp.Minimize(0), [cp.sum(X) <= 99]).solve(solver=solver, nearest_to={X: [[1, -2], [4, 3]]})
+    assert_allclose(X.value @ np.eye(2), nearest, atol=1e-5)
+
+
+def test_nearest_to_is_refused_in_a_geometric_program(solver):
+    x = cp.Variable(pos=True)
+    with pytest.raises(ValueError, match="nearest_to"):
+        cp.Problem(cp.Minimize(x + 1 / x)).solve(solver=solver, gp=True, nearest_to={x: 1})
 
 
 @pytest.mark.filterwarnings("ignore")

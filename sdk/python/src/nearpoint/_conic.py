@@ -69,18 +69,9 @@ def _select(block: _Block, array: Any) -> Any:
 
 
 class ConicProgram:
-    """`A` and `P` are SciPy sparse matrices. The bounds on x may be infinite."""
+    """`A` and `P` are SciPy sparse matrices."""
 
-    def __init__(
-        self,
-        c: Vector,
-        A: Any,
-        b: Vector,
-        cones: Cones,
-        P: Any = None,
-        lower: Vector | None = None,
-        upper: Vector | None = None,
-    ) -> None:
+    def __init__(self, c: Vector, A: Any, b: Vector, cones: Cones, P: Any = None) -> None:
         self._blocks = [block for block in _blocks(cones) if block.rows.size]
         self._row_count = len(b)
         objective: list[Json] = [{"type": "linear", "c": c}] if c.any() else []
@@ -90,9 +81,6 @@ class ConicProgram:
         constraints = [
             self._constraint(block, _select(block, A), _select(block, b)) for block in self._blocks
         ]
-        bounds = {name: it for name, it in (("lower", lower), ("upper", upper)) if it is not None}
-        if any(np.isfinite(bound).any() for bound in bounds.values()):
-            constraints.append({"type": "box", **bounds})
         self.problem: Json = {"dimension": len(c), "objective": objective, "constraints": constraints}
 
     @staticmethod

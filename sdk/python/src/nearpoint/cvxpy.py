@@ -47,10 +47,7 @@ def _conic_program(data: Json) -> ConicProgram:
     matrices = [it.args[0] for it in data[settings.PARAM_PROB].constr_map[PSD]]
     semidefinite = [(it.shape[-1], it.size // it.shape[-1] ** 2) for it in matrices]
     cones = Cones(dims.zero, dims.nonneg, dims.soc, semidefinite, dims.exp, dims.p3d)
-    bounds = data.get(settings.LOWER_BOUNDS), data.get(settings.UPPER_BOUNDS)
-    return ConicProgram(
-        data[settings.C], data[settings.A], data[settings.B], cones, data.get(settings.P), *bounds
-    )
+    return ConicProgram(data[settings.C], data[settings.A], data[settings.B], cones, data.get(settings.P))
 
 
 def _settings(options: Json, data: Json) -> Json:
@@ -71,7 +68,9 @@ class NEARPOINT(ConicSolver):  # type: ignore[misc]
     """
 
     SUPPORTED_CONSTRAINTS = [Zero, NonNeg, SOC, PSD, ExpCone, PowCone3D]
-    BOUNDED_VARIABLES = True
+    # Bounds come as rows. A solver that takes them apart also gets those that CVXPY infers for its own
+    # variables, and 1.9 infers wrong ones from 0·∞, as in pos(1 - multiply(y, A @ x)).
+    BOUNDED_VARIABLES = False
     EXP_CONE_ORDER = [0, 1, 2]
 
     def __init__(
@@ -138,4 +137,4 @@ class NEARPOINT(ConicSolver):  # type: ignore[misc]
             failure.dual_vars = duals
             return failure
         value = None if result.objective is None else result.objective + inverse_data[settings.OFFSET]
-        return Solution(status, value, {inverse_data[self.VAR_ID]: result.x}, duals, stats)
+        return Solution(status, value, {inverse_data[self.VAR_ID]: result.x}, duals or None, stats)
