@@ -3,7 +3,7 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { InvalidProblem } from '../dist/src/problem/errors.js';
 import { parseProblem } from '../dist/src/problem/parse.js';
 import { solve } from '../dist/src/solve.js';
-import { check, FAMILIES, familyOf, generate } from '../test/support/generator/index.js';
+import { check, FAMILIES, familyOf, generate, kindOf, KINDS } from '../test/support/generator/index.js';
 
 function number(text) {
   if (!(Number(text) >= 0)) throw new InvalidArgumentError('It must be a number, 0 or more.');
@@ -14,6 +14,7 @@ const options = new Command('sweep')
   .option('--from <seed>', 'the first seed', number, 0)
   .option('--count <n>', 'how many problems to run', number, 200)
   .addOption(new Option('--family <name>', 'run only the seeds of one family').choices(Object.keys(FAMILIES)))
+  .addOption(new Option('--kind <name>', 'run only the seeds of one kind').choices(KINDS))
   .option('--method <name>', 'the method; problems that it cannot take are skipped', 'auto')
   .option('--seconds <limit>', 'the time limit of each solve', number, 2)
   .option('--wrong', 'list only wrong claims, not unsolved problems')
@@ -56,21 +57,25 @@ function show(seed) {
 }
 
 function sweep() {
-  const tally = {};
+  const names = KINDS.flatMap((kind) => Object.keys(FAMILIES).map((family) => `${kind} ${family}`));
+  const none = { ok: 0, unsolved: 0, WRONG: 0, skipped: 0, seconds: 0 };
+  const tally = Object.fromEntries([...names, 'all'].map((name) => [name, { ...none }]));
   for (let seed = options.from, done = 0; done < options.count; seed++) {
     if (options.family && familyOf(seed) !== options.family) continue;
+    if (options.kind && kindOf(seed) !== options.kind) continue;
     done++;
     const testCase = generate(seed);
     const { verdict, detail, result } = attempt(testCase);
-    const counts = (tally[testCase.family] ??= { ok: 0, unsolved: 0, WRONG: 0, skipped: 0, seconds: 0 });
-    counts[verdict]++;
-    counts.seconds = Number((counts.seconds + (result?.seconds ?? 0)).toFixed(4));
+    for (const counts of [tally[`${testCase.kind} ${testCase.family}`], tally.all]) {
+      counts[verdict]++;
+      counts.seconds = Number((counts.seconds + (result?.seconds ?? 0)).toFixed(4));
+    }
     if (verdict === 'WRONG' || (verdict === 'unsolved' && !options.wrong)) {
       console.log(`${verdict} ${seed} ${testCase.description}: ${detail.slice(0, 160)}`);
     }
   }
   console.table(tally);
-  return Object.values(tally).some(({ WRONG }) => WRONG > 0);
+  return tally.all.WRONG > 0;
 }
 
 const hasWrongClaim = options.show === undefined ? sweep() : show(options.show);

@@ -7,14 +7,14 @@ import { check, generate } from '../support/generator/index.js';
 import { objectiveAt, violationOf } from '../support/generator/model.js';
 import { Random } from '../support/generator/random.js';
 
-const cases = range(240).map(generate);
+const cases = range(360).map((seed) => generate(seed));
 const solvable = cases.filter(({ outcome }) => outcome === 'optimal');
 
 function claim(testCase, x, fields) {
   const objective = objectiveAt(testCase.problem, x) + testCase.constant;
   const result = {
     outcome: 'optimal',
-    x,
+    x: testCase.dates?.shifted(x) ?? x,
     objective,
     gap: null,
     distanceLowerBound: null,
@@ -67,7 +67,7 @@ describe('the checker', () => {
   });
 
   test('catches a false gap, a false distance bound and a point that is not the nearest', () => {
-    for (const testCase of solvable.filter(({ family }) => family === 'nearest')) {
+    for (const testCase of solvable.filter(({ problem }) => problem.nearestTo)) {
       const { x, units, problem } = testCase;
       expect(claim(testCase, x, { gap: -1e-3 * testCase.objectiveUnit })).toBe('WRONG');
       expect(claim(testCase, x, { distanceLowerBound: Number.MAX_VALUE })).toBe('WRONG');

@@ -5,8 +5,8 @@ import { range } from '../support/generator/arrays.js';
 import { check, generate } from '../support/generator/index.js';
 
 const cases = range(96)
-  .map(generate)
-  .filter(({ x }) => x.length <= 30);
+  .map((seed) => generate(seed))
+  .filter(({ x, kind }) => x.length <= (kind === 'basic' ? 30 : 15));
 
 test.each(cases)('auto solves seed $seed', (testCase) => {
   expect(check(testCase, solveJson(testCase.request)), testCase.description).toEqual({ verdict: 'ok' });
@@ -26,14 +26,14 @@ test.each([
   [174344, 'the first minimiser lies far along a flat stretch'],
   [62948, 'the ray of a cone has noise for a 0'],
 ])('auto makes no false claim on seed %d, where %s', (seed) => {
-  const testCase = generate(seed);
+  const testCase = generate(seed, 'basic');
   expect(check(testCase, solveJson(testCase.request)).verdict).not.toBe('WRONG');
 });
 
 test.each(METHODS)('%s makes no false claim', (name) => {
   const isSmooth = ({ problem }) => problem.objective.every(({ type }) => type !== 'l1');
   const verdicts = cases
-    .filter((testCase) => testCase.family === 'simple' && isSmooth(testCase))
+    .filter((testCase) => testCase.kind === 'basic' && testCase.family === 'simple' && isSmooth(testCase))
     .map((testCase) => {
       const beta =
         name === 'constant-step' ? (0.05 * testCase.units[0] ** 2) / testCase.objectiveUnit : undefined;

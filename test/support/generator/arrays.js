@@ -59,3 +59,13 @@ export function spansWell(rows, n, floor) {
   }
   return true;
 }
+
+/** The consecutive groups of r, for a field `sizes`. */
+export function groupsOf(r, sizes = r.length) {
+  const lengths = Array.isArray(sizes) ? sizes : list(r.length / sizes, () => sizes);
+  let from = 0;
+  return lengths.map((length) => r.slice(from, (from += length)));
+}
+
+export const coneGroups = ({ type, sizes }, r) =>
+  groupsOf(r, ['exponential-cone', 'power-cone'].includes(type) ? 3 : sizes);

@@ -30,7 +30,7 @@ export function check(testCase, result) {
 function faultIn(testCase, result) {
   const isOptimal = result.outcome === 'optimal';
   if (!result.x) return isOptimal ? 'x is missing' : undefined;
-  const x = Array.from(result.x);
+  const x = testCase.dates ? testCase.dates.plain(Array.from(result.x)) : Array.from(result.x);
   if (!x.every(Number.isFinite)) return 'x is not finite';
   const values = measure(testCase, x);
   return (
@@ -39,26 +39,36 @@ function faultIn(testCase, result) {
   );
 }
 
-function measure({ problem, x: answer, units, objectiveUnit }, x) {
+function measure({ problem, x: answer, units, objectiveUnit, dates }, x) {
   const sizeAt = (point) => sum(termValues(problem, point).map(Math.abs).filter(Number.isFinite));
   const minimum = objectiveAt(problem, answer);
   const scale = Math.max(objectiveUnit, sizeAt(answer));
   // Far from the answer, f may be a small difference of terms that grow with the square of x.
   const reach = Math.max(1, maxAbs(x.map((entry, j) => entry / units[j])));
+  // No x can hold the intercept of a date more closely than its own rounding.
+  const coarseness = dates
+    ? 4 * Number.EPSILON * dates.size * reach * Math.max(scale, sizeAt(plus(answer, units)))
+    : 0;
   const rounding = ROUNDING * (scale + sizeAt(x)) + 1e-14 * objectiveUnit * x.length * reach ** 2;
   const isZero = Math.abs(minimum) <= ROUNDING * scale;
   const allowed = TOLERANCE * (isZero ? Math.max(scale, sizeAt(plus(answer, units))) : Math.abs(minimum));
-  return { value: objectiveAt(problem, x), minimum, rounding, allowed: allowed + rounding };
+  return {
+    value: objectiveAt(problem, x),
+    minimum,
+    rounding,
+    coarseness,
+    allowed: allowed + rounding + coarseness,
+  };
 }
 
 /** What holds for every outcome: the reported objective is f(x), and the reported bounds are bounds. */
-function reportFault(testCase, result, { value, minimum, rounding }) {
+function reportFault(testCase, result, { value, minimum, rounding, coarseness }) {
   const { problem, constant, x: answer } = testCase;
   const reportError = Math.abs(result.objective - constant - value);
-  if (result.objective !== null && reportError > 100 * rounding + 1e-15 * Math.abs(constant)) {
+  if (result.objective !== null && reportError > 100 * rounding + coarseness + 1e-15 * Math.abs(constant)) {
     return `it reports objective ${result.objective} where f(x) is ${value + constant}`;
   }
-  if (result.gap !== null && value - minimum > result.gap + rounding) {
+  if (result.gap !== null && value - minimum > result.gap + rounding + coarseness) {
     return `gap ${short(result.gap)} is below the true ${short(value - minimum)}`;
   }
   if (!problem.nearestTo || result.distanceLowerBound === null) return;

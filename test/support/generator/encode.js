@@ -34,8 +34,19 @@ export function encode(problem, random) {
       ? { format, rows: rows.length, cols: rows[0].length, ...FORMS[format](rows, random) }
       : rows;
   };
+  // A cap often names its own variables, within which its terms' indices count.
+  const capFields = (terms) => {
+    const isNested = terms.every(({ indices }) => indices) && random.chance(0.7);
+    const own = isNested ? random.shuffled([...new Set(terms.flatMap(({ indices }) => indices))]) : undefined;
+    const within = (term) => ({
+      ...term,
+      indices: own ? term.indices.map((j) => own.indexOf(j)) : term.indices,
+    });
+    return { indices: own, terms: terms.map(within).map(entry), unit: undefined };
+  };
   const entry = (fields) => ({
     ...fields,
+    ...(fields.terms && capFields(fields.terms)),
     A: matrix(fields.A),
     Q: matrix(fields.Q),
     weight: fields.weight === 1 ? undefined : fields.weight,

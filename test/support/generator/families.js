@@ -39,12 +39,13 @@ function separate(draft) {
   const margin = random.pick([1 / 64, 1 / 4, 1, 8]);
   const beyond = plus(x, normal.map(Math.sign), margin);
   const bound = (side) => beyond.map((entry, j) => (side * normal[j] > 0 ? entry : null));
-  const entry = random.pick([
+  const entries = [
     { type: 'halfspace', a: scaled(-1, normal), b: -dot(normal, beyond) },
     { type: 'hyperplane', a: normal, b: dot(normal, beyond) },
     { type: 'box', lower: bound(1), upper: bound(-1) },
     { type: 'ball', center: plus(beyond, normal, 1 / norm(normal)), radius: 1 },
-  ]);
+  ];
+  const entry = random.pick(draft.kind === 'dates' ? entries.slice(0, 2) : entries);
   sets.splice(random.integer(0, sets.length), 0, new Piece(entry.type, n).with(entry));
 }
 
@@ -77,3 +78,11 @@ export const FAMILIES = {
 const ROTA = [...list(3, () => ['simple', 'mixed', 'nearest']).flat(), 'mixed', 'infeasible', 'unbounded'];
 
 export const familyOf = (seed) => ROTA[seed % ROTA.length];
+
+/**
+ * What the entries are drawn from. `basic` has the smooth terms, l1 and the sets that every method takes. `conic`
+ * adds the other terms, cones behind matrices and caps. `dates` has them too, and a column far from its origin.
+ */
+export const KINDS = ['basic', 'conic', 'dates'];
+
+export const kindOf = (seed) => KINDS[[0, 1, 1, 2][Math.floor(seed / ROTA.length) % 4]];

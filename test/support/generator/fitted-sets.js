@@ -1,5 +1,6 @@
 // Sets that can be placed around any x*, so they may overlap others.
 import { dot, identity, maxAbs, minus, norm, scaled, sum, times, unit } from './arrays.js';
+import { CONES } from './boosts.js';
 import { Piece } from './piece.js';
 
 /** Limits for one row: loose, tight on a side, or an equation. On a ray, no limit stands in its way. */
@@ -133,4 +134,4 @@ export const FITTED_SETS = {
 
 /** Sets that hold every variable they act on within a bounded range. */
 export const BOUNDED_SETS = ['ball', 'l1-ball', 'simplex', 'nuclear-ball'];
-export const CURVED_SETS = ['ball', 'ellipsoid', 'second-order-cone', 'psd', 'nuclear-ball'];
+export const CURVED_SETS = ['ball', 'ellipsoid', 'nuclear-ball', 'at-most', ...CONES];

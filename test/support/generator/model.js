@@ -1,8 +1,10 @@
 // Terms and sets evaluated plainly on arrays, sharing nothing with the solver or with the builders.
 import {
+  coneGroups,
   dot,
   eigenvalues,
   entryOf,
+  groupsOf,
   identity,
   list,
   maxAbs,
@@ -13,9 +15,10 @@ import {
   times,
   unit,
 } from './arrays.js';
+import { CONES } from './boosts.js';
 
 const imageOf = ({ A }, x) => (A ? times(A, x) : x);
-const residualOf = (entry, x) => imageOf(entry, x).map((z, i) => z - entryOf(entry.b, i, 0));
+export const residualOf = (entry, x) => imageOf(entry, x).map((z, i) => z - entryOf(entry.b, i, 0));
 const weighted = ({ rowWeights }, losses) =>
   sum(losses.map((loss, i) => (rowWeights?.[i] === 0 ? 0 : (rowWeights?.[i] ?? 1) * loss)));
 const ofResiduals = (loss) => (term, x) =>
@@ -35,7 +38,44 @@ function softMaximum(values) {
   return top + Math.log(sum(values.map((value) => Math.exp(value - top))));
 }
 
+/** The eigenvalues of [0 X; Xᵀ 0] are ± the singular values of X. */
+function nuclearNorm(x, [height, width]) {
+  const block = (i, j) => (i < height && j >= height ? x[i * width + j - height] : 0);
+  const dilation = list(height + width, (i) => list(height + width, (j) => block(i, j) + block(j, i)));
+  return sum(eigenvalues(dilation).map(Math.abs)) / 2;
+}
+
+/** Of the symmetric part of a square matrix, which is given row by row. */
+function spectrumOf(r) {
+  const R = groupsOf(r, Math.sqrt(r.length));
+  const symmetric = R.map((row, i) => row.map((entry, j) => (entry + R[j][i]) / 2));
+  return { values: eigenvalues(symmetric), asymmetry: maxAbs(minus(r, symmetric.flat())) };
+}
+
+const negativeLog = (value) => (value > 0 ? -Math.log(value) : Infinity);
+
 const VALUES = {
+  hinge: ofImages((z, { labels }, i) => Math.max(0, 1 - labels[i] * z)),
+  quantile: ofImages((z, { b, level }, i) =>
+    Math.max(level * (entryOf(b, i, 0) - z), (1 - level) * (z - entryOf(b, i, 0))),
+  ),
+  'negative-log': (term, x) => weighted(term, residualOf(term, x).map(negativeLog)),
+  norm({ p, ...term }, x) {
+    const lengthOf = (r) =>
+      p === 'inf' ? maxAbs(r) : sum(r.map((entry) => Math.abs(entry) ** p)) ** (1 / p);
+    return sum(groupsOf(residualOf(term, x), term.sizes).map(lengthOf));
+  },
+  'sum-largest': (term, x) =>
+    sum(
+      residualOf(term, x)
+        .sort((u, v) => v - u)
+        .map((r, i) => r * Math.max(0, Math.min(1, term.count - i))),
+    ),
+  'nuclear-norm': (term, x) => nuclearNorm(residualOf(term, x), term.shape),
+  'negative-log-det'(term, x) {
+    const { values, asymmetry } = spectrumOf(residualOf(term, x));
+    return asymmetry > 1e-6 * maxAbs(values) ? Infinity : sum(values.map(negativeLog));
+  },
   linear: ({ c }, x) => dot(c, x),
   quadratic: ({ Q, c, constant = 0 }, x) => dot(x, times(Q, x)) / 2 + (c ? dot(c, x) : 0) + constant,
   'least-squares': ofResiduals((r) => r ** 2 / 2),
@@ -96,34 +136,64 @@ export function excesses({ A, lower, upper }, x) {
 }
 
 const offsetOf = ({ center }, x) => x.map((entry, j) => entry - entryOf(center, j, 0));
-const asRows = (x, height, width) => list(height, (i) => x.slice(i * width, (i + 1) * width));
 
 /** Each gives the excess, and the size to which it compares, from x and the sizes of x's entries. */
 const CURVED = {
   ball: (set, x) => [norm(offsetOf(set, x)) - set.radius, set.radius],
   'l1-ball': (set, x) => [sum(offsetOf(set, x).map(Math.abs)) - set.radius, set.radius],
   ellipsoid: (set, x) => [norm(residualOf(set, x)) - set.radius, set.radius],
-  'second-order-cone': (_, x, sizes) => [norm(x.slice(1)) - x[0], maxAbs(sizes)],
-  psd({ size }, x, sizes) {
-    const X = asRows(x, size, size);
-    const symmetric = X.map((row, i) => row.map((entry, j) => (entry + X[j][i]) / 2));
-    return [
-      Math.max(maxAbs(minus(x, symmetric.flat())), -Math.min(...eigenvalues(symmetric))),
-      maxAbs(sizes),
-    ];
-  },
-  'nuclear-ball'({ shape: [height, width], radius }, x) {
-    // The eigenvalues of [0 X; Xᵀ 0] are ± the singular values of X.
-    const block = (i, j) => (i < height && j >= height ? x[i * width + j - height] : 0);
-    const dilation = list(height + width, (i) => list(height + width, (j) => block(i, j) + block(j, i)));
-    return [sum(eigenvalues(dilation).map(Math.abs)) / 2 - radius, radius];
+  'nuclear-ball': ({ shape, radius }, x) => [nuclearNorm(x, shape) - radius, radius],
+  'at-most'({ terms, limit, unit }, x) {
+    const values = termValues({ objective: terms }, x);
+    return [sum(values) - limit, Math.max(unit, sum(values.map(Math.abs).filter(Number.isFinite)))];
   },
 };
+
+/** For each cone, a direction into it and a test of membership. */
+const CONE_TESTS = {
+  'second-order-cone': [(i) => i === 0, ([t, ...rest]) => norm(rest) <= t],
+  'rotated-cone': [(i) => i < 2, ([u, v, ...rest]) => u >= 0 && v >= 0 && dot(rest, rest) <= 2 * u * v],
+  'exponential-cone': [(i) => [-1, 0.5, 1][i], ([r, s, t]) => s > 0 && r <= s * Math.log(t / s)],
+  'power-cone': [(i) => i < 2, ([u, v, w], alpha) => Math.abs(w) <= u ** alpha * v ** (1 - alpha)],
+};
+
+/** How far a group must move to lie in its cone, relative to `size` and to within a factor of 2. */
+export function coneExcess(type, r, size, alpha) {
+  if (type === 'psd') {
+    const { asymmetry, values } = spectrumOf(r);
+    return Math.max(asymmetry, -Math.min(...values)) / size;
+  }
+  const [inward, holds] = CONE_TESTS[type];
+  let step = 2 ** -56;
+  while (
+    step < 8 &&
+    !holds(
+      r.map((entry, i) => entry / size + step * inward(i)),
+      alpha,
+    )
+  )
+    step *= 2;
+  return step / 2;
+}
+
+/** A group counts against its largest product or entry of b. */
+function coneViolation(set, x, sizes) {
+  const rowSizes = (set.A ?? identity(x.length)).map((row, i) =>
+    Math.max(maxAbs(row.map((entry, j) => entry * sizes[j])), Math.abs(entryOf(set.b, i, 0))),
+  );
+  const groupSizes = coneGroups(set, rowSizes).map((group) => maxAbs(group) || 1);
+  return maxAbs(
+    coneGroups(set, residualOf(set, x)).map((r, g) =>
+      coneExcess(set.type, r, groupSizes[g], entryOf(set.alpha, g)),
+    ),
+  );
+}
 
 /** A set's violation relative to its own size, in which no variable counts as less than its unit. */
 export function violationOf(set, whole, units) {
   const x = partOf(set, whole);
   const sizes = partOf(set, units).map((size, j) => Math.max(size, Math.abs(x[j])));
+  if (CONES.includes(set.type)) return coneViolation(set, x, sizes);
   const parts = linearParts(set, x.length);
   if (!parts) {
     const [excess, size] = CURVED[set.type](set, x, sizes);

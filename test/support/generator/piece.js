@@ -10,12 +10,17 @@ export const onGrid = (value) => Math.round(value * GRID) / GRID;
 /** The high half of a number's digits (Veltkamp's split). */
 const upperHalf = (value) => 134217729 * value - (134217729 * value - value);
 
+/** What rounding takes from a·b. */
+export function productError(a, b) {
+  const [f, e] = [upperHalf(a), upperHalf(b)];
+  return f * e - a * b + f * (b - e) + (a - f) * e + (a - f) * (b - e);
+}
+
 /** total += factor·row, without any rounding. */
 export function addExactly(total, factor, row) {
   row.forEach((entry, j) => {
     const product = factor * entry;
-    const [f, e] = [upperHalf(factor), upperHalf(entry)];
-    const lost = f * e - product + f * (entry - e) + (factor - f) * e + (factor - f) * (entry - e);
+    const lost = productError(factor, entry);
     const next = total[j] + product;
     if (lost !== 0 || next - total[j] !== product || next - product !== total[j]) throw new Redraw();
     total[j] = next;

@@ -13,7 +13,7 @@ function nonnegativeBlock(site, type) {
 }
 
 /** An integer vector (t, v) with t = ‖v‖ > 0. */
-function coneEdge(random, n) {
+export function coneEdge(random, n) {
   for (;;) {
     const v = list(n - 1, () => random.integer(-4, 4));
     if (Number.isInteger(norm(v)) && norm(v) > 0) return [norm(v), ...v];
@@ -21,15 +21,35 @@ function coneEdge(random, n) {
 }
 
 /** Orthogonal vectors of one length, with short binary fractions as entries: a scaled reflection. */
-function orthogonalBasis(random, n) {
+export function orthogonalBasis(random, n) {
   const v = list(n, (i) => (i === 0 ? 1 : random.integer(-2, 2)));
   const square = dot(v, v);
   const shrink = 2 ** -Math.ceil(Math.log2(square));
   return random.shuffled(identity(n).map((e, i) => scaled(shrink, plus(scaled(square, e), v, -2 * v[i]))));
 }
 
-function write(x, values) {
+export function write(x, values) {
   values.forEach((value, j) => (x[j] = value));
+}
+
+/** Puts x* in a cone, on the ray through `edge` or at the apex. `inward` and `polar` lead into it and its polar. */
+export function placeInCone(site, type, { edge, normal, inward, polar }) {
+  const { x, random } = site;
+  const n = x.length;
+  const piece = new Piece(type, n);
+  const place = random.pick(['inside', 'edge', 'edge', 'edge', 'apex', 'apex held']);
+  write(x, place === 'inside' ? plus(edge, inward) : place === 'edge' ? edge : zeros(n));
+  if (place === 'inside') return piece;
+  const multiplier = site.curvedMultiplier();
+  piece.touch(multiplier, place === 'apex held' ? plus(normal, polar) : normal);
+  if (multiplier === 0) return piece;
+  // The normal exposes the apex alone, or the ray through `edge`.
+  const lead = edge.findIndex((entry) => entry !== 0);
+  for (let j = 0; j < n; j++)
+    if (j !== lead) piece.fixed.push(minus(unit(n, j, edge[lead]), unit(n, lead, edge[j])));
+  if (place === 'apex held') piece.fixed.push(edge);
+  if (place === 'apex') piece.edge(1, edge);
+  return piece;
 }
 
 export const SHAPED_SETS = {
@@ -63,21 +83,10 @@ export const SHAPED_SETS = {
   },
 
   'second-order-cone'(site) {
-    const { x, random } = site;
-    const n = x.length;
-    const piece = new Piece('second-order-cone', n);
-    const edge = scaled(0.25, coneEdge(random, n));
-    const place = random.pick(['inside', 'edge', 'edge', 'edge', 'apex', 'apex held']);
-    write(x, place === 'inside' ? plus(edge, unit(n, 0)) : place === 'edge' ? edge : zeros(n));
-    if (place === 'inside') return piece;
-    const multiplier = site.curvedMultiplier();
-    piece.touch(multiplier, [-edge[0] - (place === 'apex held' ? 1 : 0), ...edge.slice(1)]);
-    if (multiplier === 0) return piece;
-    // The normal exposes the apex alone, or the ray through `edge`.
-    for (let j = 1; j < n; j++) piece.fixed.push(minus(unit(n, j, edge[0]), unit(n, 0, edge[j])));
-    if (place === 'apex held') piece.fixed.push(edge);
-    if (place === 'apex') piece.edge(1, edge);
-    return piece;
+    const n = site.x.length;
+    const edge = scaled(0.25, coneEdge(site.random, n));
+    const boundary = { edge, normal: edge.with(0, -edge[0]), inward: unit(n, 0), polar: unit(n, 0, -1) };
+    return placeInCone(site, 'second-order-cone', boundary);
   },
 
   psd(site) {

@@ -10,6 +10,11 @@ export class Site {
     Object.assign(this, style, fields);
   }
 
+  /** A site on other values, such as a group of r, in the same style. */
+  on(x, fields) {
+    return new Site(this, { x, ray: null, ...fields });
+  }
+
   redraw() {
     throw new Redraw();
   }

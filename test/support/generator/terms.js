@@ -16,7 +16,7 @@ import {
 import { addExactly, onGrid, Piece, Redraw } from './piece.js';
 
 /** A term Σ wᵢ·g(aᵢ·x). `fit` gives a row's data and slope, and `flat` or `edge` where g is straight there. */
-function rowTerm(type, field, fit, { parameters = () => ({}), adapt = (site, a) => a } = {}) {
+export function rowTerm(type, field, fit, { parameters = () => ({}), adapt = (site, a) => a } = {}) {
   return (site) => {
     const { random, x, weight } = site;
     const chosen = parameters(site);
@@ -47,7 +47,7 @@ function moderate({ x }, a) {
 }
 
 /** On a ray, a label that makes the margin grow. */
-function labelFor({ random, ray }, z, a, agreement) {
+export function labelFor({ random, ray }, z, a, agreement) {
   return Math.sign(ray ? dot(a, ray) : 0) || (random.chance(agreement) ? 1 : -1) * (Math.sign(z) || 1);
 }
 
@@ -212,15 +212,16 @@ export const TERMS = {
     return piece.with({ ...site.matrixField(A), b: minus(times(A, site.x), r) });
   },
 
-  'total-variation'({ random, x, shape, weight }) {
+  'total-variation'({ random, x, shape, weight, isUnsmoothed }) {
     const [height, width] = shape;
-    const smoothing = random.pick([0.125, 0.5, 1]);
+    const smoothing = isUnsmoothed ? 0 : random.pick([0.125, 0.5, 1]);
     const piece = new Piece('total-variation', x.length).with({ shape, smoothing });
     x.forEach((_, p) => {
       const neighbours = [p + width < height * width && p + width, (p + 1) % width > 0 && p + 1];
       const rows = neighbours.filter(Boolean).map((q) => minus(unit(x.length, q), unit(x.length, p)));
       const length = Math.hypot(...times(rows, x), smoothing);
-      for (const row of rows) piece.pin(onGrid((weight * dot(row, x)) / length), row);
+      for (const row of rows) piece.push(length && onGrid((weight * dot(row, x)) / length), row);
+      if (smoothing || length === 0) piece.fixed.push(...rows);
     });
     return piece;
   },
@@ -241,7 +242,12 @@ export const EXACT_TERMS = [
   'squared-hinge',
   'kl-divergence',
   'l1',
+  'hinge',
+  'quantile',
+  'norm',
+  'sum-largest',
+  'nuclear-norm',
 ];
-export const NEED_A_MATRIX = ['quadratic', 'logistic', 'squared-hinge', 'poisson'];
+export const NEED_A_MATRIX = ['quadratic', 'logistic', 'squared-hinge', 'poisson', 'hinge'];
 export const HAVE_NO_ROWS = ['linear', 'entropy'];
 export const ON_A_GRID = ['softmax', 'total-variation'];
