@@ -62,6 +62,20 @@ def test_exponential_cones(solver):
     assert_allclose(p.value, np.exp(gain) / np.exp(gain).sum(), atol=1e-4)
 
 
+def test_a_perspective(solver):
+    x, s = cp.Variable(), cp.Variable(nonneg=True)
+    problem = cp.Problem(cp.Minimize(cp.perspective(cp.square(x), s) + s), [x == 3])
+    assert problem.solve(solver=solver) == pytest.approx(6)
+
+
+def test_parameters_and_infinite_limits(solver):
+    x, limit = cp.Variable(2), cp.Parameter()
+    problem = cp.Problem(cp.Minimize(cp.sum_squares(x - 3)), [x <= np.array([np.inf, 2]), x[0] <= limit])
+    for limit.value in (1, 5):
+        problem.solve(solver=solver)
+        assert_allclose(x.value, [min(limit.value, 3), 2], atol=1e-6)
+
+
 def test_a_power_cone(solver):
     x, y, z = cp.Variable(), cp.Variable(), cp.Variable()
     cp.Problem(cp.Maximize(z), [cp.PowCone3D(x, y, z, 0.3), x + y == 1]).solve(solver=solver)

@@ -11,6 +11,7 @@ from cvxpy.constraints import PSD, SOC, ExpCone, NonNeg, PowCone3D, Zero
 from cvxpy.error import SolverError
 from cvxpy.reductions.solution import Solution, failure_solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from cvxpy.reductions.solvers.defines import SOLVER_MAP_CONIC
 from cvxpy.reductions.solvers.utilities import extract_dual_value, get_dual_values
 
 from ._conic import Cones, ConicProgram
@@ -79,6 +80,8 @@ class NEARPOINT(ConicSolver):  # type: ignore[misc]
         super().__init__()
         self.client = url if isinstance(url, Nearpoint) else Nearpoint(url, api_key=api_key)
         self.options = _checked(options)
+        # To rewrite `perspective`, CVXPY looks the solver up by name. This does not make it a default.
+        SOLVER_MAP_CONIC[self.name()] = self
 
     def name(self) -> str:
         return "NEARPOINT"
