@@ -3,8 +3,10 @@
 export { choleskySolve, factorTriangle, solvePanelRows } from './cholesky';
 export { findSupport } from './dense';
 export { multiplyRows, pack } from './gemm';
+export { factorPanels } from './ldl';
 export { evaluateLoss, evaluateSoftmax } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
+export { solveFactored } from './substitute';
 export { vector } from './vector';
 export { findRoots, fitWeights, formVectors } from './secular';
 export { multiplySmall, substituteRows } from './small';

@@ -6,8 +6,8 @@ import { kernels } from '../kernels/index.js';
 export const KERNEL_COST = 0.25;
 /** A multiply-add, or a copy, in a plain loop with indirect addresses. */
 export const SCALAR_COST = 6;
-/** The same in a sparse factor, whose loops the native kernel has in C. */
-export const INDEXED_COST = kernels.name === 'native' ? 2.5 : 8;
+/** The same in a sparse factor, whose loops are in the kernels. */
+export const INDEXED_COST = kernels.name === 'native' ? 2.5 : 4;
 /** The most entries that one factor may hold: 320 MB. */
 export const MAX_FACTOR_ENTRIES = 40e6;
 

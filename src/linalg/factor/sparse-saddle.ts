@@ -58,7 +58,10 @@ export class SparseSaddle implements BackEnd {
     if (!pattern) return Infinity;
     const entries = parts.reduce((total, { data }) => total + data.indptr[data.rows], 0);
     return (
-      8 * pattern.valueStart[pattern.panelCount] + 4 * pattern.rows.length + 12 * entries + 72 * this.size
+      8 * pattern.valueStart[pattern.panelCount] +
+      4 * (pattern.rows.length + pattern.targets.length) +
+      12 * entries +
+      72 * this.size
     );
   }
 

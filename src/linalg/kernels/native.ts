@@ -83,9 +83,10 @@ function rowKernels({ times, addTransposed, addLossGradient }: Addon): RowKernel
 
 function panelKernels({ factorPanels, solveFactored }: Addon, factor: SparseFactor): PanelKernels {
   const { panelCount, order, firstColumn, rowStart, rows, valueStart, panelOf } = factor.pattern;
+  const { narrowCount, targetStart, targets } = factor.pattern;
   const { values, pivots, magnitudes, waiting, nextWaiting, nextRow, rowAddress, replaced } = factor;
-  const stored = [panelCount, order, firstColumn, rowStart, rows, valueStart, values, pivots];
-  const lists = [panelOf, waiting, nextWaiting, nextRow, rowAddress, replaced];
+  const stored = [panelCount, narrowCount, order, firstColumn, rowStart, rows, valueStart, values, pivots];
+  const lists = [panelOf, targetStart, targets, waiting, nextWaiting, nextRow, rowAddress, replaced];
   return {
     factorFrom: (first) => factorPanels(...stored, magnitudes, factor.positiveCount, ...lists, first),
     solve: (b) => solveFactored(...stored, factor.permuted, b),

@@ -19,6 +19,13 @@ export interface Pattern {
   rows: Int32Array;
   /** Its entries are stored row by row from valueStart[s]. */
   valueStart: Int32Array;
+  /**
+   * The first panels are single, short columns that depend only on each other. Each updates the rest as soon as it is
+   * finished: for its rows q and p < q below the diagonal, in that order, from targets[targetStart[s]] on.
+   */
+  narrowCount: number;
+  targetStart: Int32Array;
+  targets: Int32Array;
   /** Of one numeric factorisation. */
   cost: number;
 }

@@ -148,8 +148,7 @@ export interface Kernels {
   factorPanel(a: Vec, n: number, from: number, to: number, diagonal: Vec, tolerance: number): number;
   choleskySolve(l: Vec, n: number, x: Vec): void;
   readonly square: SquareKernels;
-  /** Without it, ../factor/sparse/panels.ts does this work. */
-  panelsOf?(factor: SparseFactor): PanelKernels;
+  panelsOf(factor: SparseFactor): PanelKernels;
   /** Copies these columns of a dense matrix to the compact `out`. Without it, a plain loop does. */
   gatherColumns?(values: Vec, rows: number, cols: number, columns: Int32Array, count: number, out: Vec): void;
   /** Does rows from <= a < to of the job, after those before them. Without it, a plain loop does. */

@@ -17,6 +17,8 @@ const NAMES = [
   'factorTriangle',
   'solvePanelRows',
   'choleskySolve',
+  'factorPanels',
+  'solveFactored',
   'multiplySmall',
   'substituteRows',
   'reduceRows',

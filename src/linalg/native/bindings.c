@@ -142,16 +142,16 @@ static double call_solve_secular(Caller caller, const Argument *a) {
 }
 
 static double call_factor_panels(Caller caller, const Argument *a) {
-  Factor factor = {a[0].size,   a[1].array,  a[2].array,  a[3].array, a[4].array,  a[5].array,
-                   a[6].array,  a[7].array,  a[8].array,  a[9].size,  a[10].array, a[11].array,
-                   a[12].array, a[13].array, a[14].array, a[15].array};
-  return factor_panels(&factor, a[16].size);
+  Factor factor = {a[0].size,   a[1].size,   a[2].array,  a[3].array,  a[4].array,  a[5].array,  a[6].array,
+                   a[7].array,  a[8].array,  a[9].array,  a[10].size,  a[11].array, a[12].array, a[13].array,
+                   a[14].array, a[15].array, a[16].array, a[17].array, a[18].array};
+  return factor_panels(&factor, a[19].size);
 }
 
 static double call_solve_factored(Caller caller, const Argument *a) {
-  Factor factor = {a[0].size, a[1].array, a[2].array, a[3].array,
-                   a[4].array, a[5].array, a[6].array, a[7].array};
-  return solve_factored(&factor, a[8].array, a[9].array), 0;
+  Factor factor = {a[0].size,  a[1].size,  a[2].array, a[3].array, a[4].array,
+                   a[5].array, a[6].array, a[7].array, a[8].array};
+  return solve_factored(&factor, a[9].array, a[10].array), 0;
 }
 
 static double call_rough_copy(Caller caller, const Argument *a) {
@@ -219,8 +219,8 @@ static const Binding BINDINGS[] = {
     {"substituteRows", "ssFsssFss", call_substitute_rows},
     {"reduceRows", "FsssFF", call_reduce_rows},
     {"solveSecular", "sdFsF", call_solve_secular},
-    {"factorPanels", "sIIIIIFFFsIIIIIIs", call_factor_panels},
-    {"solveFactored", "sIIIIIFFFF", call_solve_factored},
+    {"factorPanels", "ssIIIIIFFFsIIIIIIIIs", call_factor_panels},
+    {"solveFactored", "ssIIIIIFFFF", call_solve_factored},
     {"roughCopy", "IsssFd", call_rough_copy},
     {"roughGram", "IsssFFFFd", call_rough_gram},
     {"gatherColumns", "FssIsF", call_gather_columns},

@@ -182,11 +182,11 @@ void solve_secular(Context *context, Size k, double floor, double *lists, Size s
 // ldl.c and substitute.c: `SparseFactor` in ../kernels/sparse-types.ts describes the fields.
 #define MAX_SUPERNODE 48
 typedef struct {
-  Size panel_count;
+  Size panel_count, narrow_count;
   const int32_t *order, *first_column, *row_start, *rows, *value_start;
   double *values, *pivots, *magnitudes;
   Size positive_count;
-  const int32_t *panel_of;
+  const int32_t *panel_of, *target_start, *targets;
   int32_t *waiting, *next_waiting, *next_row, *row_address, *replaced;
 } Factor;
 

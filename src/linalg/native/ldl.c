@@ -1,4 +1,4 @@
-// Left-looking supernodal L·D·Lᵀ. ../factor/sparse/panels.ts is the same method for the WebAssembly kernel.
+// Supernodal L·D·Lᵀ. Narrow columns update the rest at once; every other panel gathers its updates when its turn comes.
 #include <float.h>
 
 #include "simd.h"
@@ -163,9 +163,26 @@ INLINE void eliminate(const Factor *f, Size panel, Size width) {
   }
 }
 
+INLINE void eliminate_narrow(Size height, const Factor *f, Size k) {
+  const int32_t *rows = f->rows + f->row_start[k] + 1, *target = f->targets + f->target_start[k];
+  double *restrict column = f->values + f->row_start[k] + 1, inverse = settle_pivot(f, k);
+  for (Size q = 0; q < height; q++) {
+    double entry = column[q], term = entry * (column[q] = entry * inverse);
+    f->pivots[rows[q]] -= term;
+    f->magnitudes[rows[q]] += fabs(term);
+    for (Size p = 0; p < q; p++, target++) f->values[*target] = fma(-entry, column[p], f->values[*target]);
+  }
+}
+
 Size factor_panels(const Factor *factor, Size panel) {
   const Factor copy = *factor, *f = &copy;
-  for (Size work = 0; panel < f->panel_count && work < WORK_BETWEEN_CHECKS; panel++) {
+  Size work = 0;
+  for (; panel < f->narrow_count && work < WORK_BETWEEN_CHECKS; panel++) {
+    Size height = f->row_start[panel + 1] - f->row_start[panel] - 1;
+    FOR_HEIGHT(height, eliminate_narrow, f, panel);
+    work += (height + 2) * (height + 2);
+  }
+  for (; panel < f->panel_count && work < WORK_BETWEEN_CHECKS; panel++) {
     Size width = f->first_column[panel + 1] - f->first_column[panel], at = f->value_start[panel];
     for (Size p = f->row_start[panel]; p < f->row_start[panel + 1]; p++, at += width)
       f->row_address[f->rows[p]] = at;

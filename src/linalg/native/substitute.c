@@ -62,21 +62,47 @@ INLINE void backward_wide(Panel p, double *x) {
   }
 }
 
-void solve_factored(const Factor *f, double *x, double *b) {
+INLINE void forward_narrow(Size height, const Factor *f, Size k, double *x) {
+  double known = x[k];
+  for (Size p = f->row_start[k] + 1, i = 0; i < height; i++, p++)
+    x[f->rows[p]] = fma(-f->values[p], known, x[f->rows[p]]);
+}
+
+// The nearest row comes last, since it is the one that may still be on its way.
+INLINE void backward_narrow(Size height, const Factor *f, Size k, double *x) {
+  double entry = x[k];
+  for (Size p = f->row_start[k] + height, i = 0; i < height; i++, p--)
+    entry = fma(-f->values[p], x[f->rows[p]], entry);
+  x[k] = entry;
+}
+
+void solve_factored(const Factor *factor, double *x, double *b) {
+  const Factor copy = *factor, *f = &copy;
   Size size = f->first_column[f->panel_count];
   for (Size k = 0; k < size; k++) x[k] = f->pivots[k] == 0 ? 0 : b[f->order[k]];
-  for (Size s = 0; s < f->panel_count; s++) {
+  for (Size k = 0; k < f->narrow_count; k++) {
+    Size height = f->row_start[k + 1] - f->row_start[k] - 1;
+    FOR_HEIGHT(height, forward_narrow, f, k, x);
+  }
+  for (Size s = f->narrow_count; s < f->panel_count; s++) {
     Panel p = panel_at(f, s);
     if (p.width == 1) forward_rows(1, p, 0, 1, p.height, x);
     else if (p.width == 2) forward_rows(2, p, 0, 1, p.height, x);
     else forward_wide(p, x);
   }
-  for (Size k = 0; k < size; k++) x[k] = f->pivots[k] == 0 ? 0 : x[k] / f->pivots[k];
-  for (Size s = f->panel_count - 1; s >= 0; s--) {
+  for (Size k = 0; k < size; k += 4) {
+    Quad pivots = load_first(f->pivots + k, size - k), is_kept = _mm256_cmp_pd(pivots, splat(0), _CMP_NEQ_UQ);
+    store_first(x + k, size - k, _mm256_and_pd(is_kept, load_first(x + k, size - k) / pivots));
+  }
+  for (Size s = f->panel_count - 1; s >= f->narrow_count; s--) {
     Panel p = panel_at(f, s);
     if (p.width == 1) backward_columns(1, p, 0, 1, p.height, x);
     else if (p.width == 2) backward_columns(2, p, 0, 2, p.height, x);
     else backward_wide(p, x);
+  }
+  for (Size k = f->narrow_count - 1; k >= 0; k--) {
+    Size height = f->row_start[k + 1] - f->row_start[k] - 1;
+    FOR_HEIGHT(height, backward_narrow, f, k, x);
   }
   for (Size k = 0; k < size; k++) b[f->order[k]] = x[k];
 }

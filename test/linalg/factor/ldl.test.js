@@ -19,7 +19,10 @@ describe.each(modules)('sparse L·D·Lᵀ on the %s kernel', (_, { SparseLdl, an
     [1, 1],
     [7, 0.5],
     [53, 1],
+    [16, 1],
+    [19, 1],
     [150, 0.01],
+    [400, 0.008],
     [300, 0.02],
     [201, 0.2],
   ])('recovers a known solution on %i nodes at density %f, with some dropped', (n, density) => {

@@ -5,12 +5,21 @@ import { FACTOR_PADDING, type PanelKernels, type SparseFactor } from '../../kern
 import { SparseMatrix } from '../../matrices/stored.js';
 import type { Matrix, Vec } from '../../types.js';
 import { abs, gather } from '../../vector.js';
-import { indexVector, vector } from '../../workspace.js';
+import { indexVector, resident, vector } from '../../workspace.js';
 import type { LowerPart } from './graph.js';
-import { Panels } from './panels.js';
 import type { Pattern } from './symbolic.js';
 
 const NONE = -1;
+const KERNEL_LISTS = [
+  'order',
+  'panelOf',
+  'firstColumn',
+  'rowStart',
+  'rows',
+  'valueStart',
+  'targetStart',
+  'targets',
+] as const;
 
 /** Where the values of a part that varies come from. */
 interface Copy {
@@ -34,7 +43,7 @@ export class SparseLdl {
   constructor(pattern: Pattern, parts: readonly LowerPart[], positiveCount: number) {
     const { order, panelCount, valueStart } = pattern;
     this.state = {
-      pattern,
+      pattern: inKernelMemory(pattern),
       positiveCount,
       values: vector(valueStart[panelCount] + FACTOR_PADDING),
       pivots: vector(order.length),
@@ -46,7 +55,7 @@ export class SparseLdl {
       replaced: indexVector(1),
       permuted: vector(order.length),
     };
-    this.panels = kernels.panelsOf?.(this.state) ?? new Panels(this.state);
+    this.panels = kernels.panelsOf(this.state);
     this.entries = placedEntries(parts, pattern, this.copies);
     this.weights = Float64Array.from(parts, ({ weight }) => weight);
   }
@@ -74,6 +83,12 @@ export class SparseLdl {
     for (const { from, positions, to } of this.copies) gather(from, positions, to);
     this.entries.addTransposeTimes(this.weights, values.fill(0));
   }
+}
+
+function inKernelMemory(pattern: Pattern): Pattern {
+  const moved = { ...pattern };
+  for (const list of KERNEL_LISTS) moved[list] = resident(pattern[list]);
+  return moved;
 }
 
 function placedEntries(parts: readonly LowerPart[], pattern: Pattern, copies: Copy[]): Matrix {

@@ -6,8 +6,8 @@ const [CORE, EARLY, LATE] = [0, 1, 2];
 
 /**
  * An elimination order with little fill, or null if the factor would exceed `maxEntries`. Minimum degree is
- * slow beside long lists, so it sees only the core. Nodes far smaller than all their neighbours, such as the
- * rows of a tall matrix, go first; dense nodes go last.
+ * slow beside long lists, so it sees only the core. Nodes that are smaller than each neighbour, and far smaller
+ * than the average one, go first, such as the rows of a tall matrix. Dense nodes go last.
  */
 export function fillReducingOrder(graph: Graph, maxEntries: number): Int32Array | null {
   const stage = stagesOf(graph);
@@ -29,8 +29,13 @@ function stagesOf({ size, start, neighbours }: Graph): Uint8Array {
   for (let i = 0; i < size; i++) {
     const degree = start[i + 1] - start[i];
     let p = start[i];
-    while (p < start[i + 1] && start[neighbours[p] + 1] - start[neighbours[p]] >= 3 * degree) p++;
-    if (p === start[i + 1]) stage[i] = EARLY;
+    let around = 0;
+    for (; p < start[i + 1]; p++) {
+      const other = start[neighbours[p] + 1] - start[neighbours[p]];
+      if (other <= degree) break;
+      around += other;
+    }
+    if (p === start[i + 1] && around >= 3 * degree * degree) stage[i] = EARLY;
     else if (degree > denseDegree) stage[i] = LATE;
   }
   return stage;
