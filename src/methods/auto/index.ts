@@ -3,7 +3,7 @@ import { once } from '../../once.js';
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
-import type { Engine } from './engines/types.js';
+import type { Engine, Task } from './engines/types.js';
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
@@ -25,10 +25,10 @@ export function minimise(model: Model, request: Request): Verdict {
     hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
   let reason = NO_ENGINE;
 
-  const run = (engine: Engine, form: Form, isLastResort: boolean) => {
+  const run = (engine: Engine, form: Form, patience: Pick<Task, 'isLastResort' | 'isWorthwhile'>) => {
     const judge = new Judge(model, form, request);
     withWorkspace(() =>
-      engine.run({ ...relay.handTo(form), tolerance: wanted, isLastResort, propose: judge.hear }),
+      engine.run({ ...relay.handTo(form), ...patience, tolerance: wanted, propose: judge.hear }),
     );
     const finding = judge.conclude();
     if (finding?.outcome === 'optimal') relay.goOnFrom(finding);
@@ -36,14 +36,15 @@ export function minimise(model: Model, request: Request): Verdict {
     return finding;
   };
 
-  for (const { engine, form, isLastResort, refiner, ...step } of attemptsFor(inBasis(model), request)) {
+  for (const attempt of attemptsFor(inBasis(model), request)) {
+    const { engine, form, isLastResort, isWorthwhile, refiner, ...step } = attempt;
     if (isLastResort && reason !== NO_ENGINE && conflict()) break;
     observer.onStep?.(step);
-    const finding = run(engine, form, isLastResort);
+    const finding = run(engine, form, { isLastResort, isWorthwhile });
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
     if (!finding) continue;
-    const refined = refiner && run(refiner, form, false);
+    const refined = refiner && run(refiner, form, { isLastResort: false });
     return (finding.missesLimit && conflict()) || (refined?.outcome === 'optimal' ? refined : finding);
   }
   return conflict() ?? { outcome: 'stalled', reason };

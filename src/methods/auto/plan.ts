@@ -6,7 +6,7 @@ import { descent, descentSteps } from './engines/descent/index.js';
 import { direct } from './engines/direct/index.js';
 import { interiorPoint } from './engines/interior-point/index.js';
 import { splitting } from './engines/splitting/index.js';
-import type { Engine, Estimate } from './engines/types.js';
+import type { Engine, Estimate, Task } from './engines/types.js';
 import type { Form } from './presolve/form.js';
 import { lifted, liftedSize } from './presolve/lift.js';
 import type { Request } from './types.js';
@@ -15,10 +15,10 @@ import type { Request } from './types.js';
 const FEW_ROWS = 2;
 /** The most work, in dense matrix entries, at which the interior-point method goes ahead of descent. */
 const AFFORDABLE_WORK = 6e10;
-/** What the interior-point method takes at least, for each entry of a conic form. */
-const WORK_PER_CONIC_ENTRY = 2e3;
-/** Splitting may take far more steps than is usual, so it goes first only if it promises this much less work. */
-const SPLITTING_CAUTION = 3;
+/** Splitting goes first without a look at the conic form if it takes less than this for each entry of that. */
+const WORK_PER_CONIC_ENTRY = 1e4;
+/** Splitting may take this multiple of its estimate, and beyond that what the interior-point method would. */
+const SPLITTING_GRACE = 3;
 
 export interface Attempt extends Estimate {
   engine: Engine;
@@ -27,6 +27,7 @@ export interface Attempt extends Estimate {
   names: string[];
   reason: string;
   isLastResort: boolean;
+  isWorthwhile?: Task['isWorthwhile'];
   /** Goes on from a minimiser that this attempt finds, whose answer stands if it fails. */
   refiner?: Engine;
 }
@@ -94,10 +95,11 @@ function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): 
     return yield patient(descending());
   }
   const split = offer(splitting, hasFaces && model.caps.length === 0 ? base : smooth(), REASONS.splitting);
-  const caution = SPLITTING_CAUTION * (split?.work ?? Infinity);
-  if (caution < WORK_PER_CONIC_ENTRY * liftedSize(base) || caution < (conic()?.work ?? Infinity))
-    yield patient(split);
+  const beatsConic = (work: number) => work < (conic()?.work ?? Infinity);
+  if (split && (split.work < WORK_PER_CONIC_ENTRY * liftedSize(base) || beatsConic(split.work)))
+    yield { ...split, isWorthwhile: (work) => work < SPLITTING_GRACE * split.work || beatsConic(work) };
   yield conic();
+  yield split;
   yield descending();
   yield patient(descending());
 }

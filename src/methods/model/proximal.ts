@@ -101,13 +101,14 @@ export class JointStep {
     });
     stepSeparable(model, stiffness, x);
   }
-}
 
-/** Σ priceᵢ·(distance of (A·x)ᵢ from its interval) over rows of finite price, at z = A·x. */
-export function pricedValue({ lower, upper, price }: Model['rows'][number], z: Vec): number {
-  let value = 0;
-  for (let i = 0; price && i < z.length; i++) {
-    if (price[i] < Infinity) value += price[i] * Math.max(0, lower[i] - z[i], z[i] - upper[i]);
+  /** Of the penalties, where the last step ended. */
+  penaltyValue(): number {
+    const { images, penalties } = this.model;
+    const contacts = this.duals.contacts.slice(images.length);
+    return penalties.reduce(
+      (total, { penalty, weight }, k) => total + weight * penalty.value(contacts[k]),
+      0,
+    );
   }
-  return value;
 }

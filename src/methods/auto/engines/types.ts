@@ -23,6 +23,8 @@ export interface Task {
   feasibleStart?: 'exact' | 'rough';
   /** No other engine is to follow, so this one should go on even if its progress is poor. */
   isLastResort?: boolean;
+  /** False once this much work is more than the next engine would take. Absent, there is no such limit. */
+  isWorthwhile?(work: number): boolean;
   /** The relative accuracy of the objective that the judge will ask for. */
   tolerance: number;
   observer: Observer;

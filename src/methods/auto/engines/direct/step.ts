@@ -1,8 +1,8 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { divide, scale } from '../../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../../linalg/workspace.js';
-import { kinkValue, type Duals } from '../../../model/model.js';
-import { JointStep, pricedValue, zeroDuals } from '../../../model/proximal.js';
+import { kinkValue, priceOf, type Duals } from '../../../model/model.js';
+import { JointStep, zeroDuals } from '../../../model/proximal.js';
 import { Point, Smooth } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
 import { chainStep } from './chain.js';
@@ -50,17 +50,14 @@ export class Step {
   /** Traces x, and returns its objective. */
   report(residual: number): number {
     const { model, observer } = this.task;
-    const { x, point, duals } = this;
+    const { x, point } = this;
     this.smooth.evaluate(point);
-    let objective = point.value + kinkValue(model.kinks, x);
-    model.penalties.forEach(({ penalty, weight }, k) => {
-      objective += weight * penalty.value(duals.contacts[model.images.length + k]);
-    });
+    let objective = point.value + kinkValue(model.kinks, x) + this.joint.penaltyValue();
     for (const rows of model.rows.filter(({ price }) => price)) {
       withWorkspace(() => {
         const z = vector(rows.A.rows);
         rows.A.times(x, z);
-        objective += pricedValue(rows, z);
+        objective += priceOf(rows, z);
       });
     }
     observer.onIterate({ x, objective, phase: 'direct', residual: () => residual });

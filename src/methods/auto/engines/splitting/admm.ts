@@ -11,6 +11,7 @@ import type { Task } from '../types.js';
 import { Anderson } from './anderson.js';
 import { balance } from './balance.js';
 import { blocksOf, quadraticOf } from './blocks.js';
+import { costsOf } from './cost.js';
 import { Gauge } from './gauge.js';
 import { LinearStep } from './linear-step.js';
 import { Stack } from './stack.js';
@@ -19,10 +20,12 @@ const RELAXATION = 1.5;
 /** Equations are this much stiffer than other rows, where the linear step is exact. */
 const EQUATION_STIFFNESS = 1e3;
 /** The stiffness is reviewed after `first` steps, and then whenever their number has grown by this factor. */
-const REVIEW = { first: 5, growth: 1.5 };
+const REVIEW = { first: 5, growth: 1.3 };
 /** A change of stiffness costs a factorisation and the acceleration's memory, so a small one is not made. */
 const CHANGE = { least: 2, most: 100 };
 const MAX_UNCHECKED = 50;
+
+const within = (most: number, ratio: number) => Math.max(1 / most, Math.min(most, ratio));
 
 export class Admm {
   private readonly stack: Stack;
@@ -62,6 +65,7 @@ export class Admm {
 
   run(): void {
     const { anderson, gauge, v, move } = this;
+    const stepWork = costsOf(this.task.model).admmStep;
     this.begin();
     let [reviewAt, checkAt, checkBelow] = [REVIEW.first, 0, 0];
     for (let step = 1; ; step++) {
@@ -70,7 +74,7 @@ export class Admm {
       if (!anderson.advance(v, move)) continue;
       if (step >= checkAt || step >= reviewAt || anderson.length <= checkBelow) {
         if (this.check()) return;
-        if (gauge.hasStalled(step, anderson.length)) return this.giveUp();
+        if (gauge.isFutile(step, anderson.length, this.linear.work + step * stepWork)) return this.giveUp();
         // The error falls about as the move does.
         checkBelow = anderson.length / Math.max(1.2, Math.min(gauge.excess, 1e3) ** 0.8);
         checkAt = step + Math.min(MAX_UNCHECKED, 10 + step);
@@ -126,12 +130,16 @@ export class Admm {
     return this.gauge.check(candidate, this.duals, 'splitting');
   }
 
-  /** Makes y/stiffness and z travel equally far, judging by their way since the last review. Returns the factor. */
+  /**
+   * Two signs call for more stiffness: y/stiffness has travelled farther than z since the last review, or the
+   * gap outweighs the slope. Either alone misleads on images with holes. Returns the factor applied.
+   */
   private review(): number {
-    const { stack, z, offset, reviewed } = this;
-    const ratio =
+    const { stack, z, offset, reviewed, gauge } = this;
+    const travel =
       distance(offset, reviewed.offset, stack.stiffness) / distance(z, reviewed.z, stack.stiffness);
-    let factor = Math.max(1 / CHANGE.most, Math.min(CHANGE.most, ratio));
+    const lopsidedness = within(CHANGE.most ** 2, gauge.lopsidedness) || 1;
+    let factor = within(CHANGE.most, Math.sqrt(travel) * Math.cbrt(lopsidedness));
     if (!(Math.max(factor, 1 / factor) >= CHANGE.least)) factor = 1;
     else {
       scale(factor, stack.stiffness);

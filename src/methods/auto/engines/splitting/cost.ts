@@ -7,21 +7,23 @@ import { MEMORY } from './anderson.js';
 import { blockMatrices, isDiagonal, quadraticOf } from './blocks.js';
 
 /** What a run usually takes: steps, factorisations, and conjugate-gradient products in each step. */
-const USUAL = { steps: 300, factorisations: 4, products: 8 };
+const USUAL = { steps: 100, factorisations: 6, products: 8 };
 /** A factor may have this many entries for each of the matrices' own. */
-const MAX_FILL = 30;
-const SMALL_FACTOR = 1e5;
+const MAX_FILL = 40;
+/** A factor of this many bytes needs no announcing. */
+const SMALL_FACTOR = 1e6;
 /** The calls that one matrix or block makes in a step, whatever its size. */
 const CALL_WORK = 5000;
 
 export interface Costs {
-  /** Of a usual ADMM run, and of one proximal gradient step. */
+  /** Of a usual ADMM run, and of one step without its linear solve. */
   admm: number;
+  admmStep: number;
   gradientStep: number;
-  /** Of the linear steps of a usual run, by conjugate gradients. */
-  iterating: number;
-  /** The most entries that a factor may have. `bytes` counts them. */
-  factorEntries: number;
+  /** Of one product with the linear step's matrix; 0 where that is diagonal. */
+  product: number;
+  /** The most that a factor may take. `bytes` counts it. */
+  factorBytes: number;
   bytes: number;
 }
 
@@ -37,29 +39,26 @@ export function costsOf(model: Model): Costs {
   const length = blocks.reduce((count, A) => count + A.rows, dimension);
   const proximal = proximalParts(model).reduce((sum, { work }) => sum + work, 0);
   const common = 2 * passWork(blocks) + proximal + 4 * CALL_WORK;
-  const step = common + (2 * MEMORY + 2 * ENTRY_WORK) * length;
+  const admmStep = common + (2 * MEMORY + 2 * ENTRY_WORK) * length;
   const gradientStep = common + 2 * quadraticPass + ENTRY_WORK * length;
   const isCoupled = !isDiagonal(model);
-  const iterating = isCoupled ? USUAL.steps * USUAL.products * 2 * (passWork(blocks) + quadraticPass) : 0;
+  const product = isCoupled ? 2 * (passWork(blocks) + quadraticPass) : 0;
   const coupled = [...blocks, ...quadraticMatrices].filter((A) => isCoupled && !A.selection);
   const rows = coupled.reduce((count, A) => count + A.rows, 0);
-  const fill = coupled.reduce((count, A) => count + A.nonzeros * (A.dense ? 2 : MAX_FILL), 0);
-  const factorEntries = Math.min(fill, (dimension + rows) ** 2, MAX_FACTOR_ENTRIES);
-  const bytes = 8 * ((2 * MEMORY + 25) * length + factorEntries);
-  return { admm: USUAL.steps * step + iterating, gradientStep, iterating, factorEntries, bytes };
+  const fill = coupled.reduce((count, A) => count + A.nonzeros * (A.dense ? 3 : MAX_FILL), 0);
+  const factorBytes = 8 * Math.min(fill, 2 * (dimension + rows) ** 2, MAX_FACTOR_ENTRIES);
+  const bytes = 8 * (2 * MEMORY + 25) * length + factorBytes;
+  const admm = USUAL.steps * (admmStep + USUAL.products * product);
+  return { admm, admmStep, gradientStep, product, factorBytes, bytes };
 }
 
-/** Whether a factor that takes this work beats conjugate gradients, and fits in the memory that was announced. */
-export function factorPays(
-  { iterating, factorEntries }: Costs,
-  solver: SaddleSolver,
-  freeCount: number,
-): boolean {
-  if (solver.analysisCost > iterating) return false;
-  const work = solver.cost(freeCount);
-  // A dense factor that takes this work has about this many entries, and a sparse one fewer.
-  const entries = Math.min(work / 10, 4 * work ** (2 / 3));
+/** The work of a factorisation and of a solve; null if conjugate gradients do better, or it takes too much memory. */
+export function factorCosts({ product, factorBytes }: Costs, solver: SaddleSolver, freeCount: number) {
+  const iterating = USUAL.steps * USUAL.products * product;
+  if (solver.analysisCost > iterating) return null;
+  const [factor, bytes] = [solver.cost(freeCount), solver.bytes(freeCount)];
+  const solve = product / 2 + bytes / 4;
+  const factoring = USUAL.factorisations * factor + USUAL.steps * solve;
   // Conjugate gradients may need far more products than is usual, and a factor never does.
-  const factoring = USUAL.factorisations * work + USUAL.steps * 4 * entries;
-  return entries <= Math.max(factorEntries, SMALL_FACTOR) && factoring < 3 * iterating;
+  return bytes <= Math.max(factorBytes, SMALL_FACTOR) && factoring < 3 * iterating ? { factor, solve } : null;
 }

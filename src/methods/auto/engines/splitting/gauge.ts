@@ -3,8 +3,7 @@ import { combine, dot, norm } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
 import { Cell } from '../../../model/cell.js';
 import { hasDiagonalGram, isQuadraticLoss, quadraticDiagonal } from '../../../model/curvature.js';
-import { kinkValue, type Duals, type Rows } from '../../../model/model.js';
-import { pricedValue } from '../../../model/proximal.js';
+import { kinkValue, priceOf, type Duals, type Rows } from '../../../model/model.js';
 import type { Point } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
 
@@ -17,6 +16,8 @@ const PATIENCE = { steps: 500, multiple: 3 };
 export class Gauge {
   /** The last point's error, as a multiple of the error at which a point is proposed. */
   excess = Infinity;
+  /** The last point's error from A·x ≠ z, over that from its slope. */
+  lopsidedness = 1;
   private goal = 1;
   private record = { error: Infinity, step: 0 };
   private readonly cell: Cell;
@@ -54,7 +55,7 @@ export class Gauge {
     let objective = point.value + kinkValue(model.kinks, x);
     let [gap, violation] = [0, 0];
     rows.forEach((part, k) => {
-      objective += pricedValue(part, products[k]);
+      objective += priceOf(part, products[k]);
       gap += rowGap(part, products[k], duals.multipliers[k]);
       violation = Math.max(violation, rowViolation(part, products[k], this.sizes[k]));
     });
@@ -74,6 +75,7 @@ export class Gauge {
 
     const slope = this.slopeError(x);
     const size = Math.min(Math.abs(objective), Math.abs(objective + model.constant));
+    this.lopsidedness = (gap + 10 * violation * size) / slope;
     const error = Math.max((gap + slope) / size || 0, 10 * violation) / tolerance;
     this.excess = Number.isFinite(objective) ? error / this.goal : Infinity;
     if (!(this.excess <= 1)) return false;
@@ -82,10 +84,11 @@ export class Gauge {
     return task.propose({ kind: 'point', x, duals });
   }
 
-  /** Takes a measure of the error that falls to 0, and says whether it has stopped falling. */
-  hasStalled(step: number, error: number): boolean {
+  /** Whether a measure of the error that should fall to 0 has stopped falling, or the work is better spent elsewhere. */
+  isFutile(step: number, error: number, work: number): boolean {
     if (error < this.record.error / 2) this.record = { error, step };
-    return !(error > 0) || step > PATIENCE.steps + (1 + PATIENCE.multiple) * this.record.step;
+    const hasStalled = !(error > 0) || step > PATIENCE.steps + (1 + PATIENCE.multiple) * this.record.step;
+    return hasStalled || this.task.isWorthwhile?.(work) === false;
   }
 
   /** The decrease that the Lagrangian's remaining slope allows. */
@@ -97,10 +100,7 @@ export class Gauge {
     for (let j = 0; j < x.length; j++) {
       const size = Math.abs(slope[j]);
       if (size === 0) continue;
-      const room = Math.min(
-        slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j],
-        Math.max(Math.abs(x[j]), typical),
-      );
+      const room = Math.min(slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j], Math.abs(x[j]) + typical);
       error += size * Math.min(room || Infinity, size / (2 * this.convexity[j]));
     }
     return error;

@@ -8,7 +8,9 @@ import { costsOf } from './cost.js';
 import { dualsOf, gradientForm, startWithin } from './gradient-form.js';
 import { runProximalGradient } from './proximal-gradient.js';
 
-const USUAL_GRADIENT_STEPS = 200;
+const USUAL_GRADIENT_STEPS = 100;
+/** Gradient steps need no set-up, but suffer from ill-conditioning. They get this share of what ADMM would cost. */
+const GRADIENT_SHARE = 1 / 3;
 
 export const splitting: Engine = {
   name: 'splitting',
@@ -21,24 +23,32 @@ export const splitting: Engine = {
 
   run(task) {
     const form = gradientForm(task.model);
-    const rest = form && !(isDiagonal(form) && form === task.model) ? tryGradientSteps(task, form) : task;
+    const hasExactSteps = form === task.model && isDiagonal(form);
+    const rest = form && !hasExactSteps ? tryGradientSteps(task, form) : task;
     if (rest) new Admm(rest).run();
   },
 };
 
-/**
- * Gradient steps need no set-up, but suffer from ill-conditioning, so they get what ADMM would cost.
- * Returns the task that is left, if any.
- */
+/** Returns the task that is left, if any. */
 function tryGradientSteps(task: Task, form: Model): Task | null {
   const { model } = task;
-  const { admm, gradientStep } = costsOf(model);
   const propose: Task['propose'] = (proposal) =>
     withWorkspace(() => {
       if (proposal.kind !== 'point') return false;
       return task.propose({ ...proposal, duals: dualsOf(model, form, proposal.x, proposal.duals!) });
     });
   const start = startWithin(model, form, task.start);
-  const reached = runProximalGradient({ ...task, model: form, start, propose }, admm / gradientStep);
-  return reached && { ...task, start: reached.x, duals: dualsOf(model, form, reached.x, reached.duals) };
+  const { admm, gradientStep } = costsOf(model);
+  const allowance = Math.max(USUAL_GRADIENT_STEPS * gradientStep, GRADIENT_SHARE * admm);
+  let spent = 0;
+  const isWorthwhile = (work: number) => (spent = work) < allowance && task.isWorthwhile?.(work) !== false;
+  const reached = runProximalGradient({ ...task, model: form, start, propose, isWorthwhile }, gradientStep);
+  if (!reached) return null;
+  const duals = dualsOf(model, form, reached.x, reached.duals);
+  return {
+    ...task,
+    start: reached.x,
+    duals,
+    isWorthwhile: (work) => task.isWorthwhile?.(spent + work) !== false,
+  };
 }

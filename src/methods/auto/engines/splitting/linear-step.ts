@@ -9,7 +9,7 @@ import { stepSeparable } from '../../../model/proximal.js';
 import { Point, Smooth } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
 import { isDiagonal, quadraticOf } from './blocks.js';
-import { costsOf, factorPays } from './cost.js';
+import { costsOf, factorCosts } from './cost.js';
 import { FactoredSystem } from './factored-system.js';
 import type { Stack } from './stack.js';
 
@@ -25,6 +25,9 @@ const ITERATE = { share: 0.1, maxSteps: 100 };
 export class LinearStep {
   readonly x: Vec;
   readonly way: Way;
+  /** Spent so far on factorisations and solves. */
+  work = 0;
+  private readonly costs: { factor: number; solve: number; product: number };
   /** The diagonal of q's Hessian. */
   private readonly curvature: Vec;
   private readonly model: Model;
@@ -58,7 +61,10 @@ export class LinearStep {
     this.free = Uint8Array.from(model.lower, (limit, j) => +(limit < model.upper[j]));
     const system = isDiagonal(model) ? null : new FactoredSystem(quadratic, stack, this.free);
     const freeCount = this.free.reduce((count, isFree) => count + isFree, 0);
-    this.system = system && factorPays(costsOf(model), system.solver, freeCount) ? system : null;
+    const costs = costsOf(model);
+    const factored = system && factorCosts(costs, system.solver, freeCount);
+    this.costs = { factor: 0, solve: 0, ...factored, product: costs.product };
+    this.system = factored && system;
     this.way = this.system ? 'factor' : system ? 'iterate' : 'diagonal';
     const times = (v: Vec, out: Vec) => this.systemTimes(v, out);
     this.iteration =
@@ -90,6 +96,7 @@ export class LinearStep {
     for (let j = 0; j < pull.length; j++) diagonal[j] += pull[j] = PULL * (diagonal[j] || mean);
     if (this.iteration) multiply(diagonal, Float64Array.from(free), diagonal);
     this.system?.factor(pull);
+    this.work += this.costs.factor;
     this.rebase();
   }
 
@@ -105,9 +112,11 @@ export class LinearStep {
       axpy(-1, last, rest);
       axpy(1, side, rest);
       last.set(side);
-      solver.improve(change, rest, this.diagonal, ITERATE.share, ITERATE.maxSteps);
+      const products = solver.improve(change, rest, this.diagonal, ITERATE.share, ITERATE.maxSteps);
+      this.work += products * this.costs.product;
     } else if (this.system) this.system.solver.solve(change, null);
     else divide(change, this.diagonal, change);
+    this.work += this.costs.solve;
     combine(1, base.x, 1, change, x);
     if (this.way === 'diagonal') stepSeparable(this.model, this.diagonal, x);
   }

@@ -1,85 +1,73 @@
-// Accelerated proximal gradient steps (Beck and Teboulle, 2009), restarted whenever the momentum leads uphill.
+// Proximal gradient steps whose length comes from the curvature along the last one (Barzilai and Borwein, 1988).
 import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { combine, divide, dot, scale, sum, weightedDot } from '../../../../linalg/vector.js';
 import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { isQuadraticLoss, quadraticDiagonal } from '../../../model/curvature.js';
-import type { Duals, Model } from '../../../model/model.js';
+import { kinkValue, type Duals, type Model } from '../../../model/model.js';
 import { JointStep, ownVariables, zeroDuals } from '../../../model/proximal.js';
 import { Point, Smooth } from '../../../model/smooth.js';
 import type { Task } from '../types.js';
 import { Gauge } from './gauge.js';
 
-/** The stiffness falls by this factor with each step that holds, and at least doubles with each that does not. */
-const EASING = 0.9;
+/** A step may raise the objective, but not above the highest of this many values before. */
+const MEMORY = 10;
+/** The stiffness changes by at most this factor in one step. */
+const MAX_CHANGE = 100;
+/** Where the Hessian varies, its diagonal is measured again whenever the steps' number has grown by this factor. */
+const REMEASURE_GROWTH = 1.5;
 const MAX_UNCHECKED = 20;
 
-/** Takes a gradient form. Returns null once a point is accepted, else where it stands after `maxSteps` or a stall. */
-export function runProximalGradient(task: Task, maxSteps: number): { x: Vec; duals: Duals } | null {
+/** Takes a gradient form. Returns null once a point is accepted, else where it stands when it gives up. */
+export function runProximalGradient(task: Task, stepWork: number): { x: Vec; duals: Duals } | null {
   const { model, observer } = task;
   const smooth = new Smooth(model, observer.counts);
   const joint = new JointStep(model, zeroDuals(model));
   const gauge = new Gauge(task);
   const [move, turn, stiffness] = [0, 1, 2].map(() => vector(model.dimension));
-  let [current, ahead, next] = [0, 1, 2].map(() => new Point(model));
+  let [current, next] = [new Point(model), new Point(model)];
   current.x.set(task.start);
   smooth.evaluate(current);
-  copyPoint(current, ahead);
   const varies = model.losses.some(({ loss }) => loss.curvature && !loss.isQuadratic);
-  let [momentum, level, shapeAt, checkAt, checkBelow] = [1, 1, 0, 0, 0];
-  const stiffen = (factor: number) => {
-    scale(factor, stiffness);
-    level *= factor;
-  };
-  for (let step = 1; step <= maxSteps && level < Infinity && current.value < Infinity; step++) {
+  const recent: number[] = [];
+  let [level, measureAt, checkAt, checkBelow] = [1, 0, 0, 0];
+  for (let step = 1; level < Infinity && current.value < Infinity; step++) {
     checkInterrupt();
     observer.counts.projection++;
-    if (step >= shapeAt) {
+    if (step >= measureAt) {
       withWorkspace(() => writeStiffness(model, current, stiffness));
       scale(level, stiffness);
-      shapeAt = varies ? 1.5 * step : Infinity;
+      measureAt = varies ? REMEASURE_GROWTH * step : Infinity;
     }
-    divide(ahead.gradient, stiffness, move);
-    combine(1, ahead.x, -1, move, next.x);
+    divide(current.gradient, stiffness, move);
+    combine(1, current.x, -1, move, next.x);
     joint.apply(stiffness, next.x);
     smooth.evaluate(next);
-    combine(1, next.x, -1, ahead.x, move);
-    combine(1, next.gradient, -1, ahead.gradient, turn);
+    combine(1, next.x, -1, current.x, move);
+    combine(1, next.gradient, -1, current.gradient, turn);
     const squares = weightedDot(move, move, stiffness);
+    const length = Math.sqrt(squares * level);
+    // The curvature along the move, as a share of the stiffness. Up to 1, the objective has fallen.
     const bend = next.value < Infinity ? dot(move, turn) / squares : 2;
-    if (bend > 1) {
-      stiffen(Math.min(Math.max(2, bend), 100));
-      continue;
-    }
-    const length = Math.sqrt(squares);
-    if (step >= checkAt || length <= checkBelow) {
-      if (gauge.check(next, joint.duals, 'splitting')) return null;
-      if (gauge.hasStalled(step, length)) {
-        if (task.propose({ kind: 'point', x: next.x, duals: joint.duals })) return null;
-        break;
-      }
-      checkBelow = length / Math.min(gauge.excess, 1e3) ** 0.8;
-      checkAt = step + MAX_UNCHECKED;
-    }
-    stiffen(Math.max(0.5, Math.min(EASING, 4 * bend)));
+    const value = next.value + kinkValue(model.kinks, next.x) + joint.penaltyValue();
+    const holds = !(bend > 1) || value < Math.max(...recent);
+    const factor = Math.max(holds ? 1 / MAX_CHANGE : 2, Math.min(MAX_CHANGE, bend)) || 1;
+    scale(factor, stiffness);
+    level *= factor;
+    if (!holds) continue;
 
-    combine(1, next.x, -1, current.x, turn);
-    if (weightedDot(move, turn, stiffness) < 0) momentum = 1;
-    const previous = momentum;
-    momentum = (1 + Math.sqrt(1 + 4 * previous ** 2)) / 2;
-    const share = (previous - 1) / momentum;
-    [current, ahead, next] = [next, current, ahead];
-    combine(1 + share, current.x, -share, ahead.x, ahead.x);
-    if (smooth.isQuadratic) smooth.interpolate(current, ahead, -share);
-    else if (share > 0) smooth.evaluate(ahead);
-    if (share === 0 || !(ahead.value < Infinity)) copyPoint(current, ahead);
+    [current, next] = [next, current];
+    if (recent.push(value) > MEMORY) recent.shift();
+    if (step < checkAt && length > checkBelow) continue;
+    if (gauge.check(current, joint.duals, 'splitting')) return null;
+    if (gauge.isFutile(step, length, step * stepWork)) {
+      if (task.propose({ kind: 'point', x: current.x, duals: joint.duals })) return null;
+      break;
+    }
+    checkBelow = length / Math.min(gauge.excess, 1e3) ** 0.8;
+    checkAt = step + MAX_UNCHECKED;
   }
   return { x: current.x, duals: joint.duals };
-}
-
-function copyPoint(from: Point, to: Point): void {
-  for (const key of ['x', 'gradient', 'Qx'] as const) to[key].set(from[key]);
-  from.z.forEach((z, k) => to.z[k].set(z));
 }
 
 /** The Hessian's diagonal, taking a curvature of 1 for losses that give none; equal within each part. */
