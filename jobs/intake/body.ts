@@ -1,4 +1,5 @@
 // A request's bytes as JSON. Their shape is checked first: a parse that exhausts memory cannot be caught.
+import { isAscii } from 'node:buffer';
 import { gunzipSync } from 'node:zlib';
 import { invalidProblem, messageOf, Refusal } from '../refusal.js';
 import { asBuffer } from '../store/pack.js';
@@ -35,14 +36,24 @@ function gunzip(bytes: Uint8Array, { maxBodyBytes }: BodyLimits): Uint8Array {
   }
 }
 
-function measure(bytes: Uint8Array) {
+/** The position of the quote that closes a string. A search skips base64 far faster than a loop. */
+function endOfString(bytes: Buffer, opening: number): number {
+  for (let at = opening; (at = bytes.indexOf(QUOTE, at + 1)) >= 0;) {
+    let backslashes = 0;
+    while (bytes[at - 1 - backslashes] === BACKSLASH) backslashes++;
+    if (backslashes % 2 === 0) return at;
+  }
+  return bytes.length;
+}
+
+function measure(bytes: Buffer) {
   let [depth, deepest, values, objects] = [0, 0, 1, 0];
   for (let i = 0; i < bytes.length; i++) {
     const byte = bytes[i];
     if (byte === COMMA) values++;
     else if (byte === QUOTE) {
       objects++;
-      for (i++; i < bytes.length && bytes[i] !== QUOTE; i++) if (bytes[i] === BACKSLASH) i++;
+      i = endOfString(bytes, i);
     } else if (byte < OPEN_LIST) continue;
     else if (byte === OPEN_LIST || byte === OPEN_OBJECT) {
       objects++;
@@ -52,7 +63,7 @@ function measure(bytes: Uint8Array) {
   return { deepest, values, objects, isBalanced: depth === 0 };
 }
 
-function checkShape(bytes: Uint8Array, { maxNesting, heapMb }: BodyLimits): void {
+function checkShape(bytes: Buffer, { maxNesting, heapMb }: BodyLimits): void {
   const { deepest, values, objects, isBalanced } = measure(bytes);
   if (deepest > maxNesting) {
     if (!isBalanced) throw new Refusal('bad-request', 'The body is not JSON: its brackets do not match.');
@@ -88,7 +99,7 @@ function readJson(text: Uint8Array, limits: BodyLimits): unknown {
   if (bytes.length === 0) throw new Refusal('bad-request', 'The body is empty; it must be JSON.');
   checkShape(bytes, limits);
   try {
-    return parseJsonText(bytes.toString());
+    return parseJsonText(bytes.toString(isAscii(bytes) ? 'latin1' : 'utf8'));
   } catch (error) {
     throw new Refusal('bad-request', `The body is not JSON: ${messageOf(error)}.`);
   }

@@ -139,3 +139,9 @@ describe('a form is a repeat whatever its boundary', () => {
     for (let size = 1; size < 30; size++) expect(digestOf('--x-y', size)).toBe(digestOf('other', 100));
   });
 });
+
+test('brackets within strings do not count as nesting, whatever is escaped before them', async () => {
+  const variables = ['a\\', `b"${'['.repeat(70)}`, `é\\\\"${'{'.repeat(70)}`];
+  const { result } = await api.solve({ ...fit(undefined, [1, 2, 3]), variables });
+  expect(result.variables).toEqual(variables);
+});
