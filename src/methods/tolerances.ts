@@ -34,5 +34,8 @@ export const CANCELLED = 1e-12;
 /** A Farkas proof's contradiction, and a ray's slope, must exceed this share of their own terms. */
 export const MARGIN = 1e-10;
 
+/** They must also be this many times the share that is left of any such sum, which they could else be made of. */
+export const OUTWEIGHS = 1e6;
+
 /** Before `nearestTo`, this share of the tolerance is sought, since any error moves the set of minimisers. */
 export const FIRST_PHASE_SHARE = 1e-3;

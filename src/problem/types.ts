@@ -1,6 +1,7 @@
 import type { ConvexSet, Loss, Penalty, Term } from '../catalog/types.js';
 import type { ModelRecord } from '../formulas/types.js';
 import type { Matrix, Vec } from '../linalg/types.js';
+import type { Multipliers } from '../methods/types.js';
 
 export interface ArmijoParameters {
   beta?: number;
@@ -41,6 +42,8 @@ export interface Problem {
   objective: Entry[];
   constraints: Entry[];
   start?: Vec;
+  /** The multipliers that go with `start`, laid out as a result's. Those that do not fit are ignored. */
+  startMultipliers?: (Multipliers | null)[];
   nearestTo?: Vec | number;
   /** The variables that the distance from `nearestTo` counts. Default: all. */
   nearestIndices?: Int32Array;

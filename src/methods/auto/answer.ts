@@ -1,7 +1,5 @@
 // Runs the loop for a user's problem, goes on to the nearest minimiser, and words the ending.
 import { Interrupted, withInterrupt } from '../../linalg/interrupt.js';
-import type { Vec } from '../../linalg/types.js';
-import { distance, norm } from '../../linalg/vector.js';
 import { interruptionOf, listVariables } from '../messages.js';
 import { assess } from '../model/assess.js';
 import type { Run } from '../run.js';
@@ -15,9 +13,6 @@ import { minimiseFrom } from './start.js';
 import { Tracker } from './tracker.js';
 import type { Minimum } from './types.js';
 
-const FAR = 30;
-const MAX_RETURNS = 3;
-
 const stalled = (reason: string) =>
   `No further progress is possible in floating point, and optimality could not be shown: ${reason}. ` +
   'x is the best point found. The minimum may not be attained, or the data may be too ill-conditioned for this tolerance.';
@@ -28,33 +23,23 @@ export type NearestSearch = (minimum: Minimum) => Ending;
 export function runAuto(setting: Setting, run: Run, searchNearest: NearestSearch): Ending {
   const { problem } = setting;
   const { anchor, stop } = problem;
-  let start = setting.startFrom(run.hooks.resume?.x ?? problem.start ?? anchor);
+  const start = setting.startFrom(run.hooks.resume?.x ?? problem.start ?? anchor);
   const tracker = new Tracker(setting, run, start);
   const wanted = stop.tolerance * (anchor ? FIRST_PHASE_SHARE : 1);
   const request = { tolerance: stop.tolerance, wanted, needsFaces: anchor !== null, observer: tracker };
   try {
-    for (let returns = 0; ; returns++) {
-      const verdict = minimiseFrom(setting, start, request);
-      tracker.ensureStarted();
-      if (verdict.outcome === 'stalled')
-        return { outcome: 'stalled', message: stalled(verdict.reason), x: tracker.best() };
-      if (verdict.outcome !== 'optimal') return noMinimiser(setting, run, verdict);
+    const verdict = minimiseFrom(setting, start, request);
+    tracker.ensureStarted();
+    if (verdict.outcome === 'stalled')
+      return { outcome: 'stalled', message: stalled(verdict.reason), x: tracker.best() };
+    if (verdict.outcome !== 'optimal') return noMinimiser(setting, run, verdict);
 
-      const found = withEvidence(setting, verdict);
-      const unattained = unattainedWarning(setting, verdict);
-      if (unattained) run.warnings.push(unattained);
-      if (!anchor) return found;
-      if (unattained) return { ...found, outcome: 'stalled', message: unattained };
-      const ending = { ...found, at: undefined, ...approachAnchor(setting, run, verdict, searchNearest) };
-      if (ending.outcome !== 'optimal' || !cameFromAfar(setting, anchor, verdict.x, ending.x!)) return ending;
-      if (returns === MAX_RETURNS)
-        return {
-          outcome: 'stalled',
-          message: stalled('the set of minimisers is too wide to describe'),
-          x: ending.x,
-        };
-      start = setting.startFrom(ending.x);
-    }
+    const found = withEvidence(setting, verdict);
+    const unattained = unattainedWarning(setting, verdict);
+    if (unattained) run.warnings.push(unattained);
+    if (!anchor) return found;
+    if (unattained) return { ...found, outcome: 'stalled', message: unattained };
+    return { ...found, at: undefined, ...approachAnchor(setting, run, verdict, searchNearest) };
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     return withInterrupt(null, () => {
@@ -75,10 +60,4 @@ function unattainedWarning({ model, problem }: Setting, { at, x }: Minimum): str
     `${running.length > 1 ? 'run' : 'runs'} away, as with separable classes or a group whose counts are all 0. ` +
     'A small least-squares term or bounds would give it one.'
   );
-}
-
-/** The set of minimisers is known only to a share of the first one's size, which a flat stretch can make huge. */
-function cameFromAfar({ problem: { metric } }: Setting, anchor: Vec, first: Vec, nearest: Vec): boolean {
-  const size = Math.max(norm(nearest, metric), distance(nearest, anchor, metric));
-  return size > 0 && norm(first, metric) > FAR * size;
 }

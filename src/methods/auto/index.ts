@@ -3,14 +3,12 @@ import { once } from '../../once.js';
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
-import type { Engine, Task } from './engines/types.js';
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
 import { inBasis } from './presolve/basis/index.js';
-import type { Form } from './presolve/form.js';
 import { Relay } from './relay.js';
-import { silentObserver, type Request, type Verdict } from './types.js';
+import { silentObserver, type Minimum, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
 
@@ -18,36 +16,43 @@ const NO_ENGINE = 'no engine can take this mix of terms and sets within the memo
 export function minimise(model: Model, request: Request): Verdict {
   const crossed = crossedBounds(model);
   if (crossed) return crossed;
-  const { tolerance, wanted = tolerance, feasibleStart, observer } = request;
+  const { tolerance, wanted = tolerance, feasibleStart, refines, observer } = request;
   const relay = new Relay(request.start ?? placeStart(model, vector(model.dimension)), request);
   const feasibility = once(() => findFeasible(model, request));
   const conflict = () =>
-    hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
+    hasObjective(model) && !feasibleStart && !refines && feasibility().outcome === 'infeasible'
+      ? feasibility()
+      : null;
   let reason = NO_ENGINE;
 
-  const run = (engine: Engine, form: Form, patience: Pick<Task, 'isLastResort' | 'isWorthwhile'>) => {
+  for (const attempt of attemptsFor(refines?.form ?? inBasis(model), request)) {
+    const { engine, form, isLastResort, isWorthwhile, isRough } = attempt;
+    if (isLastResort && reason !== NO_ENGINE && conflict()) break;
+    if (!refines) observer.onStep?.(attempt);
     const judge = new Judge(model, form, request);
     withWorkspace(() =>
-      engine.run({ ...relay.handTo(form), ...patience, tolerance: wanted, propose: judge.hear }),
+      engine.run({
+        ...relay.handTo(form),
+        isLastResort,
+        isWorthwhile,
+        tolerance: wanted,
+        propose: judge.hear,
+      }),
     );
     const finding = judge.conclude();
-    if (finding?.outcome === 'optimal') relay.goOnFrom(finding);
-    else if (!finding) reason = relay.takeBack(form, judge.candidate);
-    return finding;
-  };
-
-  for (const attempt of attemptsFor(inBasis(model), request)) {
-    const { engine, form, isLastResort, isWorthwhile, refiner, ...step } = attempt;
-    if (isLastResort && reason !== NO_ENGINE && conflict()) break;
-    observer.onStep?.(step);
-    const finding = run(engine, form, { isLastResort, isWorthwhile });
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
-    if (!finding) continue;
-    const refined = refiner && run(refiner, form, { isLastResort: false });
-    return (finding.missesLimit && conflict()) || (refined?.outcome === 'optimal' ? refined : finding);
+    if (finding?.missesLimit && conflict()) break;
+    if (finding) return (isRough && refine(model, finding, finding.at.point.x, request)) || finding;
+    reason = relay.takeBack(form, judge.candidate);
   }
   return conflict() ?? { outcome: 'stalled', reason };
+}
+
+/** The same loop from the point u of a minimum's form, with its multipliers. Null if that shows no minimiser. */
+export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Request): Minimum | null {
+  const verdict = minimise(model, { ...request, refines: { form, u, duals: at.duals } });
+  return verdict.outcome === 'optimal' ? verdict : null;
 }
 
 /** The same loop with nothing to minimise: `optimal` then means that the point meets the constraints. */

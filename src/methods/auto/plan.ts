@@ -28,8 +28,8 @@ export interface Attempt extends Estimate {
   reason: string;
   isLastResort: boolean;
   isWorthwhile?: Task['isWorthwhile'];
-  /** Goes on from a minimiser that this attempt finds, whose answer stands if it fails. */
-  refiner?: Engine;
+  /** Its x is less accurate than was asked for, so it is refined. */
+  isRough: boolean;
 }
 
 const REASONS = {
@@ -43,7 +43,7 @@ const REASONS = {
     "Constraints or l1 terms couple the variables, so they get multipliers; quasi-Newton steps turn to Newton's once a factorisation pays.",
 };
 
-type Wishes = Pick<Request, 'feasibleStart' | 'isHasty' | 'needsFaces'> & {
+type Wishes = Pick<Request, 'feasibleStart' | 'refines' | 'isHasty' | 'needsFaces'> & {
   observer: Pick<Request['observer'], 'memoryLimitBytes'>;
 };
 
@@ -56,7 +56,10 @@ export function* attemptsFor(base: Form, wishes: Wishes): Generator<Attempt> {
   }
 }
 
-function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): Generator<Attempt | null> {
+function* inOrder(
+  base: Form,
+  { feasibleStart, refines, needsFaces = false, observer }: Wishes,
+): Generator<Attempt | null> {
   const { model } = base;
   const offer = (engine: Engine, form: Form | null, reason: string): Attempt | null => {
     const estimate = form && engine.estimate(form.model);
@@ -72,7 +75,7 @@ function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): 
       names,
       reason,
       isLastResort: false,
-      refiner: isRough ? descent : undefined,
+      isRough,
     };
   };
   const patient = (attempt: Attempt | null) => attempt && { ...attempt, isLastResort: true };
@@ -85,6 +88,7 @@ function* inOrder(base: Form, { feasibleStart, needsFaces, observer }: Wishes): 
   const dual = feasibleStart ? offer(dualProjection, base, REASONS.dual) : null;
   const hasFaces = !needsFaces || model.penalties.length === 0;
 
+  if (refines) return yield descending();
   if (hasFaces && (needsMultipliers(model) || !isSmooth)) yield offer(direct, base, REASONS.direct);
   yield dual;
   if (isSmooth) {

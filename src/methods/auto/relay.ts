@@ -1,10 +1,10 @@
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
-import { placeStart, type Duals } from '../model/model.js';
+import { placeStart } from '../model/model.js';
 import type { Task } from './engines/types.js';
 import type { Candidate } from './judge/index.js';
 import type { Form } from './presolve/form.js';
-import type { Iterate, Minimum, Observer, Request } from './types.js';
+import type { Iterate, Observer, Position, Request } from './types.js';
 
 /** A point that misses a constraint by more than this share of its terms is no place to go on from. */
 const USEFUL_VIOLATION = 1e-3;
@@ -12,7 +12,7 @@ const USEFUL_VIOLATION = 1e-3;
 /** Carries the point reached from one engine to the next, and their iterates to the observer, across forms. */
 export class Relay {
   private x: Vec;
-  private known: { form: Form; u: Vec; duals: Duals | null } | null = null;
+  private known: Position | null;
   private readonly latest: Vec;
   private closest: Candidate | null = null;
 
@@ -21,6 +21,7 @@ export class Relay {
     private readonly request: Request,
   ) {
     this.x = start;
+    this.known = request.refines ?? null;
     this.latest = copyOf(start);
   }
 
@@ -43,10 +44,6 @@ export class Relay {
     const start = placeStart(model, copyOf(isKnown ? known.u : form.enter(this.x)));
     const given = this.x === this.request.start && start.length === this.x.length ? this.request.duals : null;
     return { model, start, duals: (isKnown ? known.duals : given) ?? null, feasibleStart, observer: relayed };
-  }
-
-  goOnFrom({ form, at }: Minimum): void {
-    this.known = { form, u: at.point.x, duals: at.duals };
   }
 
   /** Notes where an engine has failed, and returns the reason to give if none does better. */

@@ -29,11 +29,19 @@ export const silentObserver = (
   onIterate: checkInterrupt,
 });
 
+export interface Position {
+  form: Form;
+  u: Vec;
+  duals: Duals | null;
+}
+
 export interface Request {
   /** Within the bounds. Default: the point of them nearest 0. */
   start?: Vec;
   /** Multipliers for the model that go with `start`. */
   duals?: Duals | null;
+  /** A point of a form that is a minimiser already, or nearly, and only has to be made more accurate. */
+  refines?: Position;
   /** As in `Task`. */
   feasibleStart?: 'exact' | 'rough';
   /** What the answer has to meet. */

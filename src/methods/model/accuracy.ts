@@ -4,7 +4,7 @@ import type { Point } from './smooth.js';
 import { kinkValue, priceOf, type Model } from './model.js';
 
 /** The loosest tolerance at which rounding in f itself still has to be negligible. */
-const PROMISED_TOLERANCE = 1e-6;
+export const PROMISED_TOLERANCE = 1e-6;
 /** Where the minimum is 0, the error allowed is this share of tolerance × the problem's scale. */
 const ZERO_SHARE = 1e-14;
 /** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */

@@ -46,6 +46,17 @@ export class Sizes {
     );
   }
 
+  /** The same for the linear term alone. */
+  get linear(): number {
+    const { typical } = this;
+    return (
+      this.at.model.linear?.reduce(
+        (sum, c, j) => sum + Math.abs(c) * (Math.abs(this.at.point.x[j]) + typical[j]),
+        0,
+      ) ?? 0
+    );
+  }
+
   /** The diagonal of the objective's Hessian. */
   get curvature(): Vec {
     if (!this.known.curvature) {
@@ -86,7 +97,10 @@ export class Sizes {
       const { variable, isUsed } = units;
       // Where all that the rows use vanishes, the data's smallest size stands in.
       let least = units.leastLimit(model);
-      for (let j = 0; j < x.length; j++) if (isUsed[j]) least = Math.min(least, typical[j] / variable[j]);
+      const { gradient } = this;
+      const value = Math.abs(this.at.objective) || Infinity;
+      for (let j = 0; j < x.length; j++)
+        if (isUsed[j]) least = Math.min(least, Math.min(typical[j], value / gradient[j]) / variable[j]);
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
       limitBy(variable, 0, least < Infinity ? VANISHED_SHARE * least : 0);
     }

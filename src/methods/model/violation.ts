@@ -1,7 +1,7 @@
 import type { Cone } from '../../catalog/types.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { distance, multiply } from '../../linalg/vector.js';
-import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { vector } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import { ROUNDING, VANISHED_SHARE } from '../tolerances.js';
@@ -93,30 +93,18 @@ class Gauge {
     }
   }
 
-  /** The size of a cap's terms is its limit, and what a change of x in proportion does to their sum. */
+  /** The size of a cap's terms is that of their values and products, and what typical variables would add. */
   addCap({ objective, limit, source }: Cap): void {
     const { model, point, smooth } = this.at;
     const terms = buildModel(model.dimension, objective, []);
-    const valueAt = (factor: number) =>
-      withWorkspace(
-        () =>
-          assess(
-            terms,
-            point.x.map((value) => factor * value),
-            null,
-            smooth.counts,
-          ).objective,
-      );
-    const value = valueAt(1);
-    const amount = value + objective.constant - limit;
+    const at = assess(terms, point.x, null, smooth.counts);
+    const amount = at.objective + objective.constant - limit;
     if (amount <= 0) return;
-    const change = Math.abs(valueAt(1 + VANISHED_SHARE) - value);
-    this.note(
-      source,
-      null,
-      amount,
-      Math.abs(limit) + Math.abs(objective.constant) + (change < Infinity ? change : 0),
-    );
+    const { typical } = this.sizes;
+    const moved = point.x.map((value, j) => value + VANISHED_SHARE * typical[j] * Math.cos(j * j));
+    const change = Math.abs(assess(terms, moved, null, smooth.counts).objective - at.objective);
+    const size = Math.abs(limit) + Math.abs(objective.constant) + new Sizes(at).magnitude;
+    this.note(source, null, amount, size + (change < Infinity ? change : 0));
   }
 
   private note(source: Constraint | null, row: number | null, amount: number, size: number): void {

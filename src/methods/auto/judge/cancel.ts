@@ -2,7 +2,7 @@
 import { saddleSolver } from '../../../linalg/factor/saddle.js';
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { vector, withWorkspace } from '../../../linalg/workspace.js';
-import { CANCELLED } from '../../tolerances.js';
+import { CANCELLED, MARGIN, OUTWEIGHS } from '../../tolerances.js';
 
 /** The work, in dense matrix entries, that a repair may take: about a second. */
 const MOST_WORK = 2e9;
@@ -61,6 +61,12 @@ export function cancelRows(matrices: Matrix[], d: Vec, excesses: Vec[]): void {
 /** The shares of the largest entry below which entries are dropped as noise, tried in turn. */
 export const NOISE_LEVELS = [0, 1e-11, 1e-8, 1e-5];
 /** Repairs of one candidate. Each may change which sums have to vanish. */
-export const REPAIRS = 4;
+const REPAIRS = 4;
 /** A candidate whose worst sum is above this share of its terms is not worth a repair. */
-export const REPAIRABLE = 1e-3;
+const REPAIRABLE = 1e-3;
+
+/** `margin` is the contradiction or the fall, and `miss` the worst sum that should be 0, each as a share of its terms. */
+export function standingOf(margin: number, miss: number, repairs: number): 'proof' | 'repairable' | 'void' {
+  if (miss <= CANCELLED && margin > MARGIN + OUTWEIGHS * miss) return 'proof';
+  return miss > Number.EPSILON && miss <= REPAIRABLE && repairs < REPAIRS ? 'repairable' : 'void';
+}

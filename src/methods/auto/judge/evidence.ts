@@ -1,7 +1,7 @@
 import type { Vec } from '../../../linalg/types.js';
 import { clamp } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
-import { Accuracy, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
+import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
 import { assess, type Assessment } from '../../model/assess.js';
 import type { Duals, Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
@@ -51,7 +51,8 @@ export class Evidence {
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
     // Rounding takes a pass over the data to measure, and matters only beside a linear term or a minimum near 0.
     if (!model.linear) this.weigh(this.allowedWith(0));
-    if (!(this.error <= this.allowed)) this.weigh(this.allowedWith(this.sizes.magnitude));
+    if (!(this.error <= this.allowed))
+      this.weigh(this.hidesSlope ? -1 : this.allowedWith(this.sizes.magnitude));
   }
 
   /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
@@ -77,7 +78,9 @@ export class Evidence {
     const { posed, accuracy, sizes, request } = this;
     if (!(this.error < Infinity) || this.allowed < 0) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
-    const zero = request.tolerance * Math.max(ZERO_SHARE * sizes.objective, SLOW_ZERO_SHARE * scale);
+    const zero =
+      request.tolerance *
+      Math.max(ZERO_SHARE * (posed.model.linear ? sizes.linear : sizes.objective), SLOW_ZERO_SHARE * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;
     this.weigh(zero);
@@ -93,6 +96,15 @@ export class Evidence {
     if (allowed < 0) return "x is so large that rounding hides the objective's slope";
     if (!(error <= allowed)) return `the objective may be ${rounded(error)} from the minimum`;
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
+  }
+
+  /** Far along a ray, the rounding of other terms drowns a linear one. Only a minimum of 0 excuses that much rounding. */
+  private get hidesSlope(): boolean {
+    const { posed, sizes, request } = this;
+    const { linear, constant } = posed.model;
+    const rounding = (Number.EPSILON * sizes.magnitude) / Math.max(request.tolerance, PROMISED_TOLERANCE);
+    if (!linear || rounding <= Math.max(Math.abs(posed.objective), Math.abs(constant))) return false;
+    return rounding > ZERO_SHARE * sizes.linear;
   }
 
   /** Negative where rounding allows no claim. */

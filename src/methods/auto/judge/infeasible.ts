@@ -8,7 +8,7 @@ import { Units } from '../../model/units.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
 import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
-import { cancelColumns, NOISE_LEVELS, REPAIRABLE, REPAIRS } from './cancel.js';
+import { cancelColumns, NOISE_LEVELS, standingOf } from './cancel.js';
 import { ontoGraph, withRightSigns } from './multipliers.js';
 
 /** A bounded body is probed from this many times its size away. */
@@ -40,17 +40,17 @@ export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
       proposed[k].map((entry, i) => (part[i] > level * heaviest ? entry : 0)),
     );
     for (let repairs = 0; ; repairs++) {
-      const { excess, miss, sums, mustVanish } = examine(model, y);
-      if (!(excess > 0)) break;
-      if (miss <= CANCELLED) return { outcome: 'infeasible', form, multipliers: y };
-      if (miss > REPAIRABLE || repairs === REPAIRS) break;
+      const { margin, miss, sums, mustVanish } = examine(model, y);
+      const standing = margin > 0 ? standingOf(margin, miss, repairs) : 'void';
+      if (standing === 'proof') return { outcome: 'infeasible', form, multipliers: y };
+      if (standing === 'void') break;
       cancelColumns(matrices, y, sums, mustVanish);
     }
   }
   return null;
 }
 
-/** Makes y admissible, and measures the contradiction beyond the margin and the worst sum that should be 0. */
+/** Makes y admissible, and measures the contradiction and the worst sum that should be 0. */
 function examine(model: Model, y: Vec[]) {
   const { dimension, lower, upper, rows, images } = model;
   let [excess, size, miss] = [0, 0, 0];
@@ -79,7 +79,7 @@ function examine(model: Model, y: Vec[]) {
     if (isOpen) miss = Math.max(miss, share);
     else if (share > CANCELLED) add(sums[j] * bound);
   }
-  return { excess: excess - MARGIN * size, miss, sums, mustVanish };
+  return { margin: excess / size, miss, sums, mustVanish };
 }
 
 /** Takes off the most that y·z can be in the body. Unless that is bounded, y is first made a normal of it. */

@@ -52,16 +52,18 @@ export function runawayVariables(at: Assessment, tolerance: number): number[] {
   });
 }
 
-/** Each row's slope as a share of its slope at 0, or 1 unless it is smaller still at 2z. */
+/** Each row's slope as a share of its slope at 0, or 1 unless it is smaller still just beyond z; 0 if the loss is flat there. */
 function fadesOf({ loss }: LossPart, z: Vec, slope: Vec): Vec {
-  const [first, doubled] = [vector(z.length), vector(z.length)];
+  const [first, beyond] = [vector(z.length), vector(z.length)];
   if (loss.isQuadratic) return first.fill(1);
   loss.evaluate(vector(z.length), first);
   loss.evaluate(
-    z.map((value) => 2 * value),
-    doubled,
+    z.map((value) => 1.1 * value),
+    beyond,
   );
-  return slope.map((own, i) => (Math.abs(doubled[i]) > Math.abs(own) ? 1 : own && Math.abs(own / first[i])));
+  return slope.map((own, i) =>
+    Math.abs(beyond[i]) > Math.abs(own) ? 1 : beyond[i] && Math.abs(own / first[i]),
+  );
 }
 
 /** The part of x that no unfaded row and no equation sees, by two steps of inverse iteration. */

@@ -3,10 +3,10 @@ import type { Matrix, Vec } from '../../../linalg/types.js';
 import { combine, dot, maxAbs, norm } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Image, Model, Rows } from '../../model/model.js';
-import { unitsOfAll } from '../../model/units.js';
+import { unitsOfAll, type Units } from '../../model/units.js';
 import { groupsOf } from '../../model/violation.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
-import { cancelRows, NOISE_LEVELS, REPAIRABLE, REPAIRS } from './cancel.js';
+import { cancelRows, NOISE_LEVELS, standingOf } from './cancel.js';
 
 /** The ray that this direction gives, once its noise is removed, or null. */
 export function proveRay(model: Model, proposed: Vec): Vec | null {
@@ -25,8 +25,9 @@ export function proveRay(model: Model, proposed: Vec): Vec | null {
       d.forEach((entry, j) => isOpen(entry, j) || (d[j] = 0));
       const demands = demandsOn(model, d);
       const miss = demands.reduce((most, demand) => Math.max(most, demand.miss), 0);
-      if (miss <= CANCELLED && fallsAlong(model, d)) return d;
-      if (miss <= CANCELLED || miss > REPAIRABLE || repairs === REPAIRS) break;
+      const standing = standingOf(miss <= CANCELLED ? fallAlong(model, d, units) : 0, miss, repairs);
+      if (standing === 'proof') return d;
+      if (standing === 'void') break;
       cancelRows(
         demands.map(({ A }) => A),
         d,
@@ -103,23 +104,27 @@ function imageDemand({ A, body }: Image, d: Vec): Demand {
   return { A, excess, miss };
 }
 
-function fallsAlong({ linear, kinks, losses, rows }: Model, d: Vec): boolean {
+/** The slope down the ray, as a share of its terms. A tiny entry of d counts there as if it were large. */
+function fallAlong({ linear, kinks, losses, rows }: Model, d: Vec, units: Units): number {
+  const extent = units.extent(d);
+  const large = d.map((entry, j) => entry && units.variable[j] * extent);
   let [slope, size] = [0, 0];
-  const add = (term: number) => {
+  const add = (term: number, enlargement = 1) => {
     slope += term;
-    size += Math.abs(term);
+    size += enlargement * Math.abs(term);
   };
   const rounded = (A: Matrix) => {
     const { dz, terms } = productOf(A, d);
     return dz.map((entry, i) => (Math.abs(entry) <= CANCELLED * terms[i] ? 0 : entry));
   };
   d.forEach((entry, j) => {
-    if (linear) add(linear[j] * entry);
+    if (linear && entry !== 0) add(linear[j] * entry, large[j] / Math.abs(entry));
     if (kinks) add(kinks.above[j] * Math.abs(entry));
   });
   for (const { A, loss, weight } of losses) {
     const dz = rounded(A);
-    if (maxAbs(dz) > 0) add(weight * (loss.recession?.(dz) ?? Infinity));
+    if (maxAbs(dz) > 0)
+      add(weight * (loss.recession?.(dz) ?? Infinity), maxAbs(productOf(A, large).terms) / maxAbs(dz));
   }
   for (const { A, lower, upper, price } of rows) {
     if (!price) continue;
@@ -127,5 +132,5 @@ function fallsAlong({ linear, kinks, losses, rows }: Model, d: Vec): boolean {
       (dz, i) => (dz > 0 ? upper[i] < Infinity : lower[i] > -Infinity) && add(price[i] * Math.abs(dz)),
     );
   }
-  return slope < -MARGIN * size;
+  return -slope / size;
 }

@@ -1,4 +1,5 @@
 // States the projection of the anchor onto the set of minimisers, and sends it through the loop.
+import { checkInterrupt } from '../../../linalg/interrupt.js';
 import { identity } from '../../../linalg/matrix.js';
 import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
@@ -8,7 +9,7 @@ import type { Assessment } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { squaresLoss } from '../../model/squares.js';
 import { FIRST_PHASE_SHARE } from '../../tolerances.js';
-import { minimise } from '../index.js';
+import { minimise, refine } from '../index.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import type { Form } from '../presolve/form.js';
 import type { Minimum, Observer } from '../types.js';
@@ -19,6 +20,8 @@ import { isSinglePoint } from './unique.js';
 const THRESHOLDS = [1e-7, 1e-10, 1e-13];
 /** What the test for a single point may cost, in passes over the data. */
 const UNIQUENESS_PASSES = 100;
+const FAR = 30;
+const MAX_RETURNS = 3;
 
 export interface NearestRequest {
   posed: Model;
@@ -40,7 +43,26 @@ export interface Nearest {
 }
 
 /** Given one minimiser, finds the one nearest the anchor. Returns null if it cannot show both properties. */
-export function nearestMinimiser(minimum: Minimum, request: NearestRequest): Nearest | null {
+export function nearestMinimiser(first: Minimum, request: NearestRequest): Nearest | null {
+  const { posed, anchor, metric, tolerance, observer } = request;
+  let minimum: Minimum | null = first;
+  for (let returns = 0; minimum && returns <= MAX_RETURNS; returns++) {
+    const nearest = projectOntoMinimisers(minimum, request);
+    if (!nearest) break;
+    // The set is known only to a share of the size of the minimiser that describes it, which may be huge.
+    const size = Math.max(norm(nearest.x, metric), distance(nearest.x, anchor, metric));
+    if (size === 0 || norm(minimum.x, metric) <= FAR * size) return nearest;
+    const quiet = { ...observer, onIterate: checkInterrupt };
+    minimum = refine(posed, minimum, nearest.u, {
+      tolerance,
+      wanted: FIRST_PHASE_SHARE * tolerance,
+      observer: quiet,
+    });
+  }
+  return null;
+}
+
+function projectOntoMinimisers(minimum: Minimum, request: NearestRequest): Nearest | null {
   const { at, form } = minimum;
   const { posed, anchor, metric, tolerance } = request;
   const length = distance(minimum.x, anchor, metric);

@@ -1,3 +1,4 @@
+import { coneBody } from '../../../../catalog/bodies/cones/index.js';
 import type { ConvexSet } from '../../../../catalog/types.js';
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { dot, maxAbs } from '../../../../linalg/vector.js';
@@ -6,7 +7,7 @@ import type { Constraint } from '../../../../problem/types.js';
 import { infimumOf } from '../../../model/accuracy.js';
 import type { Goal } from './goal.js';
 import { unitsOfAll, type Units } from '../../../model/units.js';
-import type { Model } from '../../../model/model.js';
+import type { Image, Model } from '../../../model/model.js';
 import { solvedProjection } from './projection.js';
 
 /** Iterates are looked at each time they have grown by this factor. */
@@ -75,7 +76,7 @@ function nearestRecession(model: Model, x: Vec): Vec | null {
     ...model.rows.flatMap(({ A, price, ...limits }) =>
       price ? [] : [{ rows: { A, lower: limits.lower.map(receded), upper: limits.upper.map(receded) } }],
     ),
-    ...model.images.map((image) => (image.body.isCone ? { image } : { rows: zeroRows(image.A) })),
+    ...model.images.map(imageRecession),
     ...model.losses.map(lossRecession),
   ];
   const constraints = sets.map((set): Constraint => ({ set, indices: null, name: 'a recession cone' }));
@@ -100,6 +101,14 @@ function looksFlat({ quadratics }: Model, d: Vec, units: Units): boolean {
     );
     return image.every((value, j) => Math.abs(value) <= ROUGHLY_CANCELLED * Math.sqrt(size[j]));
   });
+}
+
+/** A cone allows its own directions, and any other body none. */
+function imageRecession({ A, body }: Image): ConvexSet {
+  if (body.isCone) return { image: { A, body } };
+  return body.conic
+    ? { image: { A, body: coneBody(body.conic.cone, vector(A.rows)) } }
+    : { rows: zeroRows(A) };
 }
 
 /** The rows of a loss may run off on the sides where its slope levels out. */

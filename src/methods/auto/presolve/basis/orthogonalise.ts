@@ -1,8 +1,8 @@
 import { addGram, cholesky } from '../../../../linalg/dense.js';
 import type { DenseData, Vec } from '../../../../linalg/types.js';
-import { axpy, dot, norm } from '../../../../linalg/vector.js';
+import { abs, axpy, dot, norm } from '../../../../linalg/vector.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
-import { filled, vector } from '../../../../linalg/workspace.js';
+import { copyOf, filled, vector } from '../../../../linalg/workspace.js';
 import { DEPENDENT, LEAST_SINE } from '../../../tolerances.js';
 import type { Change } from './shear.js';
 
@@ -13,6 +13,7 @@ const COMFORTABLE_SINE = 0.1;
 interface Combination {
   values: Vec;
   factors: Vec;
+  length: number;
 }
 
 /**
@@ -29,14 +30,17 @@ export function orthogonalise(
   const isFree = freeVariables();
   const { rows, cols, values } = sample;
   const columns = variables.map((_, k): Combination => {
-    const column = { values: vector(rows), factors: vector(cols) };
+    const column = { values: vector(rows), factors: vector(cols), length: 0 };
     for (let i = 0; i < rows; i++) column.values[i] = values[i * cols + k] * Math.sqrt(rowWeights[i]);
     column.factors[k] = 1;
-    return column;
+    return { ...column, length: norm(column.values) };
   });
-  const sizes = columns.map((column) => norm(column.values));
-  const isDependent = ({ values, factors }: Combination) =>
-    norm(values) <= DEPENDENT * sizes.reduce((sum, size, k) => sum + size * Math.abs(factors[k]), 0);
+  const sizes = copyOf(columns.map(({ length }) => length));
+  const terms = vector(cols);
+  const isDependent = ({ length, factors }: Combination) => {
+    abs(factors, terms);
+    return length <= DEPENDENT * dot(sizes, terms);
+  };
 
   const [free, held]: Combination[][] = [[], []];
   const reduced: (Change & { sine: number })[] = [];
@@ -46,24 +50,26 @@ export function orthogonalise(
     const column = columns[k];
     if (sizes[k] === 0) continue;
     const { factors, length, isNew } = reduce(column, free, isDependent);
-    const terms = [...factors.keys()].filter((i) => i !== k && factors[i] !== 0);
     const sine = length / sizes[k];
-    reduced.push({
-      variable: variables[k],
-      from: terms.map((i) => variables[i]),
-      factors: terms.map((i) => factors[i]),
-      sine,
-    });
+    if (sine < COMFORTABLE_SINE) {
+      const used = [...factors.keys()].filter((i) => i !== k && factors[i] !== 0);
+      reduced.push({
+        variable: variables[k],
+        from: used.map((i) => variables[i]),
+        factors: used.map((i) => factors[i]),
+        sine,
+      });
+    }
     if (!isNew) continue;
     if (isFree[variables[k]]) {
       free.push(column);
     } else if (reduce(column, held, isDependent).isNew) {
       held.push(column);
-      leastSine = Math.min(leastSine, norm(column.values) / length);
+      leastSine = Math.min(leastSine, column.length / length);
     }
   }
   const isNeeded = reduced.some(({ sine }) => sine < LEAST_SINE);
-  return { changes: isNeeded ? reduced.filter(({ sine }) => sine < COMFORTABLE_SINE) : [], leastSine };
+  return { changes: isNeeded ? reduced : [], leastSine };
 }
 
 /**
@@ -71,16 +77,21 @@ export function orthogonalise(
  * solve would exploit, so then the factors are those from before the step that removed the rest.
  */
 function reduce(column: Combination, pivots: Combination[], isDependent: (column: Combination) => boolean) {
-  const state = (isNew: boolean) => ({ factors: column.factors.slice(), length: norm(column.values), isNew });
-  let before = state(false);
-  for (const [step, pivot] of [...pivots, ...pivots].entries()) {
-    if (step < pivots.length) before = state(false);
-    const share = dot(pivot.values, column.values) / dot(pivot.values, pivot.values);
+  const before = { factors: copyOf(column.factors), length: column.length, isNew: false };
+  for (let step = 0; step < 2 * pivots.length; step++) {
+    const pivot = pivots[step % pivots.length];
+    const share = dot(pivot.values, column.values) / pivot.length ** 2;
+    if (share === 0) continue;
+    if (step < pivots.length) {
+      before.factors.set(column.factors);
+      before.length = column.length;
+    }
     axpy(-share, pivot.values, column.values);
     axpy(-share, pivot.factors, column.factors);
+    column.length = norm(column.values);
     if (isDependent(column)) return before;
   }
-  return state(true);
+  return { factors: copyOf(column.factors), length: column.length, isNew: true };
 }
 
 /** Weights under which the rows count alike, whatever their units and those of the columns. */

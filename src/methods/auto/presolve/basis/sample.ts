@@ -5,6 +5,8 @@ import { dualParts, type Model } from '../../../model/model.js';
 
 /** Of more columns than this, only those that are nearly constant are examined. */
 const MOST_COLUMNS = 100;
+/** This many are cheap to examine even where fewer rows make some of them dependent. */
+const FEW_COLUMNS = 30;
 const PROBED_ROWS = 12;
 /** The least and the largest entry of such a column differ by at most this share. */
 const NEARLY_CONSTANT = 0.2;
@@ -30,7 +32,7 @@ export class Sampler {
     const tallest = all.reduce((most, A) => Math.max(most, A.rows), 0);
     this.matrices = all.filter((A) => 2 * A.rows >= tallest);
     this.height = this.matrices.reduce((sum, A) => sum + A.rows, 0);
-    const isNarrow = model.dimension <= Math.min(MOST_COLUMNS, this.height);
+    const isNarrow = model.dimension <= Math.min(MOST_COLUMNS, Math.max(FEW_COLUMNS, this.height));
     this.columns = isNarrow
       ? Array.from({ length: model.dimension }, (_, j) => j)
       : this.nearlyConstant(model.dimension);
