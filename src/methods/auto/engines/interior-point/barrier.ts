@@ -23,6 +23,10 @@ import type { Units } from './units.js';
 
 /** Gondzio's correctors pull products into this range around their target. */
 const CENTRAL_RANGE = 10;
+/** A relative residual that no step could improve on. */
+const NOISE = 1e-14;
+/** The share of the way to a cone's boundary that a step goes: more, the longer the step. */
+const CURVED_SHARE = { least: 0.9, gain: 0.09 };
 const MAX_RESIDUAL_KEPT = 0.4;
 
 /** Follows the central path, slack·multiplier = μ → 0, by Mehrotra's predictor and corrector. */
@@ -90,7 +94,7 @@ export class Barrier {
     const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * point.error, 1e-2 * gapShare || 0));
     this.setStiffness();
     if (scaling && !scaling.scale(pairs.cones, system.coneScales)) return false;
-    if (point.cones) system.cones?.setResidual(point.cones.residual);
+    if (point.cones) system.cones?.setResidual(point.primalError > NOISE ? point.cones.residual : null);
     system.factor();
     embedding?.linearise(scaling, wanted, accuracy);
 
@@ -98,24 +102,36 @@ export class Barrier {
     scale(-1, wanted.scalars);
     scaling?.aimAtShare(pairs.cones, -1, wanted.cones);
     this.repair = 1;
-    const predictor = this.findDirection(this.trial, embedding ? accuracy : Infinity);
+    const predictor = this.findDirection(this.trial, Infinity);
     const { slack, multiplier } = this.lookAhead(predictor, predictor.primalLength, predictor.dualLength);
     const left = dot(slack, multiplier) / (mu * this.degree) || 0;
-    const centring = Math.max(1e-6, Math.min(1, left) ** 3);
+    const centring = Math.max(1e-6, Math.min(1, left) ** this.boldnessAfter(predictor));
     const target = centring * mu;
-    this.repair = 1 - (embedding ? centring : mu > 0 ? Math.min(MAX_RESIDUAL_KEPT, centring) : 0);
+    this.repair = 1 - this.residualKept(centring, mu);
     addProduct(-1, predictor.scalars.slack, predictor.multiplier, this.scratch.fill(target), this.scratch);
     axpy(1, this.scratch, wanted.scalars);
     scaling?.aim(pairs.cones, target, predictor.cones, 1, wanted.cones);
     this.findDirection(this.direction, accuracy);
     for (let count = 0; count < this.correctors; count++) if (!this.recentre(target, accuracy)) break;
 
-    const { primalLength, dualLength } = this.direction;
     this.move(
-      scaling ? 0.9 + 0.09 * Math.min(1, primalLength, dualLength) : 1 - Math.max(1e-4, Math.min(0.01, left)),
+      scaling
+        ? CURVED_SHARE.least + CURVED_SHARE.gain * shorter(this.direction)
+        : 1 - Math.max(1e-4, Math.min(0.01, left)),
     );
     this.settle();
     return true;
+  }
+
+  /** Mehrotra's exponent. In cones, a short predictor is a sign of a poorly centred point. */
+  private boldnessAfter(predictor: Direction): number {
+    return this.scaling && !this.embedding ? Math.max(1, 3 * shorter(predictor) ** 2) : 3;
+  }
+
+  private residualKept(centring: number, mu: number): number {
+    if (this.embedding) return centring;
+    const isLagging = this.scaling && this.point.residualWorth > mu * this.degree;
+    return mu === 0 || isLagging ? 0 : Math.min(MAX_RESIDUAL_KEPT, centring);
   }
 
   /** Moves far inside again. Steps stay short while the iterate is much smaller than the solution. */
@@ -195,6 +211,10 @@ export class Barrier {
     axpy(factor * primal, direction.step.variables, point.v.variables);
     axpy(factor * dual, direction.step.rows, point.y.rows);
   }
+}
+
+function shorter({ primalLength, dualLength }: Direction): number {
+  return Math.min(1, primalLength, dualLength);
 }
 
 function reach({ primalLength, dualLength }: Direction): number {

@@ -29,10 +29,15 @@ export function iterationCost(qp: QuadraticProgram): Estimate {
     schurEntries += variablesOf(A) ** 2;
   }
   const isHuge = Math.min(schurEntries, qp.dimension ** 2) > MOST_ENTRIES || bytes > 100 * MOST_ENTRIES;
-  const factor = isHuge ? Infinity : withWorkspace(() => factorCost(qp));
+  const factor = isHuge ? { work: Infinity, bytes: Infinity } : withWorkspace(() => factorCost(qp));
   return {
-    work: work + factor + WORK.entry * size,
-    bytes: bytes + 2 * schurEntries + BYTES.entry * size + 100 * factor ** (2 / 3),
+    work: work + factor.work + WORK.entry * size,
+    bytes:
+      bytes +
+      2 * schurEntries +
+      8 * Math.min(schurEntries, qp.dimension ** 2) +
+      BYTES.entry * size +
+      factor.bytes,
   };
 }
 
@@ -42,8 +47,11 @@ function variablesOf(A: Matrix): number {
   return new Set(indices.subarray(0, indptr[A.rows])).size;
 }
 
-function factorCost(qp: QuadraticProgram): number {
-  if (qp.cones.length === 0) return saddleSolver(saddleBlocksOf(qp)).cost(qp.dimension);
+function factorCost(qp: QuadraticProgram): Estimate {
+  if (qp.cones.length === 0) {
+    const solver = saddleSolver(saddleBlocksOf(qp));
+    return { work: solver.cost(qp.dimension), bytes: solver.bytes(qp.dimension) };
+  }
   const program = new Program(qp);
   return new ConeEquations(program, program.cones!).cost;
 }

@@ -94,6 +94,11 @@ export class DirectionFinder {
     }
   }
 
+  ignorePrimalResiduals(): void {
+    this.sideResidual.fill(0);
+    this.entryResidual.fill(0, this.program.dimension);
+  }
+
   /** The step that changes each pair's product by `wanted`, and removes the share `repair` of the residuals. */
   find(wanted: Aim, repair: number, accuracy: number, out: Direction): void {
     const { cones } = this.system;

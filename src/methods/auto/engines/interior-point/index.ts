@@ -13,7 +13,7 @@ import { solveProgram } from './solve.js';
 const NAME = 'interior-point';
 const ITERATIONS = 20;
 /** The errors aimed at: this share of the tolerance, and for a program that can be polished at most the second. */
-const GOAL = { share: 1e-3, polishable: 1e-9 };
+const GOAL = { share: 1e-2, polishable: 1e-9 };
 
 export const interiorPoint: Engine = {
   name: NAME,

@@ -33,6 +33,10 @@ export class Point {
   dualLevel = 1;
   /** Σ|terms| of the Lagrangian: a relative residual r can move the gap by r·terms. */
   terms = 0;
+  /** The relative gap, were there no residuals. */
+  slackness = Infinity;
+  /** How much of the gap is due to residuals. */
+  residualWorth = 0;
   primalError = Infinity;
   dualError = Infinity;
   gap = Infinity;
@@ -160,7 +164,8 @@ export class Point {
     const residual = this.program.scratch.subarray(0, dimension);
     const scales = this.program.scratch.subarray(dimension, 2 * dimension);
     combine(1, gradient, 1, y, residual);
-    const drift = dot(residual, v);
+    const drift = this.cones ? this.worthOf(residual) : dot(residual, v);
+    this.residualWorth = Math.abs(drift) + (this.cones?.residualWorth() ?? 0);
     combine(1, dualSizes, dualFloor, units.dual, scales);
     divide(residual, scales, residual);
     const dualError = maxAbs(residual);
@@ -168,8 +173,18 @@ export class Point {
     this.terms = terms;
     terms = Math.min(terms, MOST_TERMS * dimension * units.objective);
     const least = LEAST_LEVEL * terms + FLOOR * primalFloor * dualFloor * units.objective;
+    this.slackness = slackness / (Math.abs(objective) + least);
     this.primalError = primalError;
     this.dualError = dualError;
-    this.gap = Math.max(0, slackness + Math.abs(drift) - ROUNDING * terms) / (Math.abs(objective) + least);
+    this.gap = Math.max(0, slackness + this.residualWorth - ROUNDING * terms) / (Math.abs(objective) + least);
+  }
+
+  /** No polish clears a conic program's residual, so its entries may not cancel, nor rely on a small x. */
+  private worthOf(residual: Vec): number {
+    const reach = this.program.scratch.subarray(residual.length, 2 * residual.length);
+    addAbs(this.v.variables, this.primalLevel, this.units.primal, reach);
+    multiply(residual, reach, reach);
+    abs(reach, reach);
+    return sum(reach);
   }
 }

@@ -1,5 +1,6 @@
 import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import { clamp } from '../../../../linalg/vector.js';
+import { once } from '../../../../once.js';
 import { Barrier } from './barrier.js';
 import { Farkas, Ray, type Certificate } from './certificate.js';
 import type { FarLimits } from './far-limits.js';
@@ -9,6 +10,7 @@ import { Point } from './point.js';
 import { Polish, SHARP } from './polish.js';
 import type { Program } from './program.js';
 import { FAR, NEAR, Progress } from './progress.js';
+import { Rebalance } from './rebalance.js';
 import { furthestLimit, type Units } from './units.js';
 
 /** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
@@ -17,7 +19,7 @@ const POLISH_INTERVAL = 100;
 const GUESSES = { early: 3, last: 8 };
 const NEARLY_SHARP = 100 * SHARP;
 /** A point within this factor of the tolerance is proposed if the last step gained less than `SLOW`. */
-const NEARLY = 10;
+const NEARLY = 100;
 const SLOW = 3;
 /** Certificates are looked for from this τ down. They are proposed at the first flaw, or as a last resort at the second. */
 const SMALL_TAU = 1e-4;
@@ -47,6 +49,7 @@ export class Search {
   private readonly barrier: Barrier;
   private readonly polish: Polish | null;
   private readonly progress: Progress;
+  private readonly rebalance: (() => Rebalance) | null;
   private readonly best: Point;
   private certificates: Certificate[] = [];
   private polishAt = FIRST_POLISH;
@@ -57,6 +60,10 @@ export class Search {
     const system = new NewtonSystem(program, units);
     this.barrier = new Barrier(program, units, system, isEmbedded);
     this.polish = program.cones ? null : new Polish(program, units, system, this.barrier);
+    const isRebalanced = program.isLinear && system.cones?.scaling.matrices;
+    this.rebalance = isRebalanced
+      ? once(() => new Rebalance(program, units, system, this.barrier.sides))
+      : null;
     this.progress = new Progress(this.barrier, program.cones ? 0 : tolerance, furthestLimit(program, units));
     this.best = new Point(program, units);
     this.best.copy(this.barrier.point);
@@ -74,8 +81,7 @@ export class Search {
       if (point.error < before) best.copy(point);
       const isLast = progress.hasEnded();
       if (this.polish) this.tryPolish(this.polish, isLast);
-      else if (best.error <= task.tolerance * (SLOW * best.error > before ? NEARLY : 1) && this.offer(best))
-        return { status: 'accepted', error: best.error };
+      else if (this.offerIfClose(before)) return { status: 'accepted', error: best.error };
       if (this.offerSharpCertificate()) return { status: 'accepted', error: Infinity };
       if (isLast) break;
       const depth = progress.takeRestart();
@@ -95,10 +101,20 @@ export class Search {
     this.polishAt = error / POLISH_INTERVAL;
   }
 
+  private offerIfClose(errorBefore: number): boolean {
+    const { best, rebalance, barrier } = this;
+    const { tolerance } = this.task;
+    const isSlow = SLOW * best.error > errorBefore;
+    if (best.error <= tolerance * (isSlow ? NEARLY : 1) && this.offer(best)) return true;
+    if (!rebalance || !isSlow || barrier.point.slackness > NEARLY * tolerance) return false;
+    const rebalanced = rebalance().from(barrier.point, barrier.pairs);
+    return !!rebalanced && rebalanced.error <= NEARLY * tolerance && this.offer(rebalanced);
+  }
+
   private offer(point: Point): boolean {
     if (point.error === this.proposedError) return false;
     this.proposedError = point.error;
-    return this.task.propose('point', point, point !== this.best);
+    return this.task.propose('point', point, point === this.polish?.best);
   }
 
   private offerSharpCertificate(): boolean {

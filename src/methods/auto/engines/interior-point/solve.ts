@@ -42,15 +42,11 @@ const LIMIT_READINGS = [
 /** The best finding of each kind that was not good enough, with its error. */
 type Reserves = Partial<Record<Finding['kind'], { finding: Finding; error: number }>>;
 
-/**
- * The embedding takes one more solve for each step, and the same step length on both sides. It goes first
- * only beside cones of vectors, where it saves steps.
- */
+/** The embedding takes one more solve for each step, and one step length for both sides, so it goes second. */
 export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions): void {
-  const isEmbeddedFirst = qp.cones.some(({ cone }) => cone.kind !== 'semidefinite');
   const reserves: Reserves = {};
   for (const scaling of ['geometric', 'equilibrated'] as const) {
-    for (const isEmbedded of [isEmbeddedFirst, !isEmbeddedFirst]) {
+    for (const isEmbedded of [false, true]) {
       const { status, error } = attempt({ scaling, isEmbedded }, qp, options, reserves);
       if (status === 'accepted' || error <= options.tolerance) return;
     }

@@ -34,7 +34,7 @@ export class ConeEquations {
   private readonly rowScale: Vec;
   private readonly auxiliaryWeights: Vec;
   /** A·x − apex − slack; and for the matrices, H times that. */
-  private residual: Vec;
+  private readonly residual: Vec;
   private readonly stiffResidual: Vec;
   private readonly perEntry: Vec;
 
@@ -60,8 +60,9 @@ export class ConeEquations {
   }
 
   /** Of one factorisation. */
-  get cost(): number {
-    return (this.schur?.cost ?? 0) + this.solver.cost(this.wide.length);
+  get cost(): { work: number; bytes: number } {
+    const { schur, solver, wide } = this;
+    return { work: (schur?.cost ?? 0) + solver.cost(wide.length), bytes: solver.bytes(wide.length) };
   }
 
   private blocksOf({ quadratics, rows }: SaddleBlocks, dimension: number): SaddleBlocks {
@@ -139,10 +140,15 @@ export class ConeEquations {
     out.cones.set(wideImage.subarray(dimension), rowCount);
   }
 
-  /** Call once the cones are scaled. */
-  setResidual(residual: Vec): void {
-    this.residual = residual;
-    this.scaling.matrices?.stiffen(residual, this.stiffResidual);
+  /** Call once the cones are scaled. Null stands for zeros. */
+  setResidual(residual: Vec | null): void {
+    if (residual) {
+      this.residual.set(residual);
+      this.scaling.matrices?.stiffen(this.residual, this.stiffResidual);
+    } else {
+      this.residual.fill(0);
+      this.stiffResidual.fill(0);
+    }
   }
 
   /** Adds the cones to a right-hand side, for a step that removes the share `repair` of the residual. */

@@ -55,10 +55,12 @@ export class ConePoint {
     return maxAbs(scratch);
   }
 
-  /** The cones' share of the duality gap. */
   slackness(): number {
-    const { slack, multiplier } = this.pairs;
-    return Math.abs(dot(slack, multiplier)) + Math.abs(dot(this.residual, multiplier));
+    return Math.abs(dot(this.pairs.slack, this.pairs.multiplier));
+  }
+
+  residualWorth(): number {
+    return Math.abs(dot(this.residual, this.pairs.multiplier));
   }
 
   /** How far from 0 the point is, in natural units. */
