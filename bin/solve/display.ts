@@ -1,5 +1,6 @@
 import type { ResultJson } from '../../jobs/result-json.js';
 import { counted } from '../../src/formats/wording.js';
+import { certificateLines } from './certificate.js';
 import type { Progress } from './solver.js';
 
 /** Standard error: lines that stay and, on a terminal, one live line below them. */
@@ -33,11 +34,13 @@ export class Display {
     process.stderr.write(`error: ${text}\n`);
   }
 
-  summary({ outcome, message, objective, iterations, seconds, warnings }: ResultJson): void {
+  summary(result: ResultJson): void {
+    const { outcome, message, objective, iterations, seconds, warnings } = result;
     for (const warning of warnings) this.note(`warning: ${warning}`);
     const value = objective === null ? '' : `objective ${Number(objective.toPrecision(10))}, `;
     this.note(`${outcome}: ${value}${counted(iterations, 'iteration')}, ${seconds.toFixed(3)} s`);
     if (outcome !== 'optimal') this.note(message);
+    for (const line of certificateLines(result)) this.note(line);
   }
 
   clear(): void {

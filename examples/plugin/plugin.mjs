@@ -1,4 +1,4 @@
-// A term and a set, each with the least that the solver needs. See docs/plugins.md.
+// A term, a set and a function for formulas, each with the least that the solver needs. See docs/plugins.md.
 
 /** @type {import('nearpoint').Plugin} */
 export default function plugin({ z, field, defineTerm, defineSet, expand, matrixOrIdentity }) {
@@ -56,5 +56,15 @@ export default function plugin({ z, field, defineTerm, defineSet, expand, matrix
     },
   });
 
-  return { terms: [logCosh], sets: [discs] };
+  const logCoshFunction = {
+    name: 'log_cosh',
+    description: 'log cosh x, for each entry.',
+    term: { type: 'log-cosh' },
+    entrywise: true,
+    value: ([x]) => Math.abs(x) + Math.log1p(Math.exp(-2 * Math.abs(x))) - Math.LN2,
+    monotonicity: 'magnitude',
+    nonnegative: true,
+  };
+
+  return { terms: [logCosh], sets: [discs], functions: [logCoshFunction] };
 }

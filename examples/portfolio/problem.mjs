@@ -8,14 +8,16 @@ const SHIFTS = { market: -0.03, value: 0.15, momentum: -0.1, technology: -0.04, 
 /** Long only, fully invested, and no stock above four times the average weight. */
 export function rebalancing(stocks) {
   const random = seededRandom(7);
-  const A = factorExposures(stocks, random);
+  const exposures = factorExposures(stocks, random);
   const sizes = vectorOf(stocks, () => Math.exp(0.7 * random.normal()));
   const total = sum(sizes);
   const holdings = sizes.map((size) => size / total);
-  const b = times(A, holdings).map((exposure, k) => exposure + (SHIFTS[FACTORS[k]] ?? 0));
-  const problem = {
-    objective: [{ type: 'least-squares', A, b }],
-    constraints: [{ type: 'simplex' }, { type: 'box', upper: 4 / stocks }],
+  const mandate = times(exposures, holdings).map((exposure, k) => exposure + (SHIFTS[FACTORS[k]] ?? 0));
+  const model = {
+    variables: { w: [stocks] },
+    data: { exposures, mandate, cap: 4 / stocks },
+    minimize: 'sum_squares(exposures @ w - mandate)',
+    subjectTo: { invested: 'sum(w) == 1', limits: '0 <= w <= cap' },
   };
-  return { problem, holdings };
+  return { model, holdings };
 }

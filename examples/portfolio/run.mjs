@@ -21,14 +21,17 @@ function draw(holdings, portfolios) {
 }
 
 await runExample(import.meta.url, { meaning: 'stocks', usual: 200, least: 30 }, async (solve, stocks) => {
-  const { problem, holdings } = rebalancing(stocks);
-  const plain = await solve({ ...problem, label: 'portfolio, plain' });
-  const started = await solve({ ...problem, start: holdings, label: 'portfolio, started at the holdings' });
-  const nearest = await solve({ ...problem, nearestTo: holdings, label: 'portfolio, nearest the holdings' });
+  const { model, holdings } = rebalancing(stocks);
+  const plain = await solve({ model, label: 'portfolio, plain' });
+  const started = await solve({ model, start: { w: holdings }, label: 'portfolio, started at the holdings' });
+  const nearest = await solve({
+    model: { ...model, nearestTo: { w: holdings } },
+    label: 'portfolio, nearest the holdings',
+  });
 
-  const { A, b } = problem.objective[0];
+  const { exposures, mandate } = model.data;
   const row = ({ x }) => ({
-    'exposures missed by': rounded(distance(times(A, x), b), 1),
+    'exposures missed by': rounded(distance(times(exposures, x), mandate), 1),
     distance: rounded(distance(x, holdings), 4),
     'turnover, %': rounded(100 * turnover(x, holdings)),
   });

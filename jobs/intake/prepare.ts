@@ -31,14 +31,25 @@ export type Fetch = (reference: Reference) => Promise<Packed | string>;
 
 const startFromError = (message: string) => invalidProblem([{ pointer: '/startFrom', message }]);
 
-const blameStartFrom = (error: FieldError): FieldError =>
-  /^\/start(\/|$)/.test(error.pointer) ? { pointer: '/startFrom', message: `its x ${error.message}` } : error;
+function blameStartFrom(error: FieldError): FieldError {
+  const [isStart, name = 'x'] = /^\/start(?:\/(\D[^/]*)|\/|$)/.exec(error.pointer) ?? [];
+  return isStart ? { pointer: '/startFrom', message: `its ${name} ${error.message}` } : error;
+}
+
+/** From one model to another, the variables that they share go by name. */
+function startOf({ model }: Record<string, unknown>, { x, values }: ResultVectors): unknown {
+  const variables = isObject(model) && model.variables;
+  if (!values || !isObject(variables)) return x;
+  const shared = Object.entries(values).filter(([name]) => Object.hasOwn(variables, name));
+  if (shared.length === 0) throw startFromError("that solve's model has none of this model's variables");
+  return Object.fromEntries(shared);
+}
 
 /** Checks the problems of one request, fetching what they refer to once. */
 export class ProblemReader {
   fetchedBytes = 0;
   private readonly datasets = new Map<string, Dataset>();
-  private readonly starts = new Map<string, Float64Array>();
+  private readonly starts = new Map<string, ResultVectors>();
 
   constructor(
     private readonly registry: Registry,
@@ -76,11 +87,11 @@ export class ProblemReader {
     if (!this.starts.has(id)) {
       const found = await this.fetch({ kind: 'solve', id });
       if (typeof found === 'string') throw startFromError(found);
-      const { x } = this.open<ResultVectors>(found);
-      if (!x) throw startFromError('that solve has no x: its problem is infeasible or unbounded');
-      this.starts.set(id, x);
+      const vectors = this.open<ResultVectors>(found);
+      if (!vectors.x) throw startFromError('that solve has no x: its problem is infeasible or unbounded');
+      this.starts.set(id, vectors);
     }
-    return { ...rest, start: this.starts.get(id) };
+    return { ...rest, start: startOf(rest, this.starts.get(id)!) };
   }
 }
 

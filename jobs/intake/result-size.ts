@@ -48,8 +48,8 @@ export function resultBytes(problem: Problem): number {
   const multipliers = sum(constraints, (set) => multipliersOf(set, dimension));
   const named = model ? namedBytes(model) : 0;
   const optimal = NUMBER_BYTES * (dimension + multipliers) + named;
-  const infeasible = NUMBER_BYTES * multipliers + conflictBytes(problem, multipliers);
-  const unbounded = NUMBER_BYTES * 2 * dimension;
+  const infeasible = NUMBER_BYTES * multipliers + conflictBytes(problem, multipliers) + named;
+  const unbounded = NUMBER_BYTES * 2 * dimension + 2 * named;
   const frame = FRAME_BYTES + CONSTRAINT_BYTES * constraints.length + textBytes(variables);
   return frame + Math.max(optimal, infeasible, unbounded);
 }

@@ -32,12 +32,15 @@ export function refuse(message: string, span?: Span): never {
 
 export const wholeOf = (formula: Formula): Origin => ({ formula, start: 0, end: formula.text.length });
 
-export function shortened(text: string): string {
+export function shortened(text: string, most = MAX_QUOTED): string {
   const line = text.trim().replace(/\s+/g, ' ');
-  return line.length > MAX_QUOTED ? `${line.slice(0, MAX_QUOTED - 1)}…` : line;
+  return line.length > most ? `${line.slice(0, most - 1)}…` : line;
 }
 
-export const quote = ({ formula, start, end }: Origin) => `\`${shortened(formula.text.slice(start, end))}\``;
+export const excerpt = ({ formula, start, end }: Origin, most?: number) =>
+  shortened(formula.text.slice(start, end), most);
+
+export const quote = (origin: Origin) => `\`${excerpt(origin)}\``;
 
 export function errorAt({ formula, start, end }: Origin, cause: string): ProblemError {
   const message = `at character ${start + 1}: ${cause}`;

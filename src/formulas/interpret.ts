@@ -19,7 +19,6 @@ const BUILT_IN_VALUES = new Map<string, Value>([
 
 /** What to write for functions of NumPy and CVXPY that go by another name here, or have none. */
 const REWRITES = new Map([
-  ['dot', 'a @ b'],
   ['matmul', 'a @ b'],
   ['outer', 'a[:, None] * b'],
   ['ln', 'log(x)'],
@@ -28,7 +27,7 @@ const REWRITES = new Map([
   ['pnorm', 'norm(x, p)'],
   ['normNuc', 'norm(X, "nuc")'],
   ['concatenate', 'hstack([a, b])'],
-  ['bmat', 'vstack([hstack([A, B]), hstack([C, D])])'],
+  ['block', 'bmat([[A, B], [C, D]])'],
   ['array', 'the list itself'],
   ['range', 'arange(n)'],
   ['var', 'mean(square(x - mean(x)))'],

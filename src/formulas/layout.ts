@@ -31,3 +31,9 @@ export function nested(shape: readonly number[], entries: Vec): NamedValue {
     Array.from(entries.subarray(i * shape[1], (i + 1) * shape[1])),
   );
 }
+
+export function valuesByName(variables: VariableLayout[], x: Vec): Record<string, NamedValue> {
+  return Object.fromEntries(
+    variables.map((variable) => [variable.name, nested(variable.shape, entriesOf(variable, x))]),
+  );
+}

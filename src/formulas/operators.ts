@@ -28,9 +28,9 @@ import { applyMatrix, linearProduct, productShape } from './algebra/products.js'
 import { addSparse, scaleRows } from './algebra/sparse.js';
 import { refuse } from './errors.js';
 import { toNumber } from './functions/definition.js';
-import { exponential } from './functions/exponentials.js';
+import { exponential, timesLogarithm } from './functions/exponentials.js';
 import { power, square } from './functions/powers.js';
-import { quadraticForm } from './functions/quadratics.js';
+import { quadraticForm, squaresOver } from './functions/quadratics.js';
 import type { Scope } from './scope.js';
 import type { Operator, Relation } from './syntax/tree.js';
 
@@ -38,7 +38,11 @@ type Operation = (scope: Scope, a: Expression, b: Expression) => Expression;
 
 const PRODUCT_OF_VARIABLES =
   'both factors depend on variables, and such a product is neither convex nor concave in general. ' +
-  'The convex ones have functions: quad_form(x, P), sum_squares(x), entr(x) for -x * log(x), and geo_mean for sqrt(x * y)';
+  'Write a quadratic as quad_form(x, P) or sum_squares(…), sqrt(x * y) as geo_mean([x, y]), ' +
+  'x ** 0.3 * y ** 0.7 as geo_mean([x, y], [0.3, 0.7]), and x * y >= 1 as x >= inv_pos(y)';
+
+const RATIO_OF_VARIABLES =
+  'a ratio of variables is neither convex nor concave in general; quad_over_lin(x, y) is x ** 2 / y on y > 0, and rel_entr(x, y) is x * log(x / y)';
 
 const plus: Operation = (scope, a, b) => {
   if (a.sparse && b.sparse && sameShape(a.shape, b.shape))
@@ -59,26 +63,30 @@ function productOfProportional(scope: Scope, u: Form, v: Form): Form | null {
   return add(scale(scope.apply(square, [v], [lengthOf(v)]), factors), scale(v, rest));
 }
 
+/** The products, entry by entry, that are known to be convex or concave. */
+const productOfVariables = (scope: Scope, u: Form, v: Form) =>
+  productOfProportional(scope, u, v) ??
+  productOfProportional(scope, v, u) ??
+  timesLogarithm(scope, u, v) ??
+  timesLogarithm(scope, v, u);
+
 const isNumber = (x: Expression) => !x.linear && x.shape.length === 0;
 
 export const times: Operation = (scope, a, b) => {
   if (isNumber(a) || isNumber(b)) return isNumber(a) ? scaled(b, a.offset[0]) : scaled(a, b.offset[0]);
   const [u, v] = scope.broadcast([a, b]);
   if (!u.linear || !v.linear) return shaped(u.shape, u.linear ? scale(u, v.offset) : scale(v, u.offset));
-  return shaped(
-    u.shape,
-    productOfProportional(scope, u, v) ?? productOfProportional(scope, v, u) ?? refuse(PRODUCT_OF_VARIABLES),
-  );
+  return shaped(u.shape, productOfVariables(scope, u, v) ?? refuse(PRODUCT_OF_VARIABLES));
 };
 
 const divide: Operation = (scope, a, b) => {
   if (b.linear) {
-    if (a.linear)
-      refuse(
-        'a ratio of variables is neither convex nor concave; quad_over_lin(x, y) is x ** 2 / y, and rel_entr(x, y) is x * log(x / y)',
-      );
-    if (scope.signs(b).some((sign) => sign <= 0))
-      refuse('1 / x is convex only where x > 0; write inv_pos(x), or declare x nonneg');
+    const isPositive = scope.signs(b).every((sign) => sign > 0);
+    if (a.linear) {
+      const [above, below] = scope.broadcast([a, b]);
+      return (isPositive && squaresOver(scope, above, below)) || refuse(RATIO_OF_VARIABLES);
+    }
+    if (!isPositive) refuse('1 / x is convex only where x > 0; write inv_pos(x), or declare x nonneg');
     return times(scope, a, power(scope, b, -1));
   }
   if (b.offset.includes(0)) refuse('this divides by 0');
@@ -140,7 +148,7 @@ const matrixProduct: Operation = (scope, a, b) => {
   const shape = productShape(a.shape, b.shape);
   if (a.linear && b.linear) {
     if (sizeOf(shape) > 1) refuse(PRODUCT_OF_VARIABLES);
-    const entries = productOfProportional(scope, a, b) ?? productOfProportional(scope, b, a);
+    const entries = productOfVariables(scope, a, b);
     const form = entries
       ? sumGroups(entries, 1)
       : (innerProductAsForm(scope, a, b) ?? innerProductAsForm(scope, b, a));

@@ -73,8 +73,6 @@ export function parseModelRequest(
     source: lowered.isBounded || numbers <= MAX_KEPT_NUMBERS ? source : undefined,
   };
   for (const warning of model.scope.warnings) report.warning(warning);
-  const idle = lowered.unused.filter((name) => !Object.hasOwn(source.nearestTo ?? {}, name));
-  if (idle.length > 0) report.warning(`nothing in the formulas depends on ${idle.slice(0, 5).join(', ')}`);
   const spare = Object.keys(source.data).filter((name) => !model.scope.mentioned.has(name));
   if (spare.length > 0) report.warning(`no formula uses the data ${spare.slice(0, 5).join(', ')}`);
   return {

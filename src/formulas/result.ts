@@ -5,11 +5,12 @@ import type { Multipliers, SolveHooks, SolveResult } from '../methods/types.js';
 import { InvalidProblem } from '../problem/errors.js';
 import { DEFAULT_LIMITS } from '../problem/limits.js';
 import { constant, sizeOf } from './algebra/expression.js';
+import { nameCertificate } from './certificate.js';
 import { dataValue } from './check.js';
 import { FormulaError } from './errors.js';
 import type { FormulaFunction } from './functions/definition.js';
 import { Interpreter } from './interpret.js';
-import { entriesOf, entryName, nested } from './layout.js';
+import { entriesOf, nested, valuesByName } from './layout.js';
 import { functionsOf } from './plugin.js';
 import { Scope } from './scope.js';
 import { parseFormula } from './syntax/parse.js';
@@ -17,12 +18,18 @@ import type { Link, ModelRecord, NamedResult } from './types.js';
 
 type Functions = ReadonlyMap<string, FormulaFunction>;
 
-/** A row of a set, as certificates name it. */
-interface NamedRow {
-  constraint: number;
-  row: number;
-  name?: string | null;
-}
+/** The solver always minimises. */
+const WHEN_MAXIMISING: Record<string, string> = {
+  minimiser: 'maximiser',
+  minimum: 'maximum',
+  infimum: 'supremum',
+  falls: 'rises',
+  falling: 'rising',
+};
+const MINIMISING_WORDS = new RegExp(
+  `(?<=\\s)(${Object.keys(WHEN_MAXIMISING).join('|')})(?=s?[\\s.,;:])`,
+  'g',
+);
 
 /** Runs `solve`, and words its trace, its errors and its result for the model. */
 export function solveAsModel(
@@ -48,16 +55,18 @@ export function solveAsModel(
   }
 }
 
-function nameResult(model: ModelRecord, functions: Functions, result: SolveResult): SolveResult {
-  const { x, multipliers } = result;
-  const { certificate } = result as {
-    certificate?: { conflict?: NamedRow[]; relaxed?: { violations: NamedRow[] } } | null;
+function nameResult(model: ModelRecord, functions: Functions, solved: SolveResult): SolveResult {
+  const { x, multipliers, certificate, message, warnings } = solved;
+  const worded = (text: string) =>
+    model.sign > 0 ? text : text.replace(MINIMISING_WORDS, (word) => WHEN_MAXIMISING[word]);
+  const result = {
+    ...solved,
+    message: worded(message),
+    warnings: warnings.map(worded),
+    certificate: certificate && nameCertificate(model, certificate),
   };
-  nameRows(model, [...(certificate?.conflict ?? []), ...(certificate?.relaxed?.violations ?? [])]);
   if (!x) return { ...result, values: null, duals: null };
-  const values = Object.fromEntries(
-    model.variables.map((variable) => [variable.name, nested(variable.shape, entriesOf(variable, x))]),
-  );
+  const values = valuesByName(model.variables, x);
   const bound = result.objective === null ? null : model.sign * result.objective + model.constant;
   const objective = (model.isBounded ? formulaValue(model, functions, x) : null) ?? bound;
   const gap =
@@ -115,25 +124,4 @@ function dualOf({ kind, shape, ties }: Link, multipliers: (Multipliers | null)[]
   return kind === 'equation'
     ? dual
     : dual.map((value, k) => (value + dual[(k % n) * n + Math.floor(k / n)]) / 2);
-}
-
-function nameRows({ constraints }: ModelRecord, namedRows: NamedRow[]): void {
-  if (namedRows.length === 0) return;
-  const wanted = new Map<number, Map<number, NamedRow[]>>();
-  for (const named of namedRows) {
-    const rows = wanted.get(named.constraint) ?? new Map<number, NamedRow[]>();
-    wanted.set(named.constraint, rows.set(named.row, [...(rows.get(named.row) ?? []), named]));
-  }
-  for (const { label, links } of constraints) {
-    for (const { shape, ties } of links) {
-      for (const { set, rows, entries } of ties.filter((tie) => wanted.has(tie.set))) {
-        rows.forEach((row, k) =>
-          wanted
-            .get(set)!
-            .get(row)
-            ?.forEach((named) => (named.name = entryName(label, shape, entries[k]))),
-        );
-      }
-    }
-  }
 }

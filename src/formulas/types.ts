@@ -11,6 +11,11 @@ export interface NamedResult {
   duals?: Record<string, Dual> | Dual[] | null;
 }
 
+/** What a model adds to a certificate: its vectors by variable. */
+export interface NamedCertificate {
+  values?: Partial<Record<'relaxed' | 'point' | 'ray', Record<string, NamedValue>>>;
+}
+
 export type Dual = NamedValue | NamedValue[];
 
 /** Where a variable lies in x: row by row from `first`, or just its upper triangle if it is `packed`. */

@@ -1,4 +1,4 @@
-import type { NamedResult } from '../formulas/types.js';
+import type { NamedCertificate, NamedResult } from '../formulas/types.js';
 import type { Vec } from '../linalg/types.js';
 import type { ConflictRow, Relaxed } from './auto/conflict/types.js';
 import type { Assessment } from './model/assess.js';
@@ -44,7 +44,7 @@ export interface Multipliers {
 }
 
 /** For `infeasible`, a Farkas proof and what helps to act on it. For `unbounded`, a feasible point and a ray. */
-export interface Certificate {
+export interface Certificate extends NamedCertificate {
   multipliers?: Multipliers[];
   conflict?: ConflictRow[];
   relaxed?: Relaxed;

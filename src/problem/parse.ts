@@ -78,6 +78,6 @@ export function parseProblem(
   if (problem.nearestTo === undefined && terms.every(({ entry }) => entry.weight === 0)) {
     report.warning('the objective is 0 everywhere, so every feasible point is optimal');
   }
-  if (located.length > 0) warnOfUnusedVariables(report, located, dimension);
+  if (located.length > 0) warnOfUnusedVariables(report, located, problem);
   return { problem, warnings: report.warnings };
 }

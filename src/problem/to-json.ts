@@ -1,4 +1,4 @@
-import { entriesOf, nested } from '../formulas/layout.js';
+import { valuesByName } from '../formulas/layout.js';
 import type { MatrixData, Vec } from '../linalg/types.js';
 import { isMatrixData } from './limits.js';
 import type { Entry, Problem } from './types.js';
@@ -17,14 +17,7 @@ export function problemToJson(problem: Problem): Record<string, unknown> {
       data: fieldsToJson(data),
       nearestTo: nearestTo && fieldsToJson(nearestTo),
     }),
-    start:
-      start &&
-      Object.fromEntries(
-        model.variables.map((variable) => [
-          variable.name,
-          nested(variable.shape, entriesOf(variable, start)),
-        ]),
-      ),
+    start: start && valuesByName(model.variables, start),
     relax,
     method,
     stop,

@@ -3,6 +3,7 @@ import type { Definition, TermDefinition } from '../catalog/definition.js';
 import type { MatrixData } from '../linalg/types.js';
 import type { Located } from './read/entries.js';
 import type { Report } from './report.js';
+import type { Problem } from './types.js';
 
 const MAX_LISTED = 5;
 
@@ -25,14 +26,19 @@ export function namesFromColumns(
   return names && Array.from(names, (name, j) => name ?? `x${j}`);
 }
 
-export function warnOfUnusedVariables(report: Report, located: Located[], dimension: number): void {
+export function warnOfUnusedVariables(
+  report: Report,
+  located: Located[],
+  { dimension, variables }: Problem,
+): void {
   const active = located.filter(({ entry }) => entry.weight !== 0);
   if (active.some(({ entry }) => !entry.indices)) return;
   const isUsed = new Uint8Array(dimension);
   for (const { entry } of active) for (const index of entry.indices ?? []) isUsed[index] = 1;
-  const listed: number[] = [];
+  const listed: (string | number)[] = [];
   let count = 0;
-  for (let j = 0; j < dimension; j++) if (!isUsed[j] && count++ < MAX_LISTED) listed.push(j);
+  for (let j = 0; j < dimension; j++)
+    if (!isUsed[j] && count++ < MAX_LISTED) listed.push(variables?.[j] ?? j);
   if (count === 0) return;
   const more = count > MAX_LISTED ? ` and ${count - MAX_LISTED} more` : '';
   report.warning(`no term or set mentions the variable${count > 1 ? 's' : ''} ${listed.join(', ')}${more}`);

@@ -71,3 +71,31 @@ test('opens the catalog form of a model', async () => {
   const { objective } = JSON.parse(await page.getByLabel('Problem, as JSON').inputValue());
   expect(objective).toMatchObject([{ type: 'linear', c: [-5, -4] }]);
 });
+
+test('shows a conflict and what has to give, from the gallery', async () => {
+  const page = await open('model');
+  await button(page, 'Explain a conflict').click();
+  await button(page, 'Solve').click();
+  await textOf(region(page, 'Conflict')).toMatch(/protein\s+spending/);
+  await textOf(region(page, 'What has to give')).toMatch(/spending\s+1\.50769/);
+  expect(await shownValues(page)).toMatchObject(near({ 'servings[0]': 8, 'servings[2]': 50 / 26 }));
+});
+
+test('shows the ray of an unbounded model', async () => {
+  const page = await open('model');
+  await write(page, 'variables\n  gain: []\nmaximize\n  gain');
+  await button(page, 'Solve').click();
+  await textOf(region(page, 'A direction in which it improves without end')).toMatch(/gain\s+1/);
+});
+
+test('shows a matrix as an image and as a grid', async () => {
+  const page = await open('model');
+  await write(
+    page,
+    'variables\n  U: [13, 14]\nminimize\n  sum_squares(U - 100 * arange(13)[:, None] - arange(14))',
+  );
+  await button(page, 'Solve').click();
+  await page.getByRole('img', { name: /13 high and 14 wide/ }).waitFor();
+  await region(page, 'U').getByText('Table').click();
+  await textOf(page.getByRole('table', { name: 'U' }).getByRole('cell').last()).toBe('1213');
+});

@@ -20,7 +20,10 @@ const classifiers = (random) => [
 ];
 
 export const TERMS = {
-  linear: { instances: (random) => [{ c: random.list(N) }], value: ({ c }, x) => inner(c, x) },
+  linear: {
+    instances: (random) => [{ c: random.list(N) }, { c: random.list(N), constant: -3 }],
+    value: ({ c, constant = 0 }, x) => inner(c, x) + constant,
+  },
   quadratic: {
     instances(random) {
       const B = random.matrix(N, 3);

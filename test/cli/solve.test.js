@@ -152,3 +152,18 @@ test('the CSV example gives the fit on its page', async () => {
   // From SciPy's nnls.
   expectClose(result.x, [11.834904, 3.251116, 5.000462, 2.003428, 0, 21.306921]);
 });
+
+test('a conflict and the relaxed point are shown by name', async () => {
+  const { code, stderr } = await run([fromHere('../../examples/models/diet.json')]);
+  expect(code).toBe(4);
+  expect(stderr).toMatch(
+    /conflict:\n {2}protein, at its lower limit 90\n {2}spending, at its upper limit 6.5\n/,
+  );
+  expect(stderr).toMatch(/the relaxed point misses:\n {2}spending by 1.50769\n/);
+});
+
+test('a ray is shown by name', async () => {
+  const model = { variables: { u: [], v: [] }, maximize: 'u', subjectTo: ['v == 1'] };
+  const { code, stderr } = await run([file('ray.json', { model })]);
+  expect([code, stderr]).toEqual([5, expect.stringMatching(/the ray, without its zeros:\n {2}u = 1\n$/)]);
+});

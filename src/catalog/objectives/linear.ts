@@ -1,11 +1,15 @@
+import { z } from 'zod';
 import { defineTerm } from '../definition.js';
 import { field } from '../fields.js';
 
 export const linear = defineTerm({
   type: 'linear',
-  formula: 'c·x',
+  formula: 'c·x + constant',
   description: 'A cost per unit of each variable. With linear constraints it makes a linear program.',
-  fields: { c: field.vector('The costs.', { per: 'variable' }) },
+  fields: {
+    c: field.vector('The costs.', { per: 'variable' }),
+    constant: z.number().optional().describe('Added to the value. Default: 0.'),
+  },
   example: {
     objective: [{ type: 'linear', c: [-3, -2] }],
     constraints: [
@@ -14,5 +18,5 @@ export const linear = defineTerm({
     ],
   },
   smoothness: () => 'lipschitz',
-  build: ({ c }) => ({ c }),
+  build: ({ c, constant }) => ({ c, constant }),
 });

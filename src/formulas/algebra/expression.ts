@@ -81,7 +81,7 @@ export function commonShape(shapes: Shape[]): Shape {
     const [a, b] = shapes;
     const advice =
       shapes.length === 2 && a.length !== b.length && a[0] === b[0]
-        ? '; a vector lines up with each row, so write v[:, None] to line it up with each column'
+        ? '; a vector lines up with each row, so write v[:, None] to line it up with each column. Note that * is entry by entry, and @ is the matrix product'
         : '';
     return refuse(
       `the shapes ${shapes.slice(0, 4).map(showShape).join(' and ')} do not fit together${advice}`,

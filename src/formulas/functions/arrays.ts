@@ -12,7 +12,7 @@ import {
   squareSize,
   transpose,
 } from '../algebra/expression.js';
-import { interleave, lengthOf, scale, stack, subtract, sumGroups } from '../algebra/form.js';
+import { lengthOf, scale, subtract, sumGroups } from '../algebra/form.js';
 import { linearProduct, mapAlong } from '../algebra/products.js';
 import { allocate, regular } from '../algebra/sparse.js';
 import { refuse } from '../errors.js';
@@ -109,37 +109,13 @@ function reshape(call: Call, asked: Shape): Expression {
   return order === 'C' ? shaped(shape, x) : transpose(shaped(shape.toReversed(), transpose(x)));
 }
 
-function join(call: Call, axis: 0 | 1): Expression {
-  const first = call.value('arrays');
-  const parts = (Array.isArray(first) && call.more.length === 0 ? first : [first, ...call.more]).map(
-    toExpression,
-  );
-  if (parts.length === 0) refuse(`${call.name} needs at least one array`);
-  const whole = parts.reduce((total, part) => total + sizeOf(part.shape), 0);
-  if (axis === 1 && parts.every((part) => part.shape.length < 2)) return shaped([whole], stack(parts));
-  const across = ({ shape }: Expression) =>
-    axis === 0 ? (shape.at(-1) ?? 1) : shape.length === 2 ? shape[0] : NaN;
-  const length = across(parts[0]);
-  const misfit = parts.findLast((part) => across(part) !== length);
-  if (misfit)
-    refuse(
-      `${call.name} cannot join the shapes ${parts
-        .slice(0, 6)
-        .map((part) => showShape(part.shape))
-        .join(', ')}`,
-    );
-  return axis === 0
-    ? shaped([whole / length, length], stack(parts))
-    : shaped([length, whole / length], interleave(length, parts));
-}
-
 function filled(call: Call, value: number): Expression {
   const shape = shapeOf([call.value('shape'), ...call.more]);
   if (shape.includes(-1)) refuse(`${showShape(shape)} is not a shape`);
   return constant(shape, numbers(sizeOf(shape)).fill(value));
 }
 
-const affine = (
+export const affine = (
   signature: string,
   description: string,
   example: string,
@@ -184,15 +160,6 @@ export const ARRAY_FUNCTIONS = [
     reshape(call, [-1]),
   ),
   affine('transpose(x)', 'The same as x.T.', 'transpose(X)', (call) => transpose(call.array())),
-  affine(
-    'hstack(arrays, ...)',
-    'Vectors end to end, or matrices side by side.',
-    'hstack([x, 1, y])',
-    (call) => join(call, 1),
-  ),
-  affine('vstack(arrays, ...)', 'Rows or matrices, one above the other.', 'vstack([X, y])', (call) =>
-    join(call, 0),
-  ),
   fixed('ones(shape, ...)', 'An array of ones.', 'ones(3) @ x', (call) => filled(call, 1)),
   fixed('zeros(shape, ...)', 'An array of zeros.', 'hstack([zeros(2), x])', (call) => filled(call, 0)),
   fixed('eye(n)', 'The identity matrix.', 'X - eye(3)', (call) =>

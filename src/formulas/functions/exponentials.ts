@@ -14,7 +14,10 @@ import {
   type Form,
   formOf,
   interleave,
+  isNearly,
   lengthOf,
+  proportion,
+  scale,
   negate,
   repeat,
   selectionOf,
@@ -152,6 +155,19 @@ function log(scope: Scope, x: Expression): Expression {
   if (lengthOf(exponents) > lengthOf(x))
     return scope.apply(logSumExp, [interleave(lengthOf(x), [exponents, floor])], x.shape);
   return shaped(x.shape, add(scope.apply(logistic, [subtract(exponents, floor)], x.shape), floor));
+}
+
+/** u·v entry by entry, if v is log(u/c) for constants c: a relative entropy. */
+export function timesLogarithm(scope: Scope, u: Form, v: Form): Form | null {
+  const { atom, args: [inner] = [] } = scope.soleUse(v) ?? {};
+  const c = atom === logarithm && proportion(u, inner);
+  if (!c || !c.every((factor, i) => factor !== 0 && isNearly(u.offset[i], factor * inner.offset[i])))
+    return null;
+  const signs = c.map(Math.sign);
+  return scale(
+    scope.apply(relativeEntropy, [scale(u, signs), formOf(null, c.map(Math.abs))], [c.length]),
+    signs,
+  );
 }
 
 export const EXPONENTIAL_FUNCTIONS: FormulaFunction[] = [

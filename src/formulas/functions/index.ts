@@ -1,7 +1,8 @@
-import { times } from '../operators.js';
+import { OPERATIONS, times } from '../operators.js';
 import { ARRAY_FUNCTIONS } from './arrays.js';
 import { type FormulaFunction, nameOf } from './definition.js';
 import { EXPONENTIAL_FUNCTIONS } from './exponentials.js';
+import { JOIN_FUNCTIONS } from './joins.js';
 import { MATRIX_FUNCTIONS } from './matrices.js';
 import { NORM_FUNCTIONS } from './norms.js';
 import { PIECEWISE_FUNCTIONS } from './piecewise.js';
@@ -16,9 +17,18 @@ const multiply: FormulaFunction = {
   apply: (call) => times(call.scope, call.array('x'), call.array('y')),
 };
 
+const dot: FormulaFunction = {
+  signature: 'dot(x, y)',
+  description: 'The same as x @ y.',
+  curvature: 'affine',
+  example: 'dot(S, x)',
+  apply: (call) => OPERATIONS['@'](call.scope, call.array('x'), call.array('y')),
+};
+
 const tables = [
-  [multiply],
+  [multiply, dot],
   ARRAY_FUNCTIONS,
+  JOIN_FUNCTIONS,
   PIECEWISE_FUNCTIONS,
   NORM_FUNCTIONS,
   POWER_FUNCTIONS,

@@ -1,12 +1,12 @@
 // Functions of a matrix's eigenvalues or singular values.
 import { singularValues } from '../../linalg/factor/svd.js';
-import { eigenvalues } from '../../linalg/square.js';
+import { eigenAbove, eigenvalues } from '../../linalg/square.js';
 import type { Vec } from '../../linalg/types.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { spend } from '../algebra/budget.js';
 import { residualFields } from '../algebra/catalog-fields.js';
 import { type Expression, rearrange, showShape, squareSize } from '../algebra/expression.js';
-import { add, type Form, selectionOf, subtract } from '../algebra/form.js';
+import { add, type Form, lengthOf, selectionOf, stack, subtract } from '../algebra/form.js';
 import { isSymmetric, symmetricPart } from '../algebra/symmetry.js';
 import type { Atom } from '../atom.js';
 import { refuse } from '../errors.js';
@@ -110,7 +110,43 @@ export function nuclearNorm(scope: Scope, x: Expression): Expression {
   return scope.apply(atom, [x], []);
 }
 
+function matrixFraction(call: Call): Expression {
+  const x = call.array();
+  const { form, size: n } = symmetricArgument(call, call.array('P'));
+  if (x.shape[0] !== n || lengthOf(x) !== n)
+    refuse(`matrix_frac needs a vector of ${n} entries, but the shape is ${showShape(x.shape)}`);
+  const size = n + 1;
+  /** Of the entries of P, then x, then t. */
+  function entryOfBordered(k: number): number {
+    const [i, j] = [Math.floor(k / size), k % size];
+    return i < n && j < n ? i * n + j : n * n + Math.min(i, j);
+  }
+  const atom: Atom = {
+    curvature: 'convex',
+    monotonicity: ['none'],
+    sign: 'nonnegative',
+    value(entries, P) {
+      spend(n ** 3 / 10);
+      const [values, vectors] = [new Float64Array(n), new Float64Array(n * n)];
+      if (eigenAbove(n, Float64Array.from(P), 0, values, vectors) < n) return NaN;
+      const along = (k: number) => entries.reduce((sum, entry, j) => sum + entry * vectors[k * n + j], 0);
+      return values.reduce((sum, value, k) => sum + along(k) ** 2 / value, 0);
+    },
+    // [P x; xᵀ t] ⪰ 0
+    graph: (constraints, [v, P], t) =>
+      constraints.cone('psd', rearrange(stack([P, v, t]), [size, size], entryOfBordered), { size }),
+  };
+  return call.scope.apply(atom, [x, form], []);
+}
+
 export const MATRIX_FUNCTIONS: FormulaFunction[] = [
+  {
+    signature: 'matrix_frac(x, P)',
+    description: 'xᵀP⁻¹x, for a vector x and a symmetric positive definite P; both may depend on variables.',
+    curvature: 'convex',
+    example: 'matrix_frac(x, S + diag(y))',
+    apply: matrixFraction,
+  },
   {
     signature: 'lambda_max(x)',
     description: 'The largest eigenvalue of a symmetric matrix.',

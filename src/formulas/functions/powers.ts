@@ -127,13 +127,12 @@ function powerOfAtom(scope: Scope, x: Expression, p: number): Expression | null 
   return isHinge && p === 2 && isMargin(inner) ? scope.apply(squaredHinge, [inner], x.shape) : null;
 }
 
-/** The square root of a sum of squares is a norm. */
-function rootOfSquares(scope: Scope, x: Expression): Expression | null {
+/** A run r for each entry of x, with that entry = ‖r‖², if x is made of squares. */
+export function rootsOfSquares(scope: Scope, x: Form): Form | null {
   const found = gatherRuns(scope, x, ({ atom, args }) => atom.root?.(args));
   if (!found) return null;
   const r = scale(found.runs, found.factors.map(Math.sqrt));
-  const rest = formOf(null, x.offset.map(Math.sqrt));
-  return scope.apply(euclidean, [x.offset.some(Boolean) ? interleave(lengthOf(x), [r, rest]) : r], x.shape);
+  return x.offset.some(Boolean) ? interleave(lengthOf(x), [r, formOf(null, x.offset.map(Math.sqrt))]) : r;
 }
 
 export function power(scope: Scope, x: Expression, p: number): Expression {
@@ -142,7 +141,9 @@ export function power(scope: Scope, x: Expression, p: number): Expression {
   if (p === 1) return x;
   if (!x.linear) return scope.applyToEntries({ ...absolute, value: (entry) => entry[0] ** p }, x);
   if (p < 0) return scope.applyToEntries(negativePower(p), x);
-  if (p < 1) return (p === 0.5 && rootOfSquares(scope, x)) || scope.applyToEntries(fractionalPower(p), x);
+  const roots = p === 0.5 && rootsOfSquares(scope, x);
+  if (roots) return scope.apply(euclidean, [roots], x.shape);
+  if (p < 1) return scope.applyToEntries(fractionalPower(p), x);
   const isEven = p % 2 === 0 || scope.signs(x).every((sign) => sign > 0);
   return (
     powerOfAtom(scope, x, p) ??

@@ -1,5 +1,5 @@
 import { symmetrise } from '../../catalog/symmetry.js';
-import { checkSemidefinite } from '../../linalg/factor/semidefinite.js';
+import { checkSemidefinite, COARSE_ROUNDING } from '../../linalg/factor/semidefinite.js';
 import { eigenAbove } from '../../linalg/square.js';
 import type { MatrixData } from '../../linalg/types.js';
 import { numbers, spend } from '../algebra/budget.js';
@@ -28,7 +28,7 @@ import type { Atom } from '../atom.js';
 import { refuse } from '../errors.js';
 import type { Scope } from '../scope.js';
 import type { Call, FormulaFunction } from './definition.js';
-import { sumOfSquares } from './powers.js';
+import { rootsOfSquares, sumOfSquares } from './powers.js';
 
 const INDEFINITE =
   'the matrix of this quadratic form is not semidefinite, so the form is neither convex nor concave';
@@ -45,7 +45,7 @@ function diagonalOf(P: MatrixData): Float64Array {
 function factorOf(P: MatrixData): MatrixData {
   const n = P.rows;
   spend(n ** 3 / 10);
-  if (checkSemidefinite(P, Infinity) === 'no') refuse(INDEFINITE);
+  if (checkSemidefinite(P, Infinity, COARSE_ROUNDING) === 'no') refuse(INDEFINITE);
   const roots = diagonalOf(P).map((entry) => Math.sqrt(entry) || 1);
   const scaled = matrixConstant(P).offset.map((entry, k) => entry / roots[k % n] / roots[Math.floor(k / n)]);
   const [values, vectors] = [numbers(n), numbers(n * n)];
@@ -122,8 +122,19 @@ const quadraticOverLinear: Atom = {
   monotonicity: ['magnitude', 'decreasing'],
   sign: 'nonnegative',
   value: (x, [y]) => (y > 0 ? x.reduce((sum, entry) => sum + entry * entry, 0) / y : NaN),
-  graph: (constraints, [x, y], t) => constraints.cone('rotated-cone', interleave(1, [t, scale(y, 0.5), x])),
+  graph(constraints, [x, y], t) {
+    const groups = lengthOf(t);
+    constraints.cone('rotated-cone', interleave(groups, [t, scale(y, 0.5), x]), {
+      sizes: 2 + lengthOf(x) / groups,
+    });
+  },
 };
+
+/** a / y, if each entry of a is a sum of squares. */
+export function squaresOver(scope: Scope, a: Expression, y: Expression): Expression | null {
+  const roots = rootsOfSquares(scope, a);
+  return roots && scope.apply(quadraticOverLinear, [roots, y], a.shape);
+}
 
 function quadOverLin(call: Call): Expression {
   const [x, y] = [call.array('x'), call.array('y')];

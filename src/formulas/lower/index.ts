@@ -4,13 +4,15 @@ import { positions } from '../algebra/budget.js';
 import { transpose } from '../algebra/expression.js';
 import { pick, scale, subtract } from '../algebra/form.js';
 import { type CheckedModel, reporting, type Variable } from '../check.js';
-import { type Formula, type Origin, wholeOf } from '../errors.js';
+import { excerpt, type Formula, type Origin, wholeOf } from '../errors.js';
 import { columnCountOf, entryName, placeOf } from '../layout.js';
 import type { AtomColumns } from '../scope.js';
 import type { Link } from '../types.js';
 import { boundResults, lowerConstraint } from './constraints.js';
 import { type Placed, Program } from './program.js';
 import { TermSum, withIndices } from './sum.js';
+
+const ADDED_NAME_LENGTH = 24;
 
 export interface Lowered {
   /** Request JSON, with typed arrays. The model's variables come first in x. */
@@ -19,7 +21,6 @@ export interface Lowered {
   constant: number;
   isBounded: boolean;
   links: Link[][];
-  unused: string[];
 }
 
 /** Throws `InvalidProblem` if the model expands past the limit. */
@@ -38,7 +39,7 @@ export function lowerModel(
     return result as T;
   }
   const { terms, constant } = objective
-    ? at(wholeOf(objective), () => new TermSum(program).addConvex(scale(model.objective!, sign)).finish())
+    ? at(wholeOf(objective), () => new TermSum(program).addConvex(scale(model.objective!, sign)).objective())
     : { terms: [], constant: 0 };
   for (const { piece } of terms) program.use(piece.indices);
   const isBounded = scope.runs.some((run) => run.use && program.usedIn(run).length > 0);
@@ -50,9 +51,6 @@ export function lowerModel(
     if (run.use) at(run.origin!, () => boundResults(program, run as AtomColumns));
   }
   for (const { form, origin } of scope.definitions) at(origin, () => program.zero(form));
-  const unused = variables
-    .filter((_, k) => program.usedIn(scope.runs[k]).length === 0)
-    .map(({ name }) => name);
   // Last, so that of two equal bounds the one with a name gets the multiplier.
   for (const variable of variables) at(variable.origin, () => lowerDeclaration(program, variable));
 
@@ -73,7 +71,6 @@ export function lowerModel(
     constant: sign * constant,
     isBounded,
     links,
-    unused,
   };
 }
 
@@ -111,10 +108,10 @@ function numberColumns(program: Program, variables: Variable[]): { indexOf: Int3
         labels && labels.length === shape[0] ? `${name}[${labels[k]}]` : entryName(name, shape, k);
     }
   }
-  const named = names.length;
   for (const run of scope.runs.slice(variables.length)) {
+    const stem = `(added for ${excerpt(run.origin!, ADDED_NAME_LENGTH)})`;
     for (const k of program.usedIn(run))
-      indexOf[run.first + k] = names.push(`(added ${names.length - named})`) - 1;
+      indexOf[run.first + k] = names.push(run.count > 1 ? `${stem}[${k}]` : stem) - 1;
   }
   return { indexOf, names };
 }

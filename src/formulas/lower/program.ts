@@ -68,6 +68,7 @@ export class Program implements Constraints {
   }
 
   variables(count: number): Form {
+    this.scope.origin = this.origin;
     return this.scope.variables(count);
   }
 

@@ -89,7 +89,16 @@ export class TermSum implements Terms {
     return this.terms.length === 0;
   }
 
-  finish(): { terms: Placed[]; constant: number } {
+  /** A constant may cancel most of the linear term, so it joins that term, where the solver's accuracy counts it. */
+  objective(): { terms: Placed[]; constant: number } {
+    const { terms, constant } = this.finish();
+    const { piece } = terms.at(-1) ?? {};
+    if (piece?.type !== 'linear' || constant === 0) return { terms, constant };
+    piece.constant = constant;
+    return { terms, constant: 0 };
+  }
+
+  private finish(): { terms: Placed[]; constant: number } {
     const { linear, offset } = sumGroups(stack(this.linearParts), 1);
     const { indices, values: c } = linear ? toSparse(linear) : { indices: null, values: null };
     if (indices) this.add({ type: 'linear', c, indices });
