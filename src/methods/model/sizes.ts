@@ -104,7 +104,11 @@ export class Sizes {
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
       limitBy(variable, 0, least < Infinity ? VANISHED_SHARE * least : 0);
     }
-    for (let j = 0; j < x.length; j++) if (!(typical[j] < Infinity)) typical[j] = Math.abs(x[j]) || 1;
+    for (let j = 0; j < x.length; j++) {
+      if (typical[j] < Infinity) continue;
+      const slope = this.gradient[j] + (model.kinks?.above[j] ?? 0);
+      typical[j] = Math.max(Math.abs(x[j]), slope && Math.abs(this.at.objective) / slope) || 1;
+    }
     return typical;
   }
 }

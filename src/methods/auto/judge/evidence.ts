@@ -51,8 +51,7 @@ export class Evidence {
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
     // Rounding takes a pass over the data to measure, and matters only beside a linear term or a minimum near 0.
     if (!model.linear) this.weigh(this.allowedWith(0));
-    if (!(this.error <= this.allowed))
-      this.weigh(this.hidesSlope ? -1 : this.allowedWith(this.sizes.magnitude));
+    if (!(this.error <= this.allowed)) this.weigh(this.hidesSlope ? -1 : this.allowedWith(this.magnitude));
   }
 
   /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
@@ -96,6 +95,13 @@ export class Evidence {
     if (allowed < 0) return "x is so large that rounding hides the objective's slope";
     if (!(error <= allowed)) return `the objective may be ${rounded(error)} from the minimum`;
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
+  }
+
+  /** Back in the posed variables, an intercept is far larger than in the basis, and so is its rounding. */
+  private get magnitude(): number {
+    const { sizes, posed, form } = this;
+    if (!form.basis) return sizes.magnitude;
+    return posed.point.x.reduce((sum, x, j) => sum + sizes.gradient[j] * Math.abs(x), sizes.magnitude);
   }
 
   /** Far along a ray, the rounding of other terms drowns a linear one. Only a minimum of 0 excuses that much rounding. */

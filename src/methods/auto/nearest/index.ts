@@ -4,7 +4,7 @@ import { identity } from '../../../linalg/matrix.js';
 import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../linalg/workspace.js';
-import type { LossPart } from '../../../problem/types.js';
+import type { Constraint, LossPart } from '../../../problem/types.js';
 import type { Assessment } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { squaresLoss } from '../../model/squares.js';
@@ -40,6 +40,8 @@ export interface Nearest {
   lowerBound: number;
   /** The answer turns on multipliers that are hard to tell from 0. */
   isDelicate: boolean;
+  /** It rests on the face of a curved set, which may miss minimisers. */
+  isRough: boolean;
 }
 
 /** Given one minimiser, finds the one nearest the anchor. Returns null if it cannot show both properties. */
@@ -66,23 +68,26 @@ function projectOntoMinimisers(minimum: Minimum, request: NearestRequest): Neare
   const { at, form } = minimum;
   const { posed, anchor, metric, tolerance } = request;
   const length = distance(minimum.x, anchor, metric);
-  const unchanged = { x: minimum.x, u: at.point.x, lowerBound: length, isDelicate: false };
+  const unchanged = { x: minimum.x, u: at.point.x, lowerBound: length, isDelicate: false, isRough: false };
   if (length === 0) return unchanged;
   for (const threshold of THRESHOLDS) {
-    const isDelicate = threshold < THRESHOLDS[0];
     const found = withWorkspace((): Nearest | null => {
       const objective = { ...NO_OBJECTIVE, losses: [halfSquaredDistance(form, request)] };
-      const set = buildModel(form.model.dimension, objective, solutionSet(at, threshold));
-      admit(set, at);
-      if (isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost))
-        return { ...unchanged, isDelicate };
-      const projected = project(set, minimum, request);
+      const { sets, faces } = solutionSet(at, threshold);
+      const setOf = (constraints: Constraint[]) =>
+        admit(buildModel(form.model.dimension, objective, constraints), at);
+      const isPoint = (set: Model) => isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost);
+      const isRough = faces.length > 0;
+      const doubts = { isRough, isDelicate: threshold < THRESHOLDS[0] };
+      const set = setOf([...sets, ...faces]);
+      if (isPoint(set)) return { ...unchanged, ...doubts, isRough: isRough && !isPoint(setOf(sets)) };
+      const projected = project(set, isRough, minimum, request);
       if (!projected) return null;
       const lowerBound = Math.sqrt(2 * Math.max(0, projected.objective - projected.gap()));
       const [u, x] = [projected.x, form.leave(projected.x).slice()];
       if (distance(x, minimum.x) <= (tolerance / 100) * maxAbs(x))
-        return { ...unchanged, lowerBound, isDelicate };
-      return isMinimiserToo(posed, minimum, u, tolerance) ? { x, u, lowerBound, isDelicate } : null;
+        return { ...unchanged, lowerBound, ...doubts };
+      return isMinimiserToo(posed, minimum, u, tolerance) ? { x, u, lowerBound, ...doubts } : null;
     });
     if (found) return found;
   }
@@ -101,11 +106,11 @@ export function halfSquaredDistance({ model, basis }: Form, { anchor, metric }: 
 
 function project(
   set: Model,
+  isRough: boolean,
   { at, x }: Minimum,
   { metric, tolerance, observer }: NearestRequest,
 ): Minimum | null {
-  // A face of a curved set has inexact coefficients, and meeting it exactly would magnify their error.
-  const isRough = at.model.images.length > 0;
+  // Meeting a rough face exactly would magnify the error of its coefficients.
   const verdict = minimise(set, {
     start: at.point.x,
     feasibleStart: isRough ? 'rough' : 'exact',
@@ -119,7 +124,7 @@ function project(
 }
 
 /** Shifts the set's limits by the first phase's error, so that it certainly holds the minimiser found. */
-function admit(set: Model, { point: { x } }: Assessment): void {
+function admit(set: Model, { point: { x } }: Assessment): Model {
   const widen = (lower: Vec, upper: Vec, z: Vec) =>
     z.forEach((value, i) => {
       const isEquation = lower[i] >= upper[i];
@@ -132,4 +137,5 @@ function admit(set: Model, { point: { x } }: Assessment): void {
     rows.A.times(x, z);
     widen((rows.lower = copyOf(rows.lower)), (rows.upper = copyOf(rows.upper)), z);
   }
+  return set;
 }

@@ -57,8 +57,7 @@ export function approachAnchor(
     const nearest = nearestMinimiser(minimum, request);
     if (!nearest)
       return unshown(minimum, 'stalled', 'The projection onto the set of minimisers did not converge', bound);
-    // The face of a curved set comes from an inexact normal, and may miss minimisers.
-    if (minimum.form.model.images.length > 0 && findsNearer(nearest, minimum, request))
+    if (nearest.isRough && findsNearer(nearest, minimum, request))
       return unshown(minimum, 'stalled', 'The set of minimisers could not be described exactly');
     if (nearest.isDelicate) run.warnings.push(DELICATE);
     const message = 'Found the nearest minimiser to the tolerance.';

@@ -21,8 +21,9 @@ export const describesSolutions = ({ losses }: Pick<Model, 'losses'>): boolean =
  * All minimisers, from one of them and its multipliers. They share each loss's gradient and Q·x, and by
  * complementary slackness each lies on every face that a nonzero multiplier exposes; those faces stand in
  * for the equation c·x = c·x*, which would leave no interior. Multipliers below `threshold` count as 0.
+ * The faces of curved bodies are listed apart, since they come from inexact normals.
  */
-export function solutionSet(at: Assessment, threshold: number): Constraint[] {
+export function solutionSet(at: Assessment, threshold: number): { sets: Constraint[]; faces: Constraint[] } {
   const { model, point, products, duals } = at;
   const significance = new Significance(at, threshold);
   const sets: Constraint[] = [whole({ bounds: heldBounds(at, significance.variable) })];
@@ -44,14 +45,16 @@ export function solutionSet(at: Assessment, threshold: number): Constraint[] {
   model.rows.forEach((rows, k) => {
     sets.push(rowsOn(rows.A, heldRows(rows, products[k], duals!.multipliers[k], significance.row(k))));
   });
+  const faces: Constraint[] = [];
   model.images.forEach((image, i) => {
     const k = model.rows.length + i;
     const normal = duals!.multipliers[k];
     const noise = significance.row(k)[0] / maxAbs(normal);
     const face = noise < 1 ? faceOf(image.body, duals!.contacts[i], normal, Math.min(noise, 1e-3)) : null;
-    sets.push(...(face ? behind(image, face) : [whole({ image })]));
+    if (face) faces.push(...behind(image, face));
+    else sets.push(whole({ image }));
   });
-  return sets;
+  return { sets, faces };
 }
 
 const whole = (set: ConvexSet): Constraint => ({ set, indices: null, name: NAME });

@@ -5,10 +5,11 @@ import type { Matrix } from '../../../../linalg/types.js';
 import { withWorkspace } from '../../../../linalg/workspace.js';
 import type { Objective } from '../../../../problem/types.js';
 import type { Model } from '../../../model/model.js';
+import { LEAST_SINE } from '../../../tolerances.js';
 import { asPosed, type Form } from '../form.js';
 import { orthogonalise } from './orthogonalise.js';
-import { Sampler } from './sample.js';
-import { Shear } from './shear.js';
+import { Sampler, stacksOf } from './sample.js';
+import { Shear, type Change } from './shear.js';
 
 /** A first look takes this many rows for each column, and a second as many as this much work allows. */
 const ROWS_PER_COLUMN = 3;
@@ -16,14 +17,12 @@ const SPARE_ROWS = 20;
 const SECOND_LOOK_WORK = 1e8;
 
 export function inBasis(model: Model): Form {
-  const { changes, leastSine } = withWorkspace(() => {
-    const sampler = new Sampler(model);
-    const { length } = sampler.columns;
-    const look = (rows: number) =>
-      orthogonalise(sampler.take(rows), sampler.columns, () => freeVariables(model));
-    const first = look(ROWS_PER_COLUMN * length + SPARE_ROWS);
-    return first.changes.length > 0 ? look(Math.floor(SECOND_LOOK_WORK / length ** 2)) : first;
-  });
+  let [changes, leastSine]: [Change[], number] = [[], LEAST_SINE];
+  for (const stack of stacksOf(model)) {
+    const found = withWorkspace(() => examine(new Sampler(stack, model.dimension), model));
+    [changes, leastSine] = [found.changes, Math.min(leastSine, found.leastSine)];
+    if (changes.length > 0) break;
+  }
   if (changes.length === 0) return { ...asPosed(model), leastSine };
   const shear = new Shear(changes, model.dimension);
   return {
@@ -33,6 +32,13 @@ export function inBasis(model: Model): Form {
     basis: shear.matrix(),
     leastSine,
   };
+}
+
+function examine(sampler: Sampler, model: Model) {
+  const { columns } = sampler;
+  const look = (rows: number) => orthogonalise(sampler.take(rows), columns, () => freeVariables(model));
+  const first = look(ROWS_PER_COLUMN * columns.length + SPARE_ROWS);
+  return first.changes.length > 0 ? look(Math.floor(SECOND_LOOK_WORK / columns.length ** 2)) : first;
 }
 
 /** Those that no bound, kink, body or penalty treats one by one. Only their values may change. */

@@ -26,7 +26,8 @@ export function orthogonalise(
   freeVariables: () => Uint8Array,
 ): { changes: Change[]; leastSine: number } {
   const rowWeights = sample.rows > 0 ? balancingWeights(sample) : null;
-  if (!rowWeights || isWellApart(sample, rowWeights)) return { changes: [], leastSine: LEAST_SINE };
+  const cosines = rowWeights && cosinesOf(sample, rowWeights);
+  if (!cosines || isWellApart(cosines, sample.cols)) return { changes: [], leastSine: LEAST_SINE };
   const isFree = freeVariables();
   const { rows, cols, values } = sample;
   const columns = variables.map((_, k): Combination => {
@@ -45,7 +46,11 @@ export function orthogonalise(
   const [free, held]: Combination[][] = [[], []];
   const reduced: (Change & { sine: number })[] = [];
   let leastSine = LEAST_SINE;
-  const order = [...variables.keys()].sort((a, b) => isFree[variables[b]] - isFree[variables[a]]);
+  // Among few rows every column soon depends on the others, so those that are nearly parallel go first.
+  const closeness = variables.map((_, k) => closestCosine(cosines, cols, k));
+  const order = [...variables.keys()].sort(
+    (a, b) => isFree[variables[b]] - isFree[variables[a]] || closeness[b] - closeness[a],
+  );
   for (const k of order) {
     const column = columns[k];
     if (sizes[k] === 0) continue;
@@ -108,13 +113,27 @@ function balancingWeights(sample: DenseData): Vec {
   return rows;
 }
 
-/** A quick test: the pivots of the Gram matrix, over its diagonal, are the squared sines. */
-function isWellApart(sample: DenseData, rowWeights: Vec): boolean {
+/** The lower triangle of the Gram matrix of the columns, each scaled to length 1. */
+function cosinesOf(sample: DenseData, rowWeights: Vec): Vec {
   const n = sample.cols;
   const gram = vector(n * n);
   addGram(sample, rowWeights, null, gram);
-  const diagonal = Array.from({ length: n }, (_, j) => (gram[j * n + j] ||= 1));
-  return (
-    cholesky(gram, n) === 0 && diagonal.every((square, j) => gram[j * n + j] ** 2 >= LEAST_SINE ** 2 * square)
-  );
+  const lengths = Array.from({ length: n }, (_, j) => Math.sqrt((gram[j * n + j] ||= 1)));
+  for (let i = 0; i < n; i++) for (let j = 0; j <= i; j++) gram[i * n + j] /= lengths[i] * lengths[j];
+  return gram;
+}
+
+function closestCosine(cosines: Vec, n: number, k: number): number {
+  let closest = 0;
+  for (let j = 0; j < n; j++)
+    if (j !== k) closest = Math.max(closest, Math.abs(cosines[Math.max(j, k) * n + Math.min(j, k)]));
+  return closest;
+}
+
+/** A quick test: the diagonal of the cosines' Cholesky factor holds the sines. */
+function isWellApart(cosines: Vec, n: number): boolean {
+  const factor = copyOf(cosines);
+  if (cholesky(factor, n) > 0) return false;
+  for (let j = 0; j < n; j++) if (factor[j * n + j] < LEAST_SINE) return false;
+  return true;
 }

@@ -14,28 +14,33 @@ const NEARLY_CONSTANT = 0.2;
 const MOST_REPEATED_ENTRIES = 2e5;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-/** Draws rows from the model's tallest matrices, in the columns that could be nearly dependent. */
+/** The model's matrices together; and first its tallest alone, since one more row can hide what they share. */
+export function stacksOf(model: Model): Matrix[][] {
+  const losses = model.losses.filter(({ A, loss }) => loss.rowwise || A.nonzeros <= MOST_REPEATED_ENTRIES);
+  const capped = model.caps.flatMap(({ objective: { losses, absolutes, priced, penalties } }) => [
+    ...losses,
+    ...absolutes,
+    ...priced,
+    ...penalties,
+  ]);
+  const all = [...losses, ...dualParts(model), ...capped].map(({ A }) => A).filter((A) => !A.selection);
+  const height = all.reduce((most, A) => Math.max(most, A.rows), 0);
+  const tallest = all.filter((A) => 2 * A.rows >= height);
+  return tallest.length < all.length && height > model.dimension ? [tallest, all] : [all];
+}
+
+/** Draws rows from a stack of matrices, in the columns that could be nearly dependent. */
 export class Sampler {
   readonly columns: number[];
-  private readonly matrices: Matrix[];
   private readonly height: number;
 
-  constructor(model: Model) {
-    const losses = model.losses.filter(({ A, loss }) => loss.rowwise || A.nonzeros <= MOST_REPEATED_ENTRIES);
-    const capped = model.caps.flatMap(({ objective: { losses, absolutes, priced, penalties } }) => [
-      ...losses,
-      ...absolutes,
-      ...priced,
-      ...penalties,
-    ]);
-    const all = [...losses, ...dualParts(model), ...capped].map(({ A }) => A).filter((A) => !A.selection);
-    const tallest = all.reduce((most, A) => Math.max(most, A.rows), 0);
-    this.matrices = all.filter((A) => 2 * A.rows >= tallest);
+  constructor(
+    private readonly matrices: Matrix[],
+    dimension: number,
+  ) {
     this.height = this.matrices.reduce((sum, A) => sum + A.rows, 0);
-    const isNarrow = model.dimension <= Math.min(MOST_COLUMNS, Math.max(FEW_COLUMNS, this.height));
-    this.columns = isNarrow
-      ? Array.from({ length: model.dimension }, (_, j) => j)
-      : this.nearlyConstant(model.dimension);
+    const isNarrow = dimension <= Math.min(MOST_COLUMNS, Math.max(FEW_COLUMNS, this.height));
+    this.columns = isNarrow ? Array.from({ length: dimension }, (_, j) => j) : this.nearlyConstant(dimension);
   }
 
   /** At most this many rows. A row with one entry is a bound, and is left at 0. */
