@@ -1,4 +1,4 @@
-import { selectRows } from '../../../../linalg/matrix.js';
+import { matrixFrom, selectRows } from '../../../../linalg/matrix.js';
 import type { DenseData, Matrix } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
 import { dualParts, type Model } from '../../../model/model.js';
@@ -24,6 +24,8 @@ export function stacksOf(model: Model): Matrix[][] {
     ...penalties,
   ]);
   const all = [...losses, ...dualParts(model), ...capped].map(({ A }) => A).filter((A) => !A.selection);
+  if (model.linear && model.dimension <= FEW_COLUMNS)
+    all.push(matrixFrom({ format: 'dense', rows: 1, cols: model.dimension, values: model.linear }));
   const height = all.reduce((most, A) => Math.max(most, A.rows), 0);
   const tallest = all.filter((A) => 2 * A.rows >= height);
   return tallest.length < all.length && height > model.dimension ? [tallest, all] : [all];

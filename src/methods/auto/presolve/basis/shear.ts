@@ -2,6 +2,7 @@ import { ExactSum } from '../../../../linalg/exact-sum.js';
 import { embed, identity, matrixFrom } from '../../../../linalg/matrix.js';
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
+import { ROUNDING } from '../../../tolerances.js';
 
 /** Column `variable` gains these multiples of the columns `from`, which come before it among the changes. */
 export interface Change {
@@ -93,10 +94,12 @@ export class Shear {
     return matrixFrom({ format: 'csr', ...data });
   }
 
+  /** What is left by the rounding of the factors alone is 0, or a solve would take it for data. */
   private entry({ variable, from, factors }: Change, read: (j: number) => number): number {
-    this.sum.startAt(read(variable));
+    const own = read(variable);
+    this.sum.startAt(own);
     for (let i = 0; i < from.length; i++) this.sum.addProduct(factors[i], read(from[i]));
-    return this.sum.value;
+    return Math.abs(this.sum.value) > ROUNDING * Math.abs(own) ? this.sum.value : 0;
   }
 }
 
