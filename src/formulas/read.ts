@@ -1,6 +1,7 @@
 // The JSON of a model: its fields, shapes and data. The formulas are still text afterwards.
 import { z } from 'zod';
 import { overLimit } from '../problem/limits.js';
+import { unboxed } from '../problem/read/client-forms.js';
 import { selectsMatrix } from '../problem/read/datasets.js';
 import { readMatrix } from '../problem/read/matrix.js';
 import { isList } from '../problem/read/numbers.js';
@@ -43,7 +44,7 @@ export function readModel(reader: Reader, json: JsonObject): Statement {
   const { report } = reader;
   reader.fields(json, '/model', {}, MODEL_KEYS);
   const variables = readVariables(reader, json.variables);
-  const data = readNamedData(reader, json.data ?? {}, '/model/data');
+  const data = readNamedData(reader, json.data ?? {}, '/model/data', readLimitOrData);
   for (const { name } of variables) {
     if (Object.hasOwn(data, name)) report.error(`/model/data/${name}`, 'has the name of a variable');
   }
@@ -117,12 +118,32 @@ function readVariables(reader: Reader, json: unknown): Declaration[] {
   });
 }
 
-export function readNamedData(reader: Reader, json: unknown, pointer: string): Record<string, ModelData> {
+export function readNamedData(
+  reader: Reader,
+  json: unknown,
+  pointer: string,
+  readOne = readData,
+): Record<string, ModelData> {
   const read = namedEntries(reader, json, pointer).map(([name, value, at]) => [
     name,
-    readData(reader, value, at),
+    readOne(reader, value, at),
   ]);
   return Object.fromEntries(read);
+}
+
+/** A number or a plain list may hold infinities, for limits that are open. */
+function readLimitOrData(reader: Reader, json: unknown, pointer: string): ModelData | undefined {
+  const isInfinite = (value: unknown) => value === Infinity || value === -Infinity;
+  if (isInfinite(json)) return json as number;
+  if (!Array.isArray(json) || !json.some(isInfinite)) return readData(reader, json, pointer);
+  const finite = readData(
+    reader,
+    json.map((value) => (isInfinite(value) ? 0 : value)),
+    pointer,
+  );
+  return finite instanceof Float64Array
+    ? finite.map((value, i) => (isInfinite(json[i]) ? json[i] : value))
+    : finite;
 }
 
 function readData(reader: Reader, json: unknown, pointer: string): ModelData | undefined {
@@ -143,10 +164,11 @@ function isMatrix(reader: Reader, json: unknown): boolean {
 
 function readFormula(
   { report }: Reader,
-  text: unknown,
+  json: unknown,
   pointer: string,
   label?: string,
 ): Formula | undefined {
+  const text = unboxed(json);
   if (typeof text === 'string') return { text, pointer, label: label ?? shortened(text) };
   return report.error(pointer, `must be a formula in a string, but is ${shown(text)}`);
 }

@@ -1,4 +1,5 @@
 import { valuesByName } from '../formulas/layout.js';
+import type { ModelData } from '../formulas/types.js';
 import type { MatrixData, Vec } from '../linalg/types.js';
 import { isMatrixData } from './limits.js';
 import type { Entry, Problem } from './types.js';
@@ -9,7 +10,8 @@ const MAX_PLAIN_NUMBERS = 100_000;
 /** A checked problem as request JSON, with defaults filled in and datasets written out. */
 export function problemToJson(problem: Problem): Record<string, unknown> {
   const { model, start, relax, method, stop, label, priority } = problem;
-  if (!model?.source) return catalogProblemToJson(problem);
+  if (!model?.source || Object.values(model.source.data).some(hasInfinity))
+    return catalogProblemToJson(problem);
   const { data, nearestTo, ...formulas } = model.source;
   return fieldsToJson({
     model: fieldsToJson({
@@ -24,6 +26,12 @@ export function problemToJson(problem: Problem): Record<string, unknown> {
     label,
     priority,
   });
+}
+
+/** JSON has no way to write it. */
+function hasInfinity(data: ModelData): boolean {
+  const values = typeof data === 'number' ? [data] : data instanceof Float64Array ? data : [];
+  return values.some((value) => !Number.isFinite(value));
 }
 
 /** What a model becomes, if the problem is one. */

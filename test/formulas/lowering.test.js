@@ -126,6 +126,17 @@ test('the trace and the lowered problem agree with a maximised formula', () => {
   expect(message).toContain('maximiser');
 });
 
+test('infinite data is an open limit, and is refused anywhere else', () => {
+  const model = {
+    variables,
+    data: { cap: [1, Infinity, 2], floor: -Infinity },
+    subjectTo: ['floor <= x <= cap', 'x + sum(x) <= 9 * cap', 'abs(x) <= 9 * cap'],
+  };
+  expect(solved({ ...model, minimize: 'sum_squares(x - [2, 4, 1])' }).values.x).toEqual(near([1, 4, 1], 3));
+  expect(solveRequest(JSON.parse(JSON.stringify(problemToJson(lowered(model))))).outcome).toBe('optimal');
+  expect(() => lowered({ ...model, minimize: 'cap @ x' })).toThrow(/^\/model\/minimize/);
+});
+
 test('a checked model is written back as a model', () => {
   const request = {
     model: { variables, data, minimize: 'norm(A @ x - b)', nearestTo: { x: 1 } },
