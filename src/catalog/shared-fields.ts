@@ -52,8 +52,7 @@ export function checkBoundOrder(
   { lower = -Infinity, upper = Infinity }: { lower?: number | Vec; upper?: number | Vec },
   findings: Findings,
 ): void {
-  const lengthOf = (bound: number | Vec) => (typeof bound === 'number' ? 1 : bound.length);
-  const count = Math.max(lengthOf(lower), lengthOf(upper));
+  const count = [lower, upper].find((bound) => typeof bound !== 'number')?.length ?? 1;
   for (let i = 0; i < count; i++) {
     const low = typeof lower === 'number' ? lower : lower[i];
     const high = typeof upper === 'number' ? upper : upper[i];

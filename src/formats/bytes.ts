@@ -56,8 +56,8 @@ export const overUnpackedLimit = (maxBytes: number) =>
   new FormatError(`decompressed, the file is over the limit of ${maxBytes} bytes`);
 
 /** Refuses a size that a sparse file names but is far too short to need, before memory is taken for it. */
-export function checkDeclaredSize(size: number, what: string, fileLength: number): void {
-  const limit = Math.min(2 ** 24, 2 ** 16 + 128 * fileLength);
+export function checkDeclaredSize(size: number, what: string, fileLength: number, perByte = 128): void {
+  const limit = Math.min(2 ** 24, 2 ** 16 + perByte * fileLength);
   if (size > limit) {
     throw new FormatError(
       `the file declares ${size} ${what}, over the limit of ${limit} for a file of its length`,

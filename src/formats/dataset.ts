@@ -39,13 +39,16 @@ async function load(bytes: Uint8Array, options: DatasetOptions, isMember: boolea
   if (!isZip(content)) return withDateOrder(readContent(content, options), options);
   const archive = await Archive.open(content, maxBytes);
   if (isWorkbook(archive))
-    return withDateOrder(await readWorkbook(archive, options.sheet, tableOptions(options)), options);
+    return withDateOrder(
+      await readWorkbook(archive, options.sheet ?? options.member, tableOptions(options)),
+      options,
+    );
   if (isNpz(archive)) return readNpz(archive, options);
   if (isMember) throw new FormatError('it is a zip archive within a zip archive; unpack it');
   const source = chooseMember(archive.names, options, 'file');
   const inner = { ...options, member: undefined, name: undefined };
   try {
-    return { source, ...(await load(await archive.read(source.member), inner, true)) };
+    return { ...(await load(await archive.read(source.member), inner, true)), source };
   } catch (error) {
     throw error instanceof FormatError
       ? new FormatError(`${quoted(source.member)}: ${error.message}`)

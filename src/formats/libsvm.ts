@@ -6,6 +6,9 @@ import { Triplets } from './triplets.js';
 import { type Dataset, FormatError } from './types.js';
 import { quoted } from './wording.js';
 
+/** Each feature gets a name, which is stored and sent back, and so costs far more than a bare column. */
+const FEATURES_PER_BYTE = 8;
+
 function* records(text: string): Generator<{ words: string[]; number: number }> {
   for (const { content, number } of linesOf(text)) {
     const [data] = content.split('#', 1);
@@ -46,7 +49,7 @@ export function readLibsvm(source: string): Dataset {
     }
   }
   if (lines.length === 0) throw new FormatError('the file has only comments');
-  checkDeclaredSize(highest, 'features', source.length);
+  checkDeclaredSize(highest, 'features', source.length, FEATURES_PER_BYTE);
   const matrix = triplets.toSparse(lines.length, highest + 2);
   if (lowest === 1) dropFeatureZero(matrix);
   const columns = Array.from({ length: matrix.cols }, (_, j) => (j === 0 ? 'label' : `${j - 1 + lowest}`));

@@ -48,7 +48,9 @@ export async function readingFile<Result>(kind: string, read: () => Promise<Resu
   } catch (error) {
     if (error instanceof FormatError) throw error;
     const cause =
-      error instanceof Error && !(error instanceof TypeError) ? `: ${error.message.slice(0, 200)}` : '';
+      error instanceof Error && !/undefined|null/.test(error.message)
+        ? `: ${error.message.slice(0, 200)}`
+        : '';
     throw new FormatError(`the ${kind} is damaged or cut short${cause}`);
   }
 }

@@ -56,7 +56,7 @@ export async function readWorkbook(
   const others = names.filter((name) => name !== sheet.name);
   if (wanted === undefined && others.length > 0)
     table.warnings.unshift(
-      `The sheet ${quoted(sheet.name)} was read. To read another, set the option sheet to ${quotedList(others)}.`,
+      `The sheet ${quoted(sheet.name)} was read. To read another, set the option sheet to one of ${quotedList(others)}.`,
     );
   if (lacksResults)
     table.warnings.push(

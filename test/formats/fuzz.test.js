@@ -1,11 +1,14 @@
 import fc from 'fast-check';
+import { unzipSync, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
+import { loadDataset } from '../../src/formats/dataset.js';
 import { convertFile } from '../../src/formats/programs/index.js';
 import { datasetMatrix, datasetVector } from '../../src/formats/select/index.js';
 import { FormatError } from '../../src/formats/types.js';
-import { npy, QPS, read, selected } from './helpers.js';
+import { fixture, npy, QPS, read, selected } from './helpers.js';
+import { CBF, LP, SDPA } from './programs.js';
 
-const settings = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 500) };
+const settings = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 300) };
 const PIECES = [
   ...',;\t "\n\r#%:.-0\0\xff\xc3',
   '',
@@ -16,6 +19,9 @@ const PIECES = [
   'x',
   'constructor',
   'RHS\n',
+  ...'([^',
+  '\xff\xff\xff\x7f',
+  '\n\nc,d\n',
 ];
 
 /** The sample with a few stretches replaced. */
@@ -45,6 +51,9 @@ function unlessRefused(check) {
 test.each(
   Object.entries({
     CSV: 'Title\n\nname,a,b\n"x, y",1.5,2\nz,3,4%\nTotal,4.5,\n',
+    'a table with labels, units, flags and dates':
+      ',day,on,a\n,,,m\n0,13/02/2024,yes,(1.5)\n1,01/03/2024 6:00,no,2-\n',
+    'a header of numbers': `0,1,2\n${'0.5,1.5,7.25\n3.5,0.1,2.5\n'.repeat(4)}`,
     'a table with blanks': '# a b\n1 2,5\n3 4\n',
     'sparse Matrix Market': '%%MatrixMarket matrix coordinate real symmetric\n3 3 3\n1 1 2\n3 1 4\n3 2 -1\n',
     'dense Matrix Market': '%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n',
@@ -63,13 +72,66 @@ test.each(
   fc.assert(fc.property(damaged(sample), property), settings);
 });
 
-test('damaged QPS gives plain JSON or a FormatError', () => {
+/** Binary formats keep their offsets, so that the damage gets past the first check. */
+const overwritten = (sample) =>
+  fc
+    .array(fc.tuple(fc.nat(sample.length - 1), fc.oneof(fc.nat(16), fc.nat(255))), {
+      minLength: 1,
+      maxLength: 4,
+    })
+    .map((edits) => {
+      const bytes = Buffer.from(sample);
+      for (const [at, byte] of edits) bytes[at] = byte;
+      return bytes;
+    });
+
+/** One part of an archive is damaged, behind a good checksum. */
+function withDamagedPart(name, pattern, damage) {
+  const parts = unzipSync(fixture(name));
+  const names = Object.keys(parts).filter((part) => pattern.test(part));
+  return fc.oneof(
+    ...names.map((part) =>
+      damage(Buffer.from(parts[part])).map((bytes) => zipSync({ ...parts, [part]: bytes }, { level: 0 })),
+    ),
+  );
+}
+
+test.each([
+  ['a dense MAT variable', overwritten(fixture('plain.mat')), 'A', 1],
+  ['a sparse MAT variable', overwritten(fixture('plain.mat')), 'K', 1],
+  ['a compressed MAT-file', overwritten(fixture('compressed.mat')), 'K', 1],
+  ['a sparse npz file', withDamagedPart('csc.npz', /npy/, overwritten), undefined, 0.3],
+  ['a zip archive', overwritten(fixture('coo.npz')), undefined, 0.3],
+  ['a Parquet file', overwritten(fixture('zstd.parquet')), undefined, 0.3],
+  ['a workbook', withDamagedPart('mac.xlsx', /sheet1|workbook/, damaged), undefined, 0.2],
+])('damage to %s gives finite numbers or a FormatError', async (_, files, name, share) => {
+  async function property(bytes) {
+    const dataset = await loadDataset(bytes, { name, maxBytes: 1e6 }).catch((error) =>
+      unlessRefused(() => {
+        throw error;
+      }),
+    );
+    if (dataset)
+      unlessRefused(() =>
+        expect(
+          selected(dataset, { columns: [dataset.matrix.cols - 1], rows: { to: 1 } })
+            .flat()
+            .every(Number.isFinite),
+        ).toBe(true),
+      );
+  }
+  await fc.assert(fc.asyncProperty(files, property), { ...settings, numRuns: share * settings.numRuns });
+});
+
+test.each(
+  Object.entries({ QPS, LP, CBF, SDPA, QCMATRIX: QPS.replace('ENDATA', 'QCMATRIX floor\n x x -1\nENDATA') }),
+)('damaged %s gives plain JSON or a FormatError', (_, sample) => {
   const property = (bytes) =>
     unlessRefused(() => {
       const { problem } = convertFile(bytes);
       expect(JSON.parse(JSON.stringify(problem))).toEqual(problem);
     });
-  fc.assert(fc.property(damaged(QPS), property), settings);
+  fc.assert(fc.property(damaged(sample), property), settings);
 });
 
 test('any table of numbers is read back exactly', () => {

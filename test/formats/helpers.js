@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { readDataset } from '../../src/formats/dataset.js';
 import { datasetMatrix } from '../../src/formats/select/index.js';
 
@@ -50,3 +51,5 @@ QUADOBJ
  y y 4
 ENDATA
 `;
+
+export const fixture = (name) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));

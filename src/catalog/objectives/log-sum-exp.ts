@@ -28,6 +28,9 @@ export const logSumExp = defineTerm({
       },
     ],
   },
+  check({ A }, findings) {
+    if (A?.rows === 0) findings.error('A', 'must have at least one row');
+  },
   smoothness: () => 'lipschitz',
   build({ A: data, b }, n) {
     const A = matrixOrIdentity(data, n);

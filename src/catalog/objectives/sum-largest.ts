@@ -34,7 +34,8 @@ export const sumLargest = defineTerm({
   },
   check({ A, count }, findings, n) {
     const { rows, words } = residualLength(A, n);
-    if (count > rows)
+    if (rows === 0) findings.error('A', 'must have at least one row');
+    else if (count > rows)
       findings.warning('count', `is ${count} but ${words}, so the term is the sum of them all`);
   },
   smoothness: () => 'nonsmooth',

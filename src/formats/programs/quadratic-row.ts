@@ -1,5 +1,5 @@
 // A row a·x + Σ products with one limit: a convex quadratic, or a cone written as a difference of squares.
-import { checkSemidefinite } from '../../linalg/factor/semidefinite.js';
+import { checkSemidefinite, COARSE_ROUNDING } from '../../linalg/factor/semidefinite.js';
 import type { SparseData } from '../../linalg/types.js';
 import { lineError } from '../text.js';
 import { Triplets } from '../triplets.js';
@@ -41,7 +41,7 @@ export function quadraticRowJson(stated: QuadraticRow, A: SparseData, bounds: Li
   const everyRow = indices.map((_, row) => ({ row }));
   const term = { type: 'quadratic', Q: rowsJson(Q, everyRow), c: indices.map(() => 0) };
   linear.indices.forEach((index, k) => (term.c[placeOf(index)] = linear.values[k]));
-  if (checkSemidefinite(Q, CONVEXITY_BUDGET * products.length) === 'no') {
+  if (checkSemidefinite(Q, CONVEXITY_BUDGET * products.length, COARSE_ROUNDING) === 'no') {
     throw notConvex(
       `its matrix is not ${sign > 0 ? 'positive' : 'negative'} semidefinite, nor is it a cone such as ` +
         'x² + y² <= t² or x² <= t·u with lower bounds of 0 on t and u',

@@ -25,13 +25,15 @@ export function furtherHeaderRows(below: Row[], numeric: number[]): Row[] {
 
 /** The header's names. Those that do not tell their column apart are joined with the row above or below. */
 export function joinedNames(header: Row, above?: Row, below?: Row): string[] {
-  const names = header.cells.map(tidy);
-  if (below) {
-    const lower = below.cells.map(tidy);
-    const groups = spanned(names, lower);
-    const isShared = repeats(groups);
-    return groups.map((group, j) => (group && !isShared(group) ? group : joined(group, lower[j])));
-  }
+  const names = underGroups(header.cells.map(tidy), above);
+  if (!below) return names;
+  const lower = below.cells.map(tidy);
+  const groups = spanned(names, lower);
+  const isShared = repeats(groups);
+  return groups.map((group, j) => (group && !isShared(group) ? group : joined(group, lower[j])));
+}
+
+function underGroups(names: string[], above?: Row): string[] {
   if (!above || above.cells.length !== names.length || filled(above) < 2) return names;
   const groups = spanned(above.cells.map(tidy), names);
   const isShared = repeats(names);
