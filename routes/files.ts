@@ -5,7 +5,7 @@ import type { App, Context } from './context.js';
 import { badParameters } from './errors.js';
 import { FILE_OPERATIONS as OPERATIONS } from './openapi/other-operations.js';
 import { idParameter, pageParameters } from './parameters.js';
-import { sendJsonBytes } from './replies.js';
+import { prefersCsv, sendCsv, sendJsonBytes } from './replies.js';
 
 const LONGEST_NAME = 200;
 const uploadQuery = datasetOptions.extend({
@@ -60,6 +60,18 @@ export function fileRoutes(app: App, { store, intake, bodies }: Context): void {
     async ({ tenant, params }, reply) => {
       await store.datasets.forget(tenant, params.id);
       return reply.code(204).send();
+    },
+  );
+
+  app.post(
+    '/datasets/:id/predictions',
+    { schema: { params: idParameter }, config: OPERATIONS.predict },
+    async (request, reply) => {
+      const { id } = request.params;
+      const input = { id, body: await bodies.read(request, reply), asCsv: prefersCsv(request) };
+      const size = { bytes: input.body.length, isBounded: false };
+      const bytes = await intake.run(request.tenant, 'predict', input, size);
+      return input.asCsv ? sendCsv(reply, `predictions-${id}.csv`, bytes) : sendJsonBytes(reply, bytes);
     },
   );
 

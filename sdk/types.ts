@@ -36,4 +36,6 @@ export interface FieldError {
   /** In a formula: where the fault starts, from 0, and how far it reaches. */
   position?: number;
   length?: number;
+  /** For an upload: the sheets or members to choose from. */
+  choices?: string[];
 }

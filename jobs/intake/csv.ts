@@ -1,5 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import type { TraceEntry } from '../../src/methods/types.js';
+import type { Predictions } from '../../src/problem/predict.js';
 
 type Cell = string | number | null | undefined;
 
@@ -32,6 +33,15 @@ function toCsv(rows: Cell[][]): string {
 
 export function traceCsv(entries: TraceEntry[]): string {
   return toCsv([[...TRACE_COLUMNS], ...entries.map((entry) => TRACE_COLUMNS.map((name) => entry[name]))]);
+}
+
+export function predictionsCsv({ lines, predicted, actual }: Predictions): string {
+  const rows = lines.map((line, i) => [
+    line,
+    predicted[i],
+    ...(actual ? [actual[i], actual[i] - predicted[i]] : []),
+  ]);
+  return toCsv([['line', 'predicted', ...(actual ? ['actual', 'residual'] : [])], ...rows]);
 }
 
 export function solutionCsv(x: ArrayLike<number>, names: string[] | null): string {

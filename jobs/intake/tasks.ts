@@ -6,9 +6,10 @@ import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
 import { estimateMemory } from '../../src/problem/memory.js';
+import { predict } from '../../src/problem/predict.js';
 import { loweredToJson, problemToJson } from '../../src/problem/to-json.js';
 import { planOf } from '../../src/solve.js';
-import { invalidProblem, messageOf, Refusal } from '../refusal.js';
+import { invalidProblem, messageOf, notFound, Refusal } from '../refusal.js';
 import { type ResultVectors, vectorsToJson } from '../result-json.js';
 import type { BlobMap } from '../store/blobs.js';
 import { pack, type Packed, unpack } from '../store/pack.js';
@@ -16,7 +17,7 @@ import type { Solve } from '../store/records.js';
 import type { Submission } from '../store/submissions.js';
 import { type BatchLimits, readBatch } from './batch.js';
 import { type BodyLimits, readRequest } from './body.js';
-import { solutionCsv } from './csv.js';
+import { predictionsCsv, solutionCsv } from './csv.js';
 import { describeDataset } from './dataset-about.js';
 import { writeForm } from './form-reply.js';
 import { type Accepted, type Fetch, ProblemReader, toNewSolve } from './prepare.js';
@@ -70,6 +71,16 @@ const TASKS = {
   ) {
     const dataset = await loadDataset(file, { ...options, maxBytes: limits.maxBodyBytes });
     return { about: describeDataset(dataset), data: pack(dataset) };
+  },
+
+  async predict(
+    { id, body, asCsv }: { id: string; body: Uint8Array; asCsv: boolean },
+    { limits, fetch }: TaskContext,
+  ) {
+    const stored = await fetch({ kind: 'dataset', id });
+    if (typeof stored === 'string') throw notFound('dataset');
+    const predictions = predict(unpack(stored), await readRequest(body, limits), limits.problem);
+    return encode(asCsv ? predictionsCsv(predictions) : JSON.stringify(predictions));
   },
 
   convert: (file: Uint8Array, { limits }: TaskContext) =>

@@ -1,5 +1,7 @@
 import { z } from 'zod';
+import { objectSchema } from '../../src/catalog/json-schema.js';
 import type { Registry } from '../../src/catalog/registry.js';
+import { PREDICTION_FIELDS } from '../../src/problem/predict.js';
 import { problemJsonSchemas } from '../../src/problem/schema.js';
 import { withArrayParts } from './binary-form.js';
 import { components } from './naming.js';
@@ -36,5 +38,6 @@ export function componentSchemas(registry: Registry): Record<string, object> {
     const problem = schemas[name] as { properties: object };
     schemas[name] = { ...problem, properties: { ...problem.properties, startFrom: START_FROM } };
   }
-  return { ...replySchemas(), ...schemas };
+  const PredictionRequest = objectSchema(PREDICTION_FIELDS, ref('').$ref);
+  return { ...replySchemas(), ...schemas, PredictionRequest };
 }

@@ -22,7 +22,7 @@ const SKELETON = {
   tags: [
     { name: 'Solves', description: 'One problem, from its submission to its result.' },
     { name: 'Batches', description: 'Many problems in one call.' },
-    { name: 'Files', description: 'Datasets to refer to, and problems in MPS form.' },
+    { name: 'Files', description: 'Datasets to refer to, and problems in MPS, LP, CBF or SDPA form.' },
     { name: 'Problems', description: 'What can be stated, and whether a problem is valid.' },
     { name: 'Service', description: 'For operators. These need no key.' },
   ],

@@ -1,5 +1,5 @@
 import { jsonOrFormBody } from './binary-form.js';
-import { BODY_ERRORS, json, made, operations, text } from './operation.js';
+import { BODY_ERRORS, json, jsonContent, made, operations, text } from './operation.js';
 
 const DELETED = { 204: { description: 'Deleted.' } };
 const BYTES = { type: 'string', format: 'binary' };
@@ -44,6 +44,15 @@ export const FILE_OPERATIONS = operations('Files', {
     description: 'Solves that were accepted keep the data they use.',
     responses: DELETED,
     errors: [404],
+  },
+  predict: {
+    summary: "Apply a fit's coefficients to rows of a dataset",
+    description: 'The columns and rows are selected as for a matrix in a problem. Nothing is stored.',
+    requestBody: { required: true, content: jsonContent('PredictionRequest') },
+    responses: {
+      200: { description: 'A prediction for each row.', content: { ...jsonContent('Predictions'), ...text('text/csv') } },
+    },
+    errors: [...BODY_ERRORS, 404],
   },
   convertMps: {
     summary: 'Convert an MPS, QPS, LP, CBF or SDPA file to a problem',

@@ -103,6 +103,15 @@ const Dataset = named(
 named('DatasetList', z.object({ items: z.array(Dataset), next: nextPage }));
 
 named(
+  'Predictions',
+  z.object({
+    lines: z.array(count).describe("Each row's line in the file, or else its number from 1."),
+    predicted: z.array(z.number()),
+    actual: z.array(z.number()).nullable().describe('Null without a `target`.'),
+  }),
+);
+
+named(
   'Conversion',
   z.object({
     problem: Problem,

@@ -95,3 +95,17 @@ test('an MPS file converts to a problem that solves', async () => {
   expectClose((await api.solve(body.problem)).result.x, [1, 3]);
   expect((await api.post('/v1/convert', TABLE)).status).toBe(422);
 });
+
+test('predictions apply coefficients to the selected rows', async () => {
+  const { body: dataset } = await api.post('/v1/datasets', 'x,y\n0,1\n\n1,\n2,4\n');
+  const predict = (body, id = dataset.id) => api.post(`/v1/datasets/${id}/predictions`, body);
+  const fit = { columns: ['x'], intercept: true, x: [2, 1] };
+  expect((await predict(fit)).body).toEqual({ lines: [2, 4, 5], predicted: [1, 3, 5], actual: null });
+  expect((await predict({ ...fit, target: 'y', missing: 'drop', link: 'log' })).body).toEqual({
+    lines: [2, 5],
+    predicted: [Math.exp(1), Math.exp(5)],
+    actual: [1, 4],
+  });
+  expect((await predict({ ...fit, x: [1] })).body.errors).toMatchObject([{ pointer: '/x' }]);
+  expect((await predict(fit, 'none')).status).toBe(404);
+});
