@@ -8,7 +8,7 @@ const COLOURS = ['#3b7df0', '#e0701a', '#12a07a', '#c850b8', '#b08f00', '#e04848
 const DASHES = [[], [9, 4], [2, 3], [9, 3, 2, 3]];
 const BAND_COLOURS = ['#3b7df0', '#12a07a', '#e0a01a', '#c850b8', '#1ba0c4', '#e04848'];
 const HEIGHT = 240;
-const FONT = '12px system-ui, sans-serif';
+export const FONT = '12px system-ui, sans-serif';
 const CHARACTER_WIDTH = 7.5;
 
 export const MOST_LINES = COLOURS.length;
@@ -47,7 +47,7 @@ export interface Drawing {
 }
 
 const WHOLE_STEPS = Array.from({ length: 12 }, (_, power) => [1, 2, 5].map((m) => m * 10 ** power)).flat();
-const themeColour = (name: string) => () => getComputedStyle(document.body).getPropertyValue(name);
+export const themeColour = (name: string) => () => getComputedStyle(document.body).getPropertyValue(name);
 
 /** A uPlot chart that follows its box's width and the colour scheme, until `signal` aborts. */
 export class LineChart {

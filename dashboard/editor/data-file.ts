@@ -34,7 +34,7 @@ export function dataFileField(): HTMLElement {
   const activity = new Activity();
   const field = fileField(
     'Upload data',
-    'CSV, TSV, Matrix Market, LIBSVM or .npy, for the problem to use.',
+    'Excel, CSV, Parquet, NumPy, MATLAB, Matrix Market or LIBSVM, for the problem to use.',
     (file) =>
       activity.run('Uploading…', () =>
         upload(file).then(references, (error: unknown) => field.setError(explain(error))),

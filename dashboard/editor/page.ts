@@ -29,7 +29,7 @@ class ProblemForm {
   private readonly examples = new Examples((problem) => this.setText(layOut(problem)));
   private readonly activity = new Activity();
   private readonly remarks = div('slot');
-  private readonly file = fileField('Open a problem', 'JSON, MPS or QPS.', (file) =>
+  private readonly file = fileField('Open a problem', 'JSON, MPS, QPS, LP, CBF or SDPA.', (file) =>
     this.activity.run('Reading…', () =>
       this.open(file).catch((error: unknown) => this.file.setError(explain(error))),
     ),

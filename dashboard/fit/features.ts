@@ -1,58 +1,58 @@
 import type { Dataset } from '../../sdk/index.js';
 import { div, el } from '../ui/dom.js';
 import { checkbox, Field, labelled, numberIn, numberInput } from '../ui/fields.js';
-import { counted } from '../ui/format.js';
 import { button, cell, hint, table } from '../ui/parts.js';
-import { columnName, type Feature } from './model.js';
+import { columnName, kindOf, remarkOn } from './columns.js';
+import type { Feature } from './model.js';
 
 /** A wider file is used whole: nobody picks among so many. */
 export const MOST_LISTED = 500;
-
-export const nonNumericOf = ({ nonNumeric }: Dataset, column: number) =>
-  nonNumeric.find((found) => found.column === column);
-
-/** Why a column cannot be used as it is, or ''. */
-export function flawOf(dataset: Dataset, column: number): string {
-  const found = nonNumericOf(dataset, column);
-  if (!found) return '';
-  const example = found.examples.length > 0 ? `, such as “${found.examples[0]}”` : '';
-  if (found.cells === dataset.rows) return example ? `not numbers${example}` : 'empty';
-  return `no number in ${counted(found.cells, 'row')}${example}`;
-}
 
 class FeatureRow {
   readonly element: HTMLElement;
   readonly used: HTMLInputElement;
   readonly lower = numberInput('any');
   readonly upper = numberInput('any');
+  readonly category = checkbox();
   readonly name: string;
-  /** Has no cell without a number. */
+  /** Holds numbers or flags, with no gaps. */
   readonly isClean: boolean;
 
   constructor(
     dataset: Dataset,
     readonly column: number,
   ) {
-    const flaw = flawOf(dataset, column);
+    const flaw = remarkOn(dataset, column);
     this.name = columnName(dataset, column);
     this.isClean = !flaw;
     this.used = checkbox();
     this.used.addEventListener('change', () => this.setUsed(this.used.checked));
+    this.category.checked = kindOf(dataset, column) === 'text';
+    this.category.ariaLabel = `${this.name}: as categories`;
+    this.category.addEventListener('change', () => this.setUsed(true));
     this.lower.ariaLabel = `${this.name}: at least`;
     this.upper.ariaLabel = `${this.name}: at most`;
     const choice = labelled(this.used, el('bdi', {}, this.name));
     const title = el('th', { scope: 'row', className: 'name' }, choice, flaw && hint(flaw));
-    this.element = el('tr', {}, title, cell('bound', this.lower), cell('bound', this.upper));
+    this.element = el(
+      'tr',
+      {},
+      title,
+      cell('category', this.category),
+      cell('bound', this.lower),
+      cell('bound', this.upper),
+    );
     this.setUsed(this.isClean);
   }
 
   setUsed(isUsed: boolean): void {
     this.used.checked = isUsed;
-    this.lower.disabled = this.upper.disabled = !isUsed;
+    this.lower.disabled = this.upper.disabled = !isUsed || this.category.checked;
   }
 
   /** The input that is at fault, and why. */
   fault(isNonnegative: boolean): [HTMLInputElement, string] | null {
+    if (this.category.checked) return null;
     const unreadable = [this.lower, this.upper].find(({ validity }) => validity.badInput);
     if (unreadable) return [unreadable, 'a limit is not a number'];
     const upper = numberIn(this.upper) ?? Infinity;
@@ -84,8 +84,9 @@ export class Features {
 
   read(): Feature[] {
     if (this.rows.length > 0)
-      return this.usedRows.map(({ column, lower, upper }) => ({
+      return this.usedRows.map(({ column, lower, upper, category }) => ({
         column,
+        isCategory: category.checked,
         lower: numberIn(lower),
         upper: numberIn(upper),
       }));
@@ -95,7 +96,7 @@ export class Features {
       lower: null,
       upper: null,
     }));
-    return all.filter(({ column }) => !unusable.has(column));
+    return all.filter(({ column }) => !unusable.has(column) && column >= (this.dataset.labelColumns ?? 0));
   }
 
   /** Shows the first fault, if there is one. */
@@ -119,8 +120,17 @@ export class Features {
     const body = el('tbody', {}, ...this.rows.map(({ element }) => element));
     const tick = (isUsed: boolean) => this.rows.forEach((row) => row.setUsed(isUsed && row.isClean));
     return [
-      hint('Each ticked column gets a coefficient, which you may limit.'),
-      div('features', table('Columns', [['Column'], ['At least', 'bound'], ['At most', 'bound']], body)),
+      hint(
+        'Each ticked column gets a coefficient, which you may limit. As categories, it gets one for each of its values, free of all limits.',
+      ),
+      div(
+        'features',
+        table(
+          'Columns',
+          [['Column'], ['Categories', 'category'], ['At least', 'bound'], ['At most', 'bound']],
+          body,
+        ),
+      ),
       div(
         'row',
         button('Tick all', () => tick(true), 'link'),

@@ -8,7 +8,7 @@ import { button, card } from '../ui/parts.js';
 
 const KEEP_BLOB_MS = 60_000;
 
-function save(name: string, blob: Blob): void {
+export function save(name: string, blob: Blob): void {
   const href = URL.createObjectURL(blob);
   el('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), KEEP_BLOB_MS);

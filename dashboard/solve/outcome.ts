@@ -4,7 +4,7 @@ import { formatBound, formatCount, formatNumber, formatSeconds, sentence } from 
 import { card, hint } from '../ui/parts.js';
 import { figuresOf, verdictOf, warningNotices } from '../wording.js';
 
-const figure = (name: string, value: string, meaning = '') =>
+export const figure = (name: string, value: string, meaning = '') =>
   div('', el('dt', {}, name), el('dd', {}, el('strong', {}, value), hint(meaning)));
 
 /** Above this share of the objective, and above rounding, a gap says less than `optimal` does. */

@@ -3,6 +3,7 @@ import { client, dataOf, patiently } from '../api/client.js';
 import { follow, hasEnded } from '../api/follow.js';
 import { Convergence } from '../charts/convergence.js';
 import { wasFitted } from '../fit/page.js';
+import { fitCards, recipeOfSolve } from '../fit/report.js';
 import { address, go, type Page } from '../navigation.js';
 import { Activity } from '../ui/activity.js';
 import { ask } from '../ui/dialog.js';
@@ -25,10 +26,12 @@ function about({ id, dimension, createdAt, expiresAt }: Solve): string {
   return [...facts, `id ${id}`].filter(Boolean).join(' · ');
 }
 
-function answerCards(result: Result, signal: AbortSignal): Child[] {
+function answerCards(id: string, result: Result, signal: AbortSignal): Child[] {
   const { x, values, duals, variables } = result;
   if (!x) return certificateCards(result, signal);
-  if (!values) return [solutionCard({ x, names: variables ?? null }, signal)];
+  const [solution, recipe] = [{ x, names: variables ?? null }, recipeOfSolve(id)];
+  if (recipe) return fitCards(id, recipe, solution, signal);
+  if (!values) return [solutionCard(solution, signal)];
   return [
     card('Solution', ...namedViews(values, variables ?? [], signal)),
     duals && pricesCard(duals, signal),
@@ -99,7 +102,7 @@ class SolveView {
     const { id, signal } = this;
     fill(this.solution, card('Solution', hint('Loading…')));
     const { result } = await patiently(() => client.get(id, { signal }), signal);
-    fill(this.solution, ...(result ? answerCards(result, signal) : []));
+    fill(this.solution, ...(result ? answerCards(id, result, signal) : []));
   }
 
   private async stop(): Promise<void> {

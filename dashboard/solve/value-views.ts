@@ -11,12 +11,17 @@ export interface Solution {
   names: string[] | null;
   /** Of the whole vector, where its entries have none. Default: x. */
   name?: string;
+  /** A remark on each entry, or ''. */
+  notes?: string[];
 }
 
 const MOST_BARS = 40;
 const ROWS_PER_PAGE = 25;
 
 const nameAt = ({ names, name = 'x' }: Solution, i: number) => names?.[i] ?? `${name}[${i}]`;
+
+const noteAt = ({ notes }: Solution, i: number) =>
+  notes?.[i] && el('span', { className: 'badge warning' }, notes[i]);
 
 export const chartView = (solution: Solution, signal: AbortSignal) =>
   solution.x.length <= MOST_BARS ? bars(solution) : curve(solution, signal);
@@ -32,7 +37,13 @@ function bars(solution: Solution): HTMLElement {
     bar.style.marginLeft = `${(100 * (Math.min(0, share) - least)) / span}%`;
     bar.style.width = `${(100 * Math.abs(share)) / span}%`;
     const value = el('span', { className: 'number' }, formatNumber(solution.x[i]));
-    return el('li', {}, el('bdi', {}, nameAt(solution, i)), value, div('', bar));
+    return el(
+      'li',
+      {},
+      div('noted', el('bdi', {}, nameAt(solution, i)), noteAt(solution, i)),
+      value,
+      div('', bar),
+    );
   });
   return el('ul', { className: 'bars', ariaLabel: 'Values' }, ...items);
 }
@@ -73,7 +84,7 @@ export function tableView(solution: Solution): HTMLElement {
     el(
       'tr',
       {},
-      el('th', { scope: 'row' }, el('bdi', {}, nameAt(solution, i))),
+      el('th', { scope: 'row' }, div('noted', el('bdi', {}, nameAt(solution, i)), noteAt(solution, i))),
       cell('number', String(x[i])),
     );
 

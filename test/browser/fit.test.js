@@ -1,11 +1,15 @@
 import { expect, test } from 'vitest';
+import { fixture } from '../formats/helpers.js';
 import {
   button,
   descriptionOf,
+  download,
   file,
   hasFocus,
+  LINE_COLOURS,
   link,
   near,
+  pixelsOf,
   region,
   shownValues,
   textOf,
@@ -78,6 +82,12 @@ test('a column of yes and no is fitted by its log odds', async () => {
   expect(await fit(page)).toEqual(near({ member: Math.log(3), intercept: 0 }));
 });
 
+test('accuracy counts the rows on the right side of a half', async () => {
+  const page = await openWith('member,bought\n0,no\n0,no\n0,yes\n1,yes\n1,yes\n1,yes\n1,no\n1,yes\n');
+  await fit(page);
+  expect(await figures(page)).toMatchObject({ Accuracy: '75%', Missed: '1', 'False alarms': '1' });
+});
+
 test('of equal fits it takes the smallest, and names columns that have no header', async () => {
   const page = await openWith('1,2,5\n2,4,10\n3,6,15\n');
   await page.getByLabel('Of equally good fits').check();
@@ -98,7 +108,7 @@ test('shows each error at its field', async () => {
   const features = page.getByRole('group', { name: 'Predict it from' });
   const target = page.getByLabel('Column to predict');
   await button(page, 'Fit').click();
-  await descriptionOf(target).toMatch(/row 3.*"y".*missing/);
+  await descriptionOf(target).toMatch(/Row 3.*"y".*missing/);
   await hasFocus(target).toBe(true);
 
   await target.selectOption({ label: 'a' });
@@ -107,7 +117,7 @@ test('shows each error at its field', async () => {
 
   await page.getByRole('checkbox', { name: 'b', exact: true }).check();
   await button(page, 'Fit').click();
-  await descriptionOf(features).toMatch(/row 2.*"b".*missing/);
+  await descriptionOf(features).toMatch(/Row 2.*"b".*missing/);
 
   await page.getByLabel('b: at least').fill('2');
   await page.getByLabel('b: at most').fill('1');
@@ -131,4 +141,68 @@ test('hands a fit to the editor', async () => {
   await button(page, 'Open as JSON').click();
   await button(page, 'Solve').click();
   expect(await shownValues(page)).toEqual(near({ a: 3, b: -2, intercept: 5 }));
+});
+
+const figures = async (page) => {
+  const list = region(page, 'How well it fits').locator('dl');
+  await list.waitFor();
+  const [names, values] = await Promise.all(
+    ['dt', 'strong'].map((tag) => list.locator(tag).allTextContents()),
+  );
+  return Object.fromEntries(names.map((name, i) => [name, values[i]]));
+};
+const previewRows = (page) =>
+  page.getByRole('group', { name: 'Preview' }).locator('tbody tr').allInnerTexts();
+
+test('reports limits that bind, R², charts and safe downloads, also after a reload', async () => {
+  const page = await openWith(TABLE.replace(',a,', ',=a,'));
+  await page.getByLabel('=a: at most').fill('2');
+  await fit(page);
+  await page.reload();
+  // Every residual is ±1, and the variance of y is 13.
+  expect(await figures(page)).toMatchObject({ 'R²': '0.9231', 'RMS error': '1', Rows: '4' });
+  await textOf(region(page, 'Coefficients').getByRole('listitem').first()).toMatch(
+    /=a\s+at its upper limit, 2/,
+  );
+  for (const name of ['Predicted against actual', 'Residuals'])
+    await expect
+      .poll(() => pixelsOf(page.getByRole('img', { name }).locator('canvas'), LINE_COLOURS[0]))
+      .toBeGreaterThan(20);
+  expect(await download(page, 'Coefficients (CSV)')).toContain("0,'=a,2");
+  const [header, first] = (await download(page, 'Predictions (CSV)')).split('\r\n');
+  expect(header).toBe('line,predicted,actual,residual');
+  expect(first.split(',').map(Number)).toEqual([2, 5, 6, 1].map((value) => expect.closeTo(value, 5)));
+});
+
+test('fits categories on the chosen rows that have no gaps', async () => {
+  const page = await openWith(
+    ',x,side,year,y\n0,1,north,1,3\n1,2,south,1,8\n2,3,south,1,\n3,5,north,1,11\n4,1,north,2,99\n5,9,north,1,99\n',
+  );
+  await page.getByRole('checkbox', { name: 'side', exact: true }).check();
+  await page.getByRole('checkbox', { name: 'year', exact: true }).uncheck();
+  await page.getByLabel('Leave out the rows').check();
+  await page.getByText('Use only some rows').click();
+  await page.getByLabel('To row').fill('5');
+  await page.getByLabel('Where this column').selectOption({ label: 'year' });
+  await page.getByLabel('Has the value').fill('1');
+  expect(await fit(page)).toEqual(near({ x: 2, 'side=south': 3, intercept: 1 }));
+  expect(await figures(page)).toMatchObject({ 'R²': '1', Rows: '3' });
+});
+
+test('previews a workbook, and reads another range or sheet of it', async () => {
+  const page = await openWith(fixture('pandas.xlsx'));
+  await expect.poll(() => previewRows(page)).toContain('5\t2\t2024-03-01T12:00:00\tnorth\tfalse\t1\tmissing');
+  await page.getByLabel('Sheet or part').selectOption('Array');
+  await expect.poll(() => previewRows(page)).toEqual(['2\t0\t1.234\t0\t-3', '3\t1\t0\t5\t0.125']);
+  await page.getByText('If the file is misread').click();
+  await page.getByLabel('Range of cells').fill('C2:D2');
+  await page.keyboard.press('Tab');
+  await expect.poll(() => previewRows(page)).toEqual(['2\t0\t-3']);
+});
+
+test('asks which array to read', async () => {
+  const page = await openWith(fixture('arrays.npz'), { refusals: /422/ });
+  await descriptionOf(page.getByLabel('Sheet or part')).toContain('Choose one');
+  await page.getByLabel('Sheet or part').selectOption('b');
+  await expect.poll(() => previewRows(page)).toEqual(['1\t1', '2\t2']);
 });
