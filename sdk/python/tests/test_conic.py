@@ -48,6 +48,14 @@ def test_a_program_may_have_no_rows(client):
     assert_allclose(client.solve(program.problem).x, [-1, 2], atol=1e-7)
 
 
+def test_an_equation_of_rounding_errors_is_left_out_but_a_small_one_holds(client):
+    A, b = np.array([[1, 1, 0], [2e-16, -1e-16, 0], [0, 0, 1e-20]]), np.array([2.0, 0, 0])
+    program = ConicProgram(-np.ones(3), sparse.csc_matrix(A), b, Cones(zero=3), sparse.eye(3))
+    result = client.solve(program.problem)
+    assert_allclose(result.x, [1, 1, 0], atol=1e-7)
+    assert_allclose(program.dual(result.multipliers) * [1, 1, 1e-20], [0, 0, 1], atol=1e-6)
+
+
 def test_a_certificate_becomes_a_farkas_vector(client):
     # x₀ >= 2 and ‖x‖ <= 1.
     A, b = np.array([[-1.0, 0], [0, 0], [-1, 0], [0, -1]]), np.array([-2.0, 1, 0, 0])

@@ -15,6 +15,9 @@ from .records import Json, Vector
 
 Rows = NDArray[np.intp]
 
+ROUNDING = 1e-14
+"""What is left of a sum that cancels, relative to the largest entry of its column."""
+
 
 @dataclass(frozen=True)
 class Cones:
@@ -61,6 +64,20 @@ def _blocks(cones: Cones) -> Iterator[_Block]:
     yield _Block({"type": "power-cone", "alpha": list(cones.power)}, take(3 * len(cones.power)))
 
 
+def _without_noise(block: _Block, A: Any, b: Vector) -> _Block:
+    """Leaves out equations that say 0 = 0 but for rounding, which the service would take at their word.
+
+    CVXPY writes one for the imaginary part of each real quantity, such as a trace of Hermitian products.
+    """
+    if block.fields["type"] != "affine" or not block.rows.size:
+        return block
+    sizes = abs(A[block.rows])
+    column_sizes = abs(A).max(axis=0).toarray().ravel()
+    sizes.data = sizes.data > ROUNDING * column_sizes[sizes.indices]
+    says_something = np.ravel(sizes.sum(axis=1)) > 0
+    return block._replace(rows=block.rows[says_something | (b[block.rows] != 0)])
+
+
 def _select(block: _Block, array: Any) -> Any:
     """The block's rows of a vector or a matrix, symmetrised if they hold a matrix."""
     return (
@@ -72,12 +89,13 @@ class ConicProgram:
     """`A` and `P` are SciPy sparse matrices."""
 
     def __init__(self, c: Vector, A: Any, b: Vector, cones: Cones, P: Any = None) -> None:
-        self._blocks = [block for block in _blocks(cones) if block.rows.size]
+        A = A.tocsr()
+        blocks = (_without_noise(block, A, b) for block in _blocks(cones))
+        self._blocks = [block for block in blocks if block.rows.size]
         self._row_count = len(b)
         objective: list[Json] = [{"type": "linear", "c": c}] if c.any() else []
         if P is not None and P.count_nonzero():
             objective.append({"type": "quadratic", "Q": (P + P.T) / 2})
-        A = A.tocsr()
         constraints = [
             self._constraint(block, _select(block, A), _select(block, b)) for block in self._blocks
         ]
