@@ -8,6 +8,7 @@ import { Blobs } from './blobs.js';
 import { Condition } from './condition.js';
 import { Database } from './database.js';
 import { Datasets } from './datasets.js';
+import { Handover } from './handover.js';
 import { Janitor } from './janitor.js';
 import { COUNT_REQUEST, COUNT_WORKERS } from './lua/housekeeping.js';
 import { migrate } from './migration.js';
@@ -37,6 +38,8 @@ export interface StoreOptions {
 export class Store {
   readonly condition: Condition;
   readonly blobs: Blobs;
+  /** Only where a worker could take from it. */
+  readonly handover: Handover | null;
   readonly notices: Notices;
   readonly submissions: Submissions;
   readonly solves: Solves;
@@ -62,7 +65,8 @@ export class Store {
     const replicas = new Replicas(options.replicas > 0 ? connect() : null, options.replicas);
     this.notices = new Notices(connect(), options.topics);
     this.condition = new Condition(this.connections, this.notices, log);
-    this.submissions = new Submissions(db, { blobs, queue, replicas }, quotas);
+    const handover = (this.handover = options.worker ? new Handover() : null);
+    this.submissions = new Submissions(db, { blobs, queue, replicas, handover }, quotas);
     this.solves = new Solves(db, queue);
     this.traces = new Traces(db, blobs);
     this.batches = new Batches(db, this.solves);

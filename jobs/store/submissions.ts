@@ -6,6 +6,7 @@ import { Unanswered } from '../redis/connection.js';
 import { Refusal } from '../refusal.js';
 import { type BlobMap, type Blobs, idsIn, type Stored } from './blobs.js';
 import type { Database } from './database.js';
+import type { Handover } from './handover.js';
 import { SUBMIT } from './lua/solves.js';
 import { SMALL_BYTES } from './pack.js';
 import { type QuotaName, quotaRefusal, type Quotas } from './quotas.js';
@@ -59,7 +60,12 @@ export const digest = (text: string) => createHash('sha256').update(text).digest
 export class Submissions {
   constructor(
     private readonly db: Database,
-    private readonly parts: { blobs: Blobs; queue: SolveQueue; replicas: Replicas },
+    private readonly parts: {
+      blobs: Blobs;
+      queue: SolveQueue;
+      replicas: Replicas;
+      handover: Handover | null;
+    },
     private readonly quotas: Quotas,
   ) {}
 
@@ -85,7 +91,8 @@ export class Submissions {
     if (reply[0] === 'repeat') return { repeatOf: await this.repeatedId(reply[1], idempotency!, kind) };
     if (reply[0] !== 'stored') throw quotaRefusal(reply[0], this.quotas);
 
-    const { queue, replicas } = this.parts;
+    const { queue, replicas, handover } = this.parts;
+    if (!batch) handover?.offer(solves[0].id, solves[0].problem, submission.blobs);
     const moved = new Map(moves);
     const jobs = solves.map(({ id, priority }) => ({
       id,

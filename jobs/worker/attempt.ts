@@ -96,8 +96,11 @@ export class Attempt {
 
   private async load(): Promise<SolveTask> {
     const { tenant, tracedTo, ...stored } = this.claim;
-    const { blobs } = this.context.store;
-    const problem = await blobs.load(tenant, stored.problem);
+    const { blobs, handover } = this.context.store;
+    const handed = handover?.take(stored.id);
+    const problem = handed
+      ? { head: new Uint8Array(stored.problem.head), blobs: handed }
+      : await blobs.load(tenant, stored.problem);
     const checkpoint = stored.checkpoint && (await blobs.load(tenant, stored.checkpoint));
     if (!problem) throw new Error('its problem is missing from the store');
     return { problem, checkpoint, tracedTo };

@@ -3,7 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { fingerprintFor } from '../../routes/fingerprint.js';
 import { expectClose, useRedis, useService } from './harness.js';
 
-const api = useService(useRedis());
+const redis = useRedis();
+const api = useService(redis);
 
 const part = (name, type, shape) => ({ format: 'part', name, type, shape });
 const fit = (A, b) => ({ objective: [{ type: 'least-squares', A, b }] });
@@ -144,4 +145,13 @@ test('brackets within strings do not count as nesting, whatever is escaped befor
   const variables = ['a\\', `b"${'['.repeat(70)}`, `é\\\\"${'{'.repeat(70)}`];
   const { result } = await api.solve({ ...fit(undefined, [1, 2, 3]), variables });
   expect(result.variables).toEqual(variables);
+});
+
+test('a worker in the same process does not read a large problem back', async () => {
+  const rows = 200_000;
+  const sentByRedis = async () => Number(/total_net_output_bytes:(\d+)/.exec(await redis.client.info())[1]);
+  const before = await sentByRedis();
+  const arrays = { A: new Float64Array(rows).fill(2), b: new Float64Array(rows).fill(6) };
+  expectClose((await solve(fit(part('A', 'float64', [rows, 1]), part('b', 'float64')), arrays)).x, [3]);
+  expect((await sentByRedis()) - before).toBeLessThan(8 * rows);
 });
