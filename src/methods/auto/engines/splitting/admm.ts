@@ -139,7 +139,9 @@ export class Admm {
     const travel =
       distance(offset, reviewed.offset, stack.stiffness) / distance(z, reviewed.z, stack.stiffness);
     const lopsidedness = within(CHANGE.most ** 2, gauge.lopsidedness) || 1;
-    let factor = within(CHANGE.most, Math.sqrt(travel) * Math.cbrt(lopsidedness));
+    // A point that takes all its blocks' values has no gap to go by.
+    const hasGap = this.linear.way === 'diagonal' || stack.matrices.some((A) => !A.selection);
+    let factor = within(CHANGE.most, hasGap ? Math.sqrt(travel) * Math.cbrt(lopsidedness) : travel);
     if (!(Math.max(factor, 1 / factor) >= CHANGE.least)) factor = 1;
     else {
       scale(factor, stack.stiffness);
