@@ -114,5 +114,5 @@ function suitsBarrier(model: Model): boolean {
   if (images.some(({ A, body }) => body.conic && !A.selection)) return true;
   if (!losses.every(({ loss }) => loss.isQuadratic) || !images.every(({ body }) => body.conic)) return false;
   const isCurved = losses.length + quadratics.length > 0;
-  return isCurved ? rowCountOf(model) > FEW_ROWS : hasObjective(model) && needsMultipliers(model);
+  return isCurved || !hasObjective(model) ? rowCountOf(model) > FEW_ROWS : needsMultipliers(model);
 }
