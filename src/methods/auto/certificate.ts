@@ -47,7 +47,6 @@ export function noMinimiser(
   const { message, farkas, warnings, ...rest } = explainInfeasible(model, multipliers, original, solve);
   run.warnings.push(...warnings);
   const certificate = { multipliers: farkasByConstraint(model, farkas, original.constraints), ...rest };
-  if (certificate.relaxed) certificate.relaxed.x = form.leave(certificate.relaxed.x).slice();
   return { outcome: 'infeasible', message, x: null, certificate };
 }
 

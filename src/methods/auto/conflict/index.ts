@@ -2,9 +2,9 @@
 import { Interrupted } from '../../../linalg/interrupt.js';
 import type { Vec } from '../../../linalg/types.js';
 import { maxAbs } from '../../../linalg/vector.js';
-import type { Constraint, Problem } from '../../../problem/types.js';
+import type { CompiledProblem, Constraint } from '../../../problem/types.js';
 import { forEachBound, type Model } from '../../model/model.js';
-import { crossedBounds, inequalitiesOf, type Inequality } from './inequalities.js';
+import { crossedBounds, inequalitiesOf, isOwnRows, type Inequality } from './inequalities.js';
 import { reduce, type Conflict } from './reduce.js';
 import { relax } from './relax.js';
 import type { ConflictRow, Relaxed, Solver } from './types.js';
@@ -19,13 +19,17 @@ export interface Explanation {
   warnings: string[];
 }
 
-/** `farkas` proves the model infeasible, unless its bounds cross. An interruption only cuts the search short. */
+/**
+ * `farkas` proves the model, a form of the problem, infeasible, unless its bounds cross.
+ * An interruption only cuts the search short.
+ */
 export function explainInfeasible(
   model: Model,
   farkas: Vec[],
-  { variables, relax: wantsRelaxed }: Pick<Problem, 'variables' | 'relax'>,
+  problem: Pick<CompiledProblem, 'dimension' | 'constraints' | 'variables' | 'relax'>,
   solve: Solver,
 ): Explanation {
+  const { constraints, variables } = problem;
   const warnings: string[] = [];
   const crossed = crossedBounds(model);
   const isLinear = isOfConstraintRows(model, farkas);
@@ -35,14 +39,6 @@ export function explainInfeasible(
   if (crossed.length > 0) conflict = { members: crossed, multipliers: [1, 1] };
   else if (isLinear) conflict = supportOf(model, farkas, candidates);
 
-  let relaxed: Relaxed | null = null;
-  if (wantsRelaxed) {
-    const hasEnded = completes(() => (relaxed = crossed.length > 0 ? null : relax(model, solve)));
-    const cause = hasEnded
-      ? 'no point was found even with the linear rows left free'
-      : 'the solve was stopped first';
-    if (!relaxed) warnings.push(`There is no certificate.relaxed: ${cause}.`);
-  }
   // One row and the bounds that it presses against leave nothing to remove.
   const rowCount = conflict?.members.filter(({ part }) => part !== null).length ?? candidates.length;
   if (
@@ -54,12 +50,23 @@ export function explainInfeasible(
     );
   }
 
+  let relaxed: Relaxed | null = null;
+  if (problem.relax) {
+    const hasEnded = completes(() => (relaxed = relax(problem, solve)));
+    const cause = hasEnded
+      ? 'no point was found even with the linear rows left free'
+      : 'the solve was stopped first';
+    if (!relaxed) warnings.push(`There is no certificate.relaxed: ${cause}.`);
+  }
+
   const common = { warnings, ...(relaxed ? { relaxed } : {}) };
   if (!conflict) return { ...common, farkas, message: setsMessage(setsInvolved(model, farkas)) };
+  // The objective's domain has no place among the constraints, so a conflict with it is told in words alone.
+  const isListable = conflict.members.every(({ source }) => constraints.includes(source));
   return {
     ...common,
+    ...(isListable && { conflict: rowsOf(conflict.members, constraints, variables) }),
     farkas: farkasOf(model, conflict),
-    conflict: rowsOf(conflict.members, model.constraints, variables),
     message: conflictMessage(conflict.members, variables),
   };
 }
@@ -77,7 +84,7 @@ function completes(work: () => void): boolean {
 /** Whether the proof uses the constraints' linear rows, and nothing else but bounds. */
 function isOfConstraintRows({ rows, caps }: Model, farkas: Vec[]): boolean {
   const used = farkas.flatMap((y, k) => (maxAbs(y) > 0 ? [k] : []));
-  return caps.length === 0 && used.length > 0 && used.every((k) => rows[k]?.source);
+  return caps.length === 0 && used.length > 0 && used.every((k) => isOwnRows(rows[k]));
 }
 
 /** Σ Aᵀy, which the bounds' multipliers have to cancel. */

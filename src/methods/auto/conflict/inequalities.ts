@@ -1,7 +1,7 @@
 // A model's linear rows and bounds, each side of each as one inequality a·x <= b.
 import type { SparseData, Vec } from '../../../linalg/types.js';
 import type { Constraint } from '../../../problem/types.js';
-import { forEachBound, type Model } from '../../model/model.js';
+import { forEachBound, type Model, type Rows } from '../../model/model.js';
 
 export interface Inequality {
   source: Constraint;
@@ -18,12 +18,17 @@ export interface Inequality {
 
 const ONE = Float64Array.of(1);
 
+/** Whether these are a constraint's linear rows, rather than the objective's or a part of a conic form. */
+export const isOwnRows = (rows?: Rows): rows is Rows & { source: Constraint } =>
+  Boolean(rows?.source && !rows.role);
+
 /** Both sides of the constraints' rows that are wanted, and the tightest bounds on their variables. */
 export function inequalitiesOf(model: Model, isWanted: (part: number, row: number) => boolean): Inequality[] {
   const found: Inequality[] = [];
   const isUsed = new Uint8Array(model.dimension);
-  model.rows.forEach(({ A, lower, upper, source }, part) => {
-    if (!source) return;
+  model.rows.forEach((rows, part) => {
+    if (!isOwnRows(rows)) return;
+    const { A, lower, upper, source } = rows;
     const { indptr, indices, values } = A.toSparse();
     for (let row = 0; row < A.rows; row++) {
       if (!isWanted(part, row)) continue;

@@ -8,6 +8,8 @@ import type { Vec } from '../../../linalg/types.js';
 import { maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../../../linalg/workspace.js';
 import { buildModel, NO_OBJECTIVE } from '../../model/model.js';
+import { proveInfeasible } from '../judge/infeasible.js';
+import { asPosed } from '../presolve/form.js';
 import { stack, type Inequality } from './inequalities.js';
 import type { Solver } from './types.js';
 
@@ -18,7 +20,7 @@ export interface Conflict {
 }
 
 /** A member of the sparsest combination is kept if it has this share of the largest; failing that, the next. */
-const SHARES = [1e-6, 1e-9, 1e-12];
+const SHARES = [1e-6, 1e-9, 1e-12, 0];
 /** The deletion filter solves a problem for each member, which pays only for a list short enough to be read. */
 const MAX_FILTERED = 60;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
@@ -31,19 +33,21 @@ export function reduce(
   report: (conflict: Conflict) => void,
 ): void {
   let best = known;
-  const attempt = (members: Inequality[]): boolean => {
-    const conflict = members.length > 0 && refute(members, solve);
+  const attempt = (members: Inequality[], guess?: Vec): boolean => {
+    const conflict = members.length > 0 && refute(members, solve, guess);
     if (conflict) report((best = conflict));
     return Boolean(conflict);
   };
-  const parts = lightestCombination(candidates, solve);
+  const lightest = lightestCombination(candidates, solve);
   let tried = 0;
-  for (const share of parts ? SHARES : []) {
-    const least = share * maxAbs(parts!);
-    const members = candidates.filter((_, i) => parts![i] > least);
+  for (const share of lightest ? SHARES : []) {
+    const { multipliers, parts } = lightest!;
+    const least = share * maxAbs(parts);
+    const isKept = (_: unknown, i: number) => parts[i] > least;
+    const members = candidates.filter(isKept);
     if (members.length === tried) continue;
     tried = members.length;
-    if (tried >= (best?.members.length ?? Infinity) || attempt(members)) break;
+    if (tried >= (best?.members.length ?? Infinity) || attempt(members, multipliers.filter(isKept))) break;
   }
   if (!best || best.members.length > MAX_FILTERED) return;
   for (const member of best.members) {
@@ -54,13 +58,14 @@ export function reduce(
 const constraintsOf = (...sets: ConvexSet[]) =>
   sets.map((set) => ({ set, indices: null, name: 'a conflict' }));
 
-/** The members that a proof of their conflict uses; null if none is found. */
-function refute(members: Inequality[], solve: Solver): Conflict | null {
+/** The members that a proof of their conflict uses; null if neither `guess` nor a solve gives one. */
+function refute(members: Inequality[], solve: Solver, guess?: Vec): Conflict | null {
   checkInterrupt();
   return withWorkspace(() => {
     const { A, b } = stack(members);
     const rows = { A: matrixFrom(A), lower: filled(A.rows, -Infinity), upper: copyOf(b) };
-    const y = solve(buildModel(A.cols, NO_OBJECTIVE, constraintsOf({ rows }))).farkas?.[0];
+    const model = buildModel(A.cols, NO_OBJECTIVE, constraintsOf({ rows }));
+    const y = ((guess && proveInfeasible(asPosed(model), [guess])?.multipliers) ?? solve(model).farkas)?.[0];
     return y
       ? { members: members.filter((_, i) => y[i] > 0), multipliers: [...y].filter((v) => v > 0) }
       : null;
@@ -68,11 +73,14 @@ function refute(members: Inequality[], solve: Solver): Conflict | null {
 }
 
 /**
- * Each inequality's part in the Farkas combination of least weight: y >= 0 with Aᵀy = 0 and b·y = −1.
+ * The Farkas combination of least weight, and each inequality's part in that weight: y >= 0 with Aᵀy = 0 and b·y = −1.
  * The vertices of that polyhedron are the irreducible conflicts (Gleeson and Ryan, 1990), and uneven weights
  * make one of them the only minimiser.
  */
-function lightestCombination(candidates: Inequality[], solve: Solver): Vec | null {
+function lightestCombination(
+  candidates: Inequality[],
+  solve: Solver,
+): { multipliers: Vec; parts: Vec } | null {
   return withWorkspace(() => {
     const { A, b } = stack(candidates);
     const weights = Float64Array.from(
@@ -87,6 +95,7 @@ function lightestCombination(candidates: Inequality[], solve: Solver): Vec | nul
     const { minimiser } = solve(
       buildModel(A.rows, { ...NO_OBJECTIVE, linear: copyOf(weights) }, constraints),
     );
-    return minimiser ? weights.map((weight, i) => weight * minimiser[i]) : null;
+    if (!minimiser) return null;
+    return { multipliers: minimiser, parts: weights.map((weight, i) => weight * minimiser[i]) };
   });
 }

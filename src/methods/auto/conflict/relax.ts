@@ -1,12 +1,16 @@
 import { filled, vector, withWorkspace } from '../../../linalg/workspace.js';
-import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import type { CompiledProblem } from '../../../problem/types.js';
+import { buildModel, NO_OBJECTIVE } from '../../model/model.js';
 import type { Relaxed, Solver } from './types.js';
 
-/** A violation below this share of its row's terms is what the solve's accuracy leaves, and is not listed. */
-const NEGLIGIBLE = 1e-7;
+/** Violations below these shares are what rounding and the solve's accuracy leave, and are not listed. */
+const NEGLIGIBLE = { ofTerms: 1e-12, ofLargest: 1e-7 };
 
 /** Minimises the sum of the rows' violations within the bounds and the other sets. Null if these conflict too. */
-export function relax({ dimension, constraints }: Model, solve: Solver): Relaxed | null {
+export function relax(
+  { dimension, constraints }: Pick<CompiledProblem, 'dimension' | 'constraints'>,
+  solve: Solver,
+): Relaxed | null {
   return withWorkspace(() => {
     const model = buildModel(dimension, NO_OBJECTIVE, constraints);
     const priced = model.rows.map((rows) => ({ ...rows, price: filled(rows.A.rows, 1), source: null }));
@@ -25,11 +29,12 @@ export function relax({ dimension, constraints }: Model, solve: Solver): Relaxed
       z.forEach((value, row) => {
         const violation = Math.max(lower[row] - value, value - upper[row]);
         const name = source!.set.rowNames?.[row] ?? null;
-        if (violation > NEGLIGIBLE * sizes[row]) violations.push({ constraint, row, name, violation });
+        if (violation > NEGLIGIBLE.ofTerms * sizes[row])
+          violations.push({ constraint, row, name, violation });
       });
     }
     violations.sort((a, b) => b.violation - a.violation);
-    const least = NEGLIGIBLE * (violations[0]?.violation ?? 0);
+    const least = NEGLIGIBLE.ofLargest * (violations[0]?.violation ?? 0);
     return { x: x.slice(), violations: violations.filter(({ violation }) => violation > least) };
   });
 }
