@@ -1,37 +1,46 @@
-// Two APIs, two workers and one Redis, killed at random with SIGKILL while solves stream in.
+// Two APIs, two workers and a Redis with a replica under Sentinel, killed in turn while solves stream in.
 // Every accepted solve must end exactly once, with the right answer and a consistent trace.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
 import { parseArgs } from 'node:util';
 import { call, inParallel, send } from './support/http.mjs';
 import { crawlingObjective, crawlingProblem, seededRandom, smallProblem } from './support/problems.mjs';
-import { startProcess, startRedis } from './support/processes.mjs';
+import { removeFolder, startProcess, temporaryFolder } from './support/processes.mjs';
+import { startSentinelGroup } from './support/redis-servers.mjs';
 
 const { values } = parseArgs({
   options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
 });
 // The short form shortens the lease too; the full form runs on the defaults.
-const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 6, 1.5, 3] : [1200, 24, 7, 10];
+const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 7, 1.5, 3] : [4000, 210, 5, 10];
 const LONG_EVERY = values.short ? 15 : 40;
-const DEADLINE = Date.now() + 12 * 60_000;
+const DEADLINE = Date.now() + (values.short ? 6 : 80) * 60_000;
 const random = seededRandom(Number(values.seed));
 
 const isLong = (k) => k % LONG_EVERY === 0;
-const problemOf = (k) => ({
-  ...(isLong(k) ? crawlingProblem({ timeLimitSeconds: LONG_SECONDS }) : smallProblem(k)),
-  label: String(k),
-});
+/** Its problem and its result go through the blob store. */
+const isWide = (k) => k % 10 === 5;
+const answerOf = (k) => (isWide(k) ? Array(1000).fill(k) : [k, 0, 2]);
 
-const redis = await startRedis();
+function problemOf(k) {
+  if (isLong(k)) return crawlingProblem({ timeLimitSeconds: LONG_SECONDS });
+  return isWide(k) ? { objective: [{ type: 'least-squares', b: answerOf(k) }] } : smallProblem(k);
+}
+
+const redis = await startSentinelGroup(3);
+const blobFolder = temporaryFolder();
 const env = {
   REDIS_URL: redis.url,
+  NEARPOINT_REDIS_REPLICAS: '1',
+  NEARPOINT_BLOB_URL: pathToFileURL(blobFolder).href,
   NEARPOINT_CONCURRENCY: '2',
   NEARPOINT_LEASE_SECONDS: String(LEASE),
   NEARPOINT_CHECKPOINT_SECONDS: String(LEASE / 10),
 };
 const ROLES = ['api', 'api', 'worker', 'worker'];
 const processes = await Promise.all(ROLES.map((role) => startProcess(role, env)));
-let kills = 0;
+let [kills, failovers] = [0, 0];
 
 /** Tries either API until one answers, as a client behind a load balancer would. */
 async function insist(method, path, body, headers) {
@@ -51,14 +60,33 @@ async function submitAll() {
   const ids = [];
   await inParallel(SOLVES, 4, async (k) => {
     while (k >= (SOLVES * (kills + 1)) / (KILLS + 1)) await sleep(20);
-    ids[k] = (await insist('POST', '/v1/solves', problemOf(k), { 'idempotency-key': `solve-${k}` })).id;
+    const problem = { ...problemOf(k), label: String(k) };
+    ids[k] = (await insist('POST', '/v1/solves', problem, { 'idempotency-key': `solve-${k}` })).id;
     await sleep(150 * random());
   });
   return ids;
 }
 
-/** Indices into `processes`, and 'redis'. */
-const VICTIMS = [[2], [0], ['redis'], [3], [1], [0, 1, 2, 3, 'redis'], [2, 3], ['redis', 0]];
+/** The primary is killed or, every other time, left silent with its connections open. */
+async function failOver() {
+  const rejoin = await redis.failOver(failovers++ % 2 === 0 ? 'SIGKILL' : 'SIGSTOP');
+  await rejoin();
+}
+
+const { restartPrimary } = redis;
+/** Indices into `processes`, and what befalls Redis. */
+const VICTIMS = [
+  [2],
+  [0],
+  [failOver],
+  [3],
+  [restartPrimary],
+  [1],
+  [0, 1, 2, 3, restartPrimary],
+  [2, 3],
+  [failOver, 0, 2],
+  [3, 1],
+];
 
 async function killAll() {
   while (kills < KILLS) {
@@ -66,12 +94,13 @@ async function killAll() {
     const victims = VICTIMS[kills++ % VICTIMS.length];
     await sleep(300 * random());
     const restarts = victims.map(async (victim) => {
-      if (victim === 'redis') return process.kill(redis.pid(), 'SIGKILL');
+      if (typeof victim === 'function') return victim();
       await processes[victim].stop('SIGKILL');
       processes[victim] = await startProcess(ROLES[victim], env);
     });
     await Promise.all(restarts);
     await insist('GET', '/readyz');
+    if (kills % VICTIMS.length === 0) console.error(`${kills} of ${KILLS} kills`);
   }
 }
 
@@ -112,7 +141,7 @@ async function checkSolve(id, k) {
       assert.ok(Math.abs(entry.objective - crawlingObjective(entry.iteration)) < 1e-9);
   else
     assert.ok(
-      [k, 0, 2].every((value, i) => Math.abs(solve.result.x[i] - value) <= 1e-4 * k),
+      answerOf(k).every((value, i) => Math.abs(solve.result.x[i] - value) <= 1e-4 * k),
       `x of ${id}`,
     );
   return solve.attempts;
@@ -156,10 +185,11 @@ try {
   assert.ok(interrupted > 0, 'no kill hit a running solve');
   assert.equal((await call('GET', `${processes[0].url}/readyz`)).status, 'ready');
   console.log(
-    `${SOLVES} solves and ${KILLS} kills: none lost, none duplicated. ${interrupted} were interrupted; ` +
+    `${SOLVES} solves and ${KILLS} kills, ${failovers} with a failover: none lost, none duplicated. ${interrupted} were interrupted; ` +
       `the longest pause of one was ${longestPause.toFixed(1)} s.`,
   );
 } finally {
   await Promise.all(processes.map((running) => running.stop()));
   await redis.stop();
+  removeFolder(blobFolder);
 }
