@@ -1,4 +1,4 @@
-// Two APIs, two workers and a Redis with a replica under Sentinel, killed in turn while solves stream in.
+// Two APIs, two workers and a Redis with a replica under Sentinel, killed while solves stream in.
 // Every accepted solve must end exactly once, with the right answer and a consistent trace.
 import assert from 'node:assert/strict';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -13,7 +13,7 @@ const { values } = parseArgs({
   options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
 });
 // The short form shortens the lease too; the full form runs on the defaults.
-const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 7, 1.5, 3] : [4000, 210, 5, 10];
+const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 12, 1.5, 3] : [3000, 204, 5, 10];
 const LONG_EVERY = values.short ? 15 : 40;
 const DEADLINE = Date.now() + (values.short ? 6 : 80) * 60_000;
 const random = seededRandom(Number(values.seed));
@@ -73,34 +73,30 @@ async function failOver() {
   await rejoin();
 }
 
-const { restartPrimary } = redis;
-/** Indices into `processes`, and what befalls Redis. */
-const VICTIMS = [
-  [2],
-  [0],
-  [failOver],
-  [3],
-  [restartPrimary],
-  [1],
-  [0, 1, 2, 3, restartPrimary],
-  [2, 3],
-  [failOver, 0, 2],
-  [3, 1],
-];
+/** `victims` are indices into `processes`, or what befalls Redis. */
+async function kill(victims) {
+  await sleep(500 + 1800 * random());
+  kills++;
+  const restarts = victims.map(async (victim) => {
+    if (typeof victim === 'function') return victim();
+    await processes[victim].stop('SIGKILL');
+    processes[victim] = await startProcess(ROLES[victim], env);
+  });
+  await Promise.all(restarts);
+  await insist('GET', '/readyz');
+}
 
+/** In a round the APIs, the workers and Redis are killed side by side, and then all at once. */
 async function killAll() {
+  const sequences = [
+    [[0], [1], [0, 1], [0], [1]],
+    [[2], [3], [2, 3], [2]],
+    [[failOver], [redis.restartPrimary]],
+  ];
   while (kills < KILLS) {
-    await sleep(500 + 1500 * random());
-    const victims = VICTIMS[kills++ % VICTIMS.length];
-    await sleep(300 * random());
-    const restarts = victims.map(async (victim) => {
-      if (typeof victim === 'function') return victim();
-      await processes[victim].stop('SIGKILL');
-      processes[victim] = await startProcess(ROLES[victim], env);
-    });
-    await Promise.all(restarts);
-    await insist('GET', '/readyz');
-    if (kills % VICTIMS.length === 0) console.error(`${kills} of ${KILLS} kills`);
+    await Promise.all(sequences.map((sequence) => inParallel(sequence.length, 1, (i) => kill(sequence[i]))));
+    await kill([0, 1, 2, 3, redis.restartPrimary]);
+    console.error(`${kills} of ${KILLS} kills`);
   }
 }
 
