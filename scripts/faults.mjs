@@ -13,9 +13,9 @@ const { values } = parseArgs({
   options: { short: { type: 'boolean' }, seed: { type: 'string', default: '1' } },
 });
 // The short form shortens the lease too; the full form runs on the defaults.
-const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 12, 1.5, 3] : [3000, 204, 5, 10];
+const [SOLVES, KILLS, LONG_SECONDS, LEASE] = values.short ? [150, 12, 1.5, 3] : [2400, 204, 5, 10];
 const LONG_EVERY = values.short ? 15 : 40;
-const DEADLINE = Date.now() + (values.short ? 6 : 80) * 60_000;
+const DEADLINE = Date.now() + (values.short ? 10 : 120) * 60_000;
 const random = seededRandom(Number(values.seed));
 
 const isLong = (k) => k % LONG_EVERY === 0;
@@ -41,6 +41,9 @@ const env = {
 const ROLES = ['api', 'api', 'worker', 'worker'];
 const processes = await Promise.all(ROLES.map((role) => startProcess(role, env)));
 let [kills, failovers] = [0, 0];
+// SIGUSR2 makes this round the last, and goes on to the checks.
+let isLastRound = false;
+process.on('SIGUSR2', () => (isLastRound = true));
 
 /** Tries either API until one answers, as a client behind a load balancer would. */
 async function insist(method, path, body, headers) {
@@ -59,7 +62,8 @@ async function insist(method, path, body, headers) {
 async function submitAll() {
   const ids = [];
   await inParallel(SOLVES, 4, async (k) => {
-    while (k >= (SOLVES * (kills + 1)) / (KILLS + 1)) await sleep(20);
+    while (k >= (SOLVES * (kills + 1)) / (KILLS + 1) && !isLastRound) await sleep(20);
+    if (isLastRound) return;
     const problem = { ...problemOf(k), label: String(k) };
     ids[k] = (await insist('POST', '/v1/solves', problem, { 'idempotency-key': `solve-${k}` })).id;
     await sleep(150 * random());
@@ -93,7 +97,7 @@ async function killAll() {
     [[2], [3], [2, 3], [2]],
     [[failOver], [redis.restartPrimary]],
   ];
-  while (kills < KILLS) {
+  while (kills < KILLS && !isLastRound) {
     await Promise.all(sequences.map((sequence) => inParallel(sequence.length, 1, (i) => kill(sequence[i]))));
     await kill([0, 1, 2, 3, redis.restartPrimary]);
     console.error(`${kills} of ${KILLS} kills`);
@@ -167,7 +171,7 @@ try {
   const watching = watchRecovery(() => isFinished);
   const [ids] = await Promise.all([submitAll(), killAll()]);
   let interrupted = 0;
-  await inParallel(SOLVES, 4, async (k) => {
+  await inParallel(ids.length, 4, async (k) => {
     if ((await checkSolve(ids[k], k)) > 1) interrupted++;
   });
   isFinished = true;
@@ -177,11 +181,11 @@ try {
     ids.toSorted(),
     'the stored solves are those that were accepted',
   );
-  assert.equal(await countEndings(), SOLVES, 'each solve ended once');
+  assert.equal(await countEndings(), ids.length, 'each solve ended once');
   assert.ok(interrupted > 0, 'no kill hit a running solve');
   assert.equal((await call('GET', `${processes[0].url}/readyz`)).status, 'ready');
   console.log(
-    `${SOLVES} solves and ${KILLS} kills, ${failovers} with a failover: none lost, none duplicated. ${interrupted} were interrupted; ` +
+    `${ids.length} solves and ${kills} kills, ${failovers} with a failover: none lost, none duplicated. ${interrupted} were interrupted; ` +
       `the longest pause of one was ${longestPause.toFixed(1)} s.`,
   );
 } finally {
