@@ -1,4 +1,6 @@
 # docker compose up --build --scale worker=3
+# With a blob store, set this and add --profile blobs:
+#   NEARPOINT_BLOB_URL='s3://nearpoint:nearpoint@nearpoint?endpoint=http://blobs:8333'
 x-nearpoint: &nearpoint
   build: .
   init: true
@@ -20,6 +22,7 @@ services:
       REDIS_URL: redis://redis:6379
       NEARPOINT_ALLOW_ANONYMOUS: 'true'
       NEARPOINT_API_KEYS:
+      NEARPOINT_BLOB_URL:
       LOG_LEVEL:
 
   worker:
@@ -29,11 +32,14 @@ services:
       REDIS_URL: redis://redis:6379
       NEARPOINT_WORKER_PORT: 3001
       NEARPOINT_CONCURRENCY:
+      NEARPOINT_BLOB_URL:
       LOG_LEVEL:
 
   redis:
     image: redis:7.4-alpine
-    command: redis-server --appendonly yes --appendfsync always --maxmemory-policy noeviction
+    command: >-
+      redis-server --appendonly yes --appendfsync always
+      --maxmemory ${REDIS_MAXMEMORY:-2gb} --maxmemory-policy noeviction
     restart: unless-stopped
     volumes:
       - redis-data:/data
@@ -43,5 +49,18 @@ services:
       timeout: 3s
       retries: 30
 
+  # An S3 server. It has no published port, so only the other containers reach it.
+  blobs:
+    profiles: [blobs]
+    image: chrislusf/seaweedfs:4.18
+    command: mini -dir=/data -ip=blobs -webdav=false -admin.ui=false -master.telemetry=false
+    restart: unless-stopped
+    environment:
+      AWS_ACCESS_KEY_ID: nearpoint
+      AWS_SECRET_ACCESS_KEY: nearpoint
+    volumes:
+      - blob-data:/data
+
 volumes:
   redis-data:
+  blob-data:
