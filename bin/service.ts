@@ -95,7 +95,8 @@ export async function startService(role: Role, settings: Settings, log: Logger):
       const stallWatch = new Consumer(queueing);
       roles.push(() => stallWatch.close());
     } else {
-      roles.push((await startWorker({ ...queueing, store, cores, plugins, heapMb, checkpointSeconds })).stop);
+      const threads = { cores, plugins, heapMb, maxMemoryBytes: limits.problem.maxMemoryBytes };
+      roles.push((await startWorker({ ...queueing, ...threads, store, checkpointSeconds })).stop);
     }
     if (role === 'worker') {
       const { workerPort: port } = settings;

@@ -1,8 +1,10 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { engineRoom } from '../../jobs/memory.js';
 import { loadRegistry, pluginSpecifiers } from '../../jobs/plugins.js';
 import { type ResultJson, resultToJson } from '../../jobs/result-json.js';
 import type { Dataset } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
+import { DEFAULT_LIMITS } from '../../src/problem/limits.js';
 import { parseProblem } from '../../src/problem/parse.js';
 import { solve } from '../../src/solve.js';
 import type { JsonObject, Progress } from './solver.js';
@@ -29,6 +31,7 @@ async function solveInput({ problem: json, datasets, cancelled }: ThreadInput): 
   const result = solve(
     problem,
     {
+      memoryLimitBytes: engineRoom(problem, registry, DEFAULT_LIMITS.maxMemoryBytes),
       isCancelled: () => Atomics.load(cancelled, 0) === 1,
       mayUseSpareCore: () => true,
       onIteration(progress) {

@@ -19,7 +19,7 @@ interface Member {
   locate(error: FieldError): FieldError;
 }
 
-const FIELDS = ['problems', 'problem', 'overrides', 'label'];
+const FIELDS = ['problems', 'problem', 'overrides', 'warmStart', 'label'];
 /** Members are alike, so even small arrays are worth storing once. */
 const SHARED_FROM_BYTES = 1024;
 
@@ -73,6 +73,8 @@ export async function readBatch(
   if (unknown !== undefined)
     throw invalid(`/${escapeToken(unknown)}`, `is not a field of a batch, which has ${FIELDS.join(', ')}`);
   const label = labelOf(body, limits.problem);
+  const { warmStart = 'overrides' in body } = body;
+  if (typeof warmStart !== 'boolean') throw invalid('/warmStart', 'must be true or false');
   const blobs: BlobMap = new Map();
   const solves: NewSolve[] = [];
   const members = membersOf(body, limits);
@@ -83,6 +85,7 @@ export async function readBatch(
       throw errors ? invalidProblem(errors.map(locate)) : error;
     });
     if (label !== null) accepted.problem.label ??= label;
+    if (warmStart) accepted.isInSeries = true;
     const solve = toNewSolve(accepted, blobs, SHARED_FROM_BYTES);
     allowance.count(solve, bytes + reader.fetchedBytes);
     solves.push(solve);

@@ -18,6 +18,8 @@ import { resultBytes } from './result-size.js';
 export interface Accepted {
   problem: Problem;
   warnings: string[];
+  /** It may start from the solution of another member of its batch. */
+  isInSeries?: boolean;
 }
 
 /** Something of the same tenant that a problem refers to. */
@@ -58,7 +60,7 @@ export class ProblemReader {
   ) {}
 
   async read(json: unknown): Promise<Accepted> {
-    const started = await this.withStart(json);
+    const { started, multipliers } = await this.withStart(json);
     for (const id of referencedDatasets(json)) {
       const found = this.datasets.has(id) ? null : await this.fetch({ kind: 'dataset', id });
       // The parser names the field that refers to a dataset which is not there.
@@ -66,7 +68,10 @@ export class ProblemReader {
     }
     try {
       const { registry, limits, datasets } = this;
-      return parseProblem(started, { registry, limits, datasets });
+      const accepted = parseProblem(started, { registry, limits, datasets });
+      if (multipliers?.length === accepted.problem.constraints.length)
+        accepted.problem.startMultipliers = multipliers;
+      return accepted;
     } catch (error) {
       if (!(error instanceof InvalidProblem)) throw error;
       throw invalidProblem(started === json ? error.errors : error.errors.map(blameStartFrom));
@@ -78,9 +83,9 @@ export class ProblemReader {
     return unpack(found);
   }
 
-  /** Replaces `startFrom` by a `start`. */
-  private async withStart(json: unknown): Promise<unknown> {
-    if (!isObject(json) || !('startFrom' in json)) return json;
+  /** Replaces `startFrom` by a `start`, and gives the multipliers that go with it. */
+  private async withStart(json: unknown): Promise<{ started: unknown } & Partial<ResultVectors>> {
+    if (!isObject(json) || !('startFrom' in json)) return { started: json };
     const { startFrom: id, ...rest } = json;
     if (typeof id !== 'string') throw startFromError('must be the id of an earlier solve');
     if (rest.start !== undefined) throw startFromError('cannot be given together with start');
@@ -91,7 +96,8 @@ export class ProblemReader {
       if (!vectors.x) throw startFromError('that solve has no x: its problem is infeasible or unbounded');
       this.starts.set(id, vectors);
     }
-    return { ...rest, start: startOf(rest, this.starts.get(id)!) };
+    const earlier = this.starts.get(id)!;
+    return { started: { ...rest, start: startOf(rest, earlier) }, multipliers: earlier.multipliers };
   }
 }
 

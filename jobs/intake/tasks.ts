@@ -5,10 +5,9 @@ import { UnchosenMember } from '../../src/formats/members.js';
 import { convertFile } from '../../src/formats/programs/index.js';
 import { FormatError } from '../../src/formats/types.js';
 import { InvalidProblem } from '../../src/problem/errors.js';
-import { estimateMemory } from '../../src/problem/memory.js';
 import { predict } from '../../src/problem/predict.js';
 import { loweredToJson, problemToJson } from '../../src/problem/to-json.js';
-import { planOf } from '../../src/solve.js';
+import { planWithin } from '../memory.js';
 import { invalidProblem, messageOf, notFound, Refusal } from '../refusal.js';
 import { type ResultVectors, vectorsToJson } from '../result-json.js';
 import type { BlobMap } from '../store/blobs.js';
@@ -52,12 +51,16 @@ const TASKS = {
   async validate({ body, lowered }: { body: Uint8Array; lowered: boolean }, context: TaskContext) {
     const { problem, warnings } = await readProblem(body, context);
     const { dimension, stop } = problem;
-    const estimatedBytes = Math.ceil(estimateMemory(problem, context.registry));
+    const { plan, estimatedBytes } = planWithin(
+      problem,
+      context.registry,
+      context.limits.problem.maxMemoryBytes,
+    );
     const validation = {
       valid: true,
       dimension,
       warnings,
-      plan: planOf(problem, context.registry),
+      plan,
       stop,
       estimatedBytes,
       lowered: lowered ? loweredToJson(problem) : undefined,

@@ -95,7 +95,7 @@ export class Attempt {
   }
 
   private async load(): Promise<SolveTask> {
-    const { tenant, tracedTo, ...stored } = this.claim;
+    const { tenant, batch, tracedTo, ...stored } = this.claim;
     const { blobs, handover } = this.context.store;
     const handed = handover?.take(stored.id);
     const problem = handed
@@ -103,7 +103,7 @@ export class Attempt {
       : await blobs.load(tenant, stored.problem);
     const checkpoint = stored.checkpoint && (await blobs.load(tenant, stored.checkpoint));
     if (!problem) throw new Error('its problem is missing from the store');
-    return { problem, checkpoint, tracedTo };
+    return { problem, checkpoint, batch, tracedTo };
   }
 
   /** Learns of a cancel whose notice was lost, shows progress in the job, and ends a deaf thread. */

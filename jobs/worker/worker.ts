@@ -16,6 +16,7 @@ export interface WorkerOptions extends ConsumerOptions {
   plugins: string[];
   cores: number;
   heapMb: number;
+  maxMemoryBytes: number;
   checkpointSeconds: number;
 }
 
@@ -39,10 +40,10 @@ async function giveBack(job: SolveJob): Promise<never> {
 }
 
 export async function startWorker(options: WorkerOptions): Promise<SolveWorker> {
-  const { store, concurrency, plugins, heapMb, checkpointSeconds, leaseMs, log } = options;
+  const { store, concurrency, plugins, heapMb, maxMemoryBytes, checkpointSeconds, leaseMs, log } = options;
   const running = new Int32Array(new SharedArrayBuffer(4));
   const cores = Math.min(concurrency, options.cores);
-  const data: SolveThreadData = { plugins, checkpointSeconds, cores, running };
+  const data: SolveThreadData = { plugins, maxMemoryBytes, checkpointSeconds, cores, running };
   const entry = new URL('./solve-thread.js', import.meta.url);
   const pool = new ThreadPool(concurrency, { entry, data, heapMb, youngHeapMb: YOUNG_HEAP_MB });
   await pool.warm().catch((error) => {

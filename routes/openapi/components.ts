@@ -12,7 +12,7 @@ type Schema = Record<string, unknown>;
 
 const START_FROM = {
   type: 'string',
-  description: 'The id of an earlier solve, whose x becomes `start`.',
+  description: 'The id of an earlier solve, whose x becomes `start`. Its multipliers are used too.',
 };
 
 /** Drops what zod adds of its own, and writes "T or null" in the way that client generators read best. */

@@ -38,6 +38,7 @@ named(
       .min(1)
       .optional()
       .describe("One solve each. A key is a field's name or a JSON Pointer into `problem`; null removes. `data` changes the named data of a model."),
+    warmStart: z.boolean().optional().describe("Whether a solve may start from another's solution. Default: true with `overrides`, else false."),
     label: z.string().nullable().optional().describe('Also the label of solves that have none.'),
   }),
   { description: 'Either `problems`, or `problem` and `overrides`.', examples: [BATCH_EXAMPLE] },
@@ -61,7 +62,7 @@ named(
     warnings: names,
     plan: Plan,
     stop: Stop,
-    estimatedBytes: count.describe('The memory that the solve needs, factorisations apart.'),
+    estimatedBytes: count.describe('The memory that the solve needs, with the first engine\'s factorisation.'),
     lowered: Lowered.optional(),
   }),
 );

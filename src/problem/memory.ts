@@ -3,12 +3,15 @@ import { builtInRegistry, type Registry } from '../catalog/registry.js';
 import { isMatrixData, matrixBytes, vectorBytes, VECTORS } from './limits.js';
 import type { Entry, Problem } from './types.js';
 
+/** The part of `estimateMemory` that an engine's own estimate takes the place of. */
+export const workingBytes = ({ dimension }: Pick<Problem, 'dimension'>) => 8 * VECTORS.variable * dimension;
+
 /** Bytes for the data and the working vectors of a solve. Factorisations come on top, where they fit. */
 export function estimateMemory(
   problem: Pick<Problem, 'dimension' | 'objective' | 'constraints'>,
   registry: Registry = builtInRegistry(),
 ): number {
-  let bytes = 8 * VECTORS.variable * problem.dimension;
+  let bytes = workingBytes(problem);
   function add(entry: Entry, definitions: Registry['terms' | 'sets'], around = problem.dimension): void {
     const n = entry.indices?.length ?? around;
     const definition = definitions.get(entry.type);

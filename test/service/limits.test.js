@@ -1,6 +1,6 @@
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import {
   crawlingProblem,
   deployment,
@@ -133,4 +133,54 @@ test('solves, batches and datasets expire with all their keys', async () => {
   );
   const counters = ['tenant:default:bytes', 'queued', 'reserved'].map((name) => prefix + name);
   expect(await redis.client.mget(counters)).toEqual(['0', '0', '0']);
+});
+
+describe('the memory limit', () => {
+  /** A linear program whose sparse rows fill a factorisation. */
+  function tangled(n) {
+    const indices = Array.from({ length: n }, (_, i) =>
+      [...new Set([1, 7, 31, 101].map((k) => (k * i + k) % n))].sort((a, b) => a - b),
+    );
+    const indptr = [0];
+    for (const row of indices) indptr.push(indptr.at(-1) + row.length);
+    const A = {
+      format: 'csr',
+      rows: n,
+      cols: n,
+      indptr,
+      indices: indices.flat(),
+      values: indices.flat().fill(1),
+    };
+    return {
+      objective: [{ type: 'linear', c: Array(n).fill(-1) }],
+      constraints: [
+        { type: 'nonnegative' },
+        { type: 'polyhedron', A, upper: indices.map((row) => row.length) },
+      ],
+      stop: { maxIterations: 1 },
+    };
+  }
+
+  test('counts a factorisation, and turns the plan to an engine that fits', async () => {
+    const problem = tangled(2000);
+    const { body: free } = await (await apiWith({})).post('/v1/validate', problem);
+    expect(free.plan.steps).toEqual(['interior-point']);
+    const limitMb = 2.5;
+    expect(free.estimatedBytes).toBeGreaterThan(limitMb * 2 ** 20);
+    const api = await startForTest('serve', deployment(redis, { NEARPOINT_MAX_MEMORY_MB: String(limitMb) }));
+    const { body: held } = await api.post('/v1/validate', problem);
+    expect(held.estimatedBytes).toBeLessThanOrEqual(limitMb * 2 ** 20);
+    for (const { plan } of [held, (await api.solve(problem)).result])
+      expect(plan.steps).not.toContain('interior-point');
+  });
+
+  test('refuses a problem for which no engine fits', async () => {
+    const api = await startForTest('serve', deployment(redis, { NEARPOINT_MAX_MEMORY_MB: '1.4' }));
+    const problem = tangled(2000);
+    const { body } = await api.post('/v1/validate', problem);
+    expect(body.errors).toEqual([
+      { pointer: '', message: expect.stringContaining('with its engine, above the limit') },
+    ]);
+    expect((await api.solve(problem)).error).toMatchObject({ code: 'invalid-problem', errors: body.errors });
+  });
 });
