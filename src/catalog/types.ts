@@ -66,6 +66,8 @@ export interface Penalty extends HasForm {
    * so that gradient steps are worth a try.
    */
   readonly smooth?: Pick<Loss, 'evaluate' | 'curvature'>;
+  /** All minimisers then share A·x. */
+  readonly isStrictlyConvex?: boolean;
   /** Multiplications in one `prox`, where that is more than a few for each entry. */
   readonly proxWork?: number;
   /** inf h, where it is finite. */

@@ -89,6 +89,7 @@ function logDeterminant(size: number): Penalty {
       }),
     form: (form, r) => writeForm(form, r, size),
     formOrder: 2 * size,
+    isStrictlyConvex: true,
     proxWork: 5 * size ** 3,
   };
 }

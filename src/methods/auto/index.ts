@@ -20,10 +20,10 @@ export function minimise(model: Model, request: Request): Verdict {
   const relay = new Relay(request.start ?? placeStart(model, vector(model.dimension)), request);
   const feasibility = once(() => findFeasible(model, request));
   const conflict = () =>
-    hasObjective(model) && !feasibleStart && !refines && feasibility().outcome === 'infeasible'
-      ? feasibility()
-      : null;
+    hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
   let reason = NO_ENGINE;
+  /** A point that may pass for feasible only because it is huge. It stands unless another engine does better. */
+  let doubtful: Minimum | undefined;
 
   for (const attempt of attemptsFor(refines?.form ?? inBasis(model), request)) {
     const { engine, form, isLastResort, isWorthwhile, isRough } = attempt;
@@ -42,16 +42,21 @@ export function minimise(model: Model, request: Request): Verdict {
     const finding = judge.conclude();
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
-    if (finding?.missesLimit && conflict()) break;
-    if (finding) return (isRough && refine(model, finding, finding.at.point.x, request)) || finding;
-    reason = relay.takeBack(form, judge.candidate);
+    if (!finding) reason = relay.takeBack(form, judge.candidate);
+    else if (finding.missesLimit && !hasObjective(model)) doubtful ??= finding;
+    else if (finding.missesLimit && conflict()) break;
+    else return (isRough && refine(model, finding, finding.at.point.x, request)) || finding;
   }
-  return conflict() ?? { outcome: 'stalled', reason };
+  return conflict() ?? doubtful ?? { outcome: 'stalled', reason };
 }
 
 /** The same loop from the point u of a minimum's form, with its multipliers. Null if that shows no minimiser. */
 export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Request): Minimum | null {
-  const verdict = minimise(model, { ...request, refines: { form, u, duals: at.duals } });
+  const verdict = minimise(model, {
+    ...request,
+    feasibleStart: 'exact',
+    refines: { form, u, duals: at.duals },
+  });
   return verdict.outcome === 'optimal' ? verdict : null;
 }
 
@@ -65,7 +70,8 @@ export function findFeasible(
 }
 
 function alongRay(ray: Vec, feasibility: Verdict): Verdict {
-  if (feasibility.outcome === 'optimal') return { outcome: 'unbounded', point: copyOf(feasibility.x), ray };
+  if (feasibility.outcome === 'optimal' && !feasibility.missesLimit)
+    return { outcome: 'unbounded', point: copyOf(feasibility.x), ray };
   if (feasibility.outcome === 'infeasible') return feasibility;
   return {
     outcome: 'stalled',

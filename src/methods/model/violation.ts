@@ -16,7 +16,7 @@ export interface Violation {
   /** The largest as a share of its constraint's own terms, and where that one is. */
   relative: number;
   worst: { source: Constraint | null; row: number | null; amount: number } | null;
-  /** The largest of a row as a share of its limit, where that is not 0. A tiny limit borrows from its neighbours. */
+  /** The largest as a share of its limit, where that is not 0. A row's tiny limit borrows from its neighbours. */
   ofLimit: number;
   /** Σ|multiplier|·violation: about how far the violations can put f below the minimum. */
   cost: number;
@@ -63,11 +63,7 @@ class Gauge {
       const limit = z[i] < lower[i] ? lower[i] : upper[i];
       const amount = Math.abs(z[i] - limit);
       if (y) this.total.cost += Math.abs(y[i]) * amount;
-      if (limit !== 0)
-        this.total.ofLimit = Math.max(
-          this.total.ofLimit,
-          amount / (Math.abs(limit) + VANISHED_SHARE * middling()),
-        );
+      if (limit !== 0) this.noteBeside(Math.abs(limit) + VANISHED_SHARE * middling(), amount);
       this.note(source, i, amount, terms(i, i + 1, amount));
     }
   }
@@ -88,6 +84,7 @@ class Gauge {
       if (squares === 0) continue;
       const amount = Math.sqrt(squares);
       this.total.cost += Math.abs(pull);
+      if (limitSquares > 0) this.noteBeside(Math.sqrt(limitSquares), amount);
       const size = terms(from, from + groups[g], amount) + Math.sqrt(limitSquares);
       this.note(source, groups.length > 1 ? from : null, amount, size);
     }
@@ -100,11 +97,16 @@ class Gauge {
     const at = assess(terms, point.x, null, smooth.counts);
     const amount = at.objective + objective.constant - limit;
     if (amount <= 0) return;
+    if (limit !== 0) this.noteBeside(Math.abs(limit), amount);
     const { typical } = this.sizes;
     const moved = point.x.map((value, j) => value + VANISHED_SHARE * typical[j] * Math.cos(j * j));
     const change = Math.abs(assess(terms, moved, null, smooth.counts).objective - at.objective);
     const size = Math.abs(limit) + Math.abs(objective.constant) + new Sizes(at).magnitude;
     this.note(source, null, amount, size + (change < Infinity ? change : 0));
+  }
+
+  private noteBeside(limit: number, amount: number): void {
+    this.total.ofLimit = Math.max(this.total.ofLimit, amount / limit);
   }
 
   private note(source: Constraint | null, row: number | null, amount: number, size: number): void {

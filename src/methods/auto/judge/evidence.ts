@@ -26,6 +26,7 @@ export class Evidence {
   private error = Infinity;
   private allowed = 0;
   private imbalance = 0;
+  private readonly hidesSlope: boolean = false;
   private readonly accuracy: Accuracy;
   private readonly cost: number;
 
@@ -49,15 +50,16 @@ export class Evidence {
     this.cost = own.cost;
     this.missesLimit = asPosed.ofLimit > feasibilityAt(request.tolerance);
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
-    // Rounding takes a pass over the data to measure, and matters only beside a linear term or a minimum near 0.
-    if (!model.linear) this.weigh(this.allowedWith(0));
-    if (!(this.error <= this.allowed)) this.weigh(this.hidesSlope ? -1 : this.allowedWith(this.magnitude));
+    // Rounding takes a pass over the data to measure, so it waits until it may matter.
+    this.hidesSlope = (model.linear !== null || this.at.duals !== null) && this.isDrowned();
+    this.weigh(this.allowedWith(0));
+    if (this.error > this.allowed && !this.hidesSlope) this.weigh(this.allowedWith(this.magnitude));
   }
 
   /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
   get shortfall(): number {
     const { error, allowed, imbalance, violation, request } = this;
-    if (!(error < Infinity) || allowed < 0) return Infinity;
+    if (!(error < Infinity)) return Infinity;
     const balance = imbalance / Math.max(request.tolerance, CANCELLED);
     return Math.max(violation / feasibilityAt(request.tolerance), error > 0 ? error / allowed : 0, balance);
   }
@@ -74,12 +76,10 @@ export class Evidence {
 
   /** Whether the minimum is 0, which has no relative accuracy, as nearly as the problem's scale can tell. */
   showsZero(): boolean {
-    const { posed, accuracy, sizes, request } = this;
-    if (!(this.error < Infinity) || this.allowed < 0) return false;
+    const { posed, accuracy, request } = this;
+    if (!Number.isFinite(posed.objective)) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
-    const zero =
-      request.tolerance *
-      Math.max(ZERO_SHARE * (posed.model.linear ? sizes.linear : sizes.objective), SLOW_ZERO_SHARE * scale);
+    const zero = request.tolerance * Math.max(ZERO_SHARE * this.terms, SLOW_ZERO_SHARE * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;
     this.weigh(zero);
@@ -92,7 +92,7 @@ export class Evidence {
     if (!Number.isFinite(posed.objective)) return "the best point lies outside the objective's domain";
     if (violation > feasibilityAt(request.tolerance))
       return `a constraint is missed by ${rounded(violation)} of its own size`;
-    if (allowed < 0) return "x is so large that rounding hides the objective's slope";
+    if (this.hidesSlope) return "x or its multipliers are so large that rounding hides the objective's slope";
     if (!(error <= allowed)) return `the objective may be ${rounded(error)} from the minimum`;
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
   }
@@ -104,19 +104,21 @@ export class Evidence {
     return posed.point.x.reduce((sum, x, j) => sum + sizes.gradient[j] * Math.abs(x), sizes.magnitude);
   }
 
-  /** Far along a ray, the rounding of other terms drowns a linear one. Only a minimum of 0 excuses that much rounding. */
-  private get hidesSlope(): boolean {
-    const { posed, sizes, request } = this;
-    const { linear, constant } = posed.model;
-    const rounding = (Number.EPSILON * sizes.magnitude) / Math.max(request.tolerance, PROMISED_TOLERANCE);
-    if (!linear || rounding <= Math.max(Math.abs(posed.objective), Math.abs(constant))) return false;
-    return rounding > ZERO_SHARE * sizes.linear;
+  /** Far along a ray, or beside huge multipliers, rounding drowns the slope. Only a minimum of 0 excuses so much of it. */
+  private isDrowned(): boolean {
+    const rounding =
+      (Number.EPSILON * this.sizes.magnitude) / Math.max(this.request.tolerance, PROMISED_TOLERANCE);
+    return rounding > Math.abs(this.posed.objective) && rounding > ZERO_SHARE * this.terms;
   }
 
-  /** Negative where rounding allows no claim. */
+  /** What cancels at a minimum of 0. A quadratic's terms can be huge along a ray, so a linear term stands alone. */
+  private get terms(): number {
+    return this.posed.model.linear ? this.sizes.linear : this.sizes.objective;
+  }
+
   private allowedWith(magnitude: number): number {
-    const allowed = this.accuracy.allowedError(this.posed.objective, this.at.point, magnitude);
-    return allowed < 0 ? allowed : Math.max(allowed, this.request.negligible ?? 0);
+    const allowed = this.accuracy.allowedError(this.posed.objective, this.posed.point, 0);
+    return Math.max(allowed, 4 * Number.EPSILON * magnitude, this.request.negligible ?? 0);
   }
 
   /** Above the minimum by weak duality or the terms' own lower bounds; below it by what the violations are worth. */
@@ -124,7 +126,7 @@ export class Evidence {
     const { at, posed, sizes, accuracy, cost } = this;
     const aboveInfimum = posed.objective - accuracy.infimum;
     this.allowed = allowed;
-    if (aboveInfimum <= allowed) {
+    if (aboveInfimum <= allowed || this.hidesSlope) {
       [this.error, this.imbalance] = [aboveInfimum, 0];
       return;
     }

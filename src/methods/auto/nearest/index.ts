@@ -5,7 +5,7 @@ import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../linalg/workspace.js';
 import type { Constraint, LossPart } from '../../../problem/types.js';
-import type { Assessment } from '../../model/assess.js';
+import { assess, type Assessment } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { squaresLoss } from '../../model/squares.js';
 import { FIRST_PHASE_SHARE } from '../../tolerances.js';
@@ -13,7 +13,7 @@ import { minimise, refine } from '../index.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import type { Form } from '../presolve/form.js';
 import type { Minimum, Observer } from '../types.js';
-import { solutionSet } from './solution-set.js';
+import { curvedParts, solutionSet } from './solution-set.js';
 import { isSinglePoint } from './unique.js';
 
 /** Thresholds for multipliers, tried in turn until the projection is still a minimiser. */
@@ -69,18 +69,15 @@ function projectOntoMinimisers(minimum: Minimum, request: NearestRequest): Neare
   const { posed, anchor, metric, tolerance } = request;
   const length = distance(minimum.x, anchor, metric);
   const unchanged = { x: minimum.x, u: at.point.x, lowerBound: length, isDelicate: false, isRough: false };
-  if (length === 0) return unchanged;
+  if (length === 0 || isHeldByCurvature(minimum)) return unchanged;
   for (const threshold of THRESHOLDS) {
     const found = withWorkspace((): Nearest | null => {
       const objective = { ...NO_OBJECTIVE, losses: [halfSquaredDistance(form, request)] };
       const { sets, faces } = solutionSet(at, threshold);
-      const setOf = (constraints: Constraint[]) =>
-        admit(buildModel(form.model.dimension, objective, constraints), at);
-      const isPoint = (set: Model) => isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost);
       const isRough = faces.length > 0;
       const doubts = { isRough, isDelicate: threshold < THRESHOLDS[0] };
-      const set = setOf([...sets, ...faces]);
-      if (isPoint(set)) return { ...unchanged, ...doubts, isRough: isRough && !isPoint(setOf(sets)) };
+      const set = admit(buildModel(form.model.dimension, objective, [...sets, ...faces]), at);
+      if (isPoint(set, at)) return { ...unchanged, ...doubts };
       const projected = project(set, isRough, minimum, request);
       if (!projected) return null;
       const lowerBound = Math.sqrt(2 * Math.max(0, projected.objective - projected.gap()));
@@ -92,6 +89,20 @@ function projectOntoMinimisers(minimum: Minimum, request: NearestRequest): Neare
     if (found) return found;
   }
   return null;
+}
+
+const isPoint = (set: Model, at: Assessment) =>
+  isSinglePoint(set, 1e7 + UNIQUENESS_PASSES * at.smooth.passCost);
+
+/** Whether curvature and equations leave one minimiser, so that no curved face has to be trusted. */
+function isHeldByCurvature({ form, at }: Minimum): boolean {
+  if (form.model.images.length === 0) return false;
+  const { unlifted: model = form.model } = form;
+  return withWorkspace(() => {
+    const own = assess(model, at.point.x.subarray(0, model.dimension), null, at.smooth.counts);
+    const set = buildModel(model.dimension, NO_OBJECTIVE, curvedParts(own));
+    return isPoint({ ...set, rows: [...set.rows, ...model.rows.filter(({ price }) => !price)] }, own);
+  });
 }
 
 /** As a function of the form's variables. */

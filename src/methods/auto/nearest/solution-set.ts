@@ -24,24 +24,9 @@ export const describesSolutions = ({ losses }: Pick<Model, 'losses'>): boolean =
  * The faces of curved bodies are listed apart, since they come from inexact normals.
  */
 export function solutionSet(at: Assessment, threshold: number): { sets: Constraint[]; faces: Constraint[] } {
-  const { model, point, products, duals } = at;
+  const { model, products, duals } = at;
   const significance = new Significance(at, threshold);
-  const sets: Constraint[] = [whole({ bounds: heldBounds(at, significance.variable) })];
-  model.losses.forEach(({ A, loss }, k) => {
-    const slack = vector(A.rows);
-    A.absTimes(point.x, slack);
-    const typical = norm(slack) / Math.sqrt(A.rows);
-    const { map, lower, upper } = loss.solutionSet!(
-      point.z[k],
-      slack.map((size) => SLACK * (size + 1e-3 * typical)),
-    );
-    sets.push(rowsOn(map ? product(map, A) : A, { lower, upper }));
-  });
-  for (const { Q } of model.quadratics) {
-    const Qx = vector(Q.rows);
-    Q.times(point.x, Qx);
-    sets.push(rowsOn(Q, { lower: Qx, upper: Qx }));
-  }
+  const sets = [whole({ bounds: heldBounds(at, significance.variable) }), ...curvedParts(at)];
   model.rows.forEach((rows, k) => {
     sets.push(rowsOn(rows.A, heldRows(rows, products[k], duals!.multipliers[k], significance.row(k))));
   });
@@ -55,6 +40,32 @@ export function solutionSet(at: Assessment, threshold: number): { sets: Constrai
     else sets.push(whole({ image }));
   });
   return { sets, faces };
+}
+
+/** What the objective's curvature alone makes all minimisers share. It takes no multipliers. */
+export function curvedParts({ model, point, products }: Assessment): Constraint[] {
+  const sets: Constraint[] = [];
+  model.losses.forEach(({ A, loss }, k) => {
+    if (!loss.solutionSet) return;
+    const slack = vector(A.rows);
+    A.absTimes(point.x, slack);
+    const typical = norm(slack) / Math.sqrt(A.rows);
+    const { map, lower, upper } = loss.solutionSet(
+      point.z[k],
+      slack.map((size) => SLACK * (size + 1e-3 * typical)),
+    );
+    sets.push(rowsOn(map ? product(map, A) : A, { lower, upper }));
+  });
+  for (const { Q } of model.quadratics) {
+    const Qx = vector(Q.rows);
+    Q.times(point.x, Qx);
+    sets.push(rowsOn(Q, { lower: Qx, upper: Qx }));
+  }
+  model.penalties.forEach(({ A, penalty }, i) => {
+    const z = products[model.rows.length + model.images.length + i];
+    if (penalty.isStrictlyConvex) sets.push(rowsOn(A, { lower: z, upper: z }));
+  });
+  return sets;
 }
 
 const whole = (set: ConvexSet): Constraint => ({ set, indices: null, name: NAME });

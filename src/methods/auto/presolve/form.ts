@@ -14,6 +14,8 @@ export interface Form {
   leave(u: Vec): Vec;
   /** `leave` as a matrix; null where x is the first entries of u. */
   basis: Matrix | null;
+  /** Of a conic form: the model before it, in the first entries of u. */
+  unlifted?: Model;
   /** The least sine of the angle between a column and the others that presolve has had to leave. */
   leastSine: number;
 }

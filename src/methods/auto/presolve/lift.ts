@@ -14,6 +14,7 @@ export function lifted(base: Form, keepsSmooth: boolean): Form | null {
   return {
     ...base,
     model,
+    unlifted: base.model,
     enter(x) {
       const u = vector(model.dimension);
       u.set(base.enter(x));

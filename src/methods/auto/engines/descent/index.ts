@@ -13,8 +13,8 @@ import { RayWatch } from './ray-search.js';
 import { soften } from './softened.js';
 import { suitsWorkingSet } from './working-set.js';
 
-/** Newton steps after which the next engine is likelier to succeed. */
-const HASTY_NEWTON_STEPS = 150;
+/** Newton steps after which the next engine is likelier to succeed, without and with multipliers to start from. */
+const NEWTON_STEPS = { cold: 150, warm: 40 };
 /** After a refusal, the tolerance that the descent works to is multiplied by these in turn. */
 const TIGHTENINGS = [1, 1e-3, 1e-6];
 const MAX_FLOORS = 15;
@@ -48,13 +48,16 @@ export const descentSteps = (model: Model): string[] => [
 
 class Search implements Watch {
   readonly isRunaway: Watch['isRunaway'];
-  private readonly rays: RayWatch;
+  private readonly rays: RayWatch | null;
   private isOver = false;
-  private hasSoughtConflict = false;
+  private hasSoughtConflict: boolean;
 
   constructor(private readonly task: Task) {
-    this.rays = new RayWatch(task.model, (ray) => this.propose({ kind: 'ray', ray }));
-    this.isRunaway = this.rays.isRunaway;
+    // Multipliers to start from suggest that there is a minimum, and a search for a ray is dear.
+    const isBounded = task.duals && !task.isLastResort;
+    this.rays = isBounded ? null : new RayWatch(task.model, (ray) => this.propose({ kind: 'ray', ray }));
+    this.isRunaway = this.rays?.isRunaway;
+    this.hasSoughtConflict = task.feasibleStart !== undefined;
   }
 
   run(): void {
@@ -65,7 +68,7 @@ class Search implements Watch {
       reached = this.minimise(reached, new Accuracy(model, share * tolerance));
       if (!reached.hasConverged || this.propose({ kind: 'point', ...reached })) break;
     }
-    if (!this.isOver && !this.rays.search(reached.x) && isCoupled(model)) this.showsConflict();
+    if (!this.isOver && !this.rays?.search(reached.x) && isCoupled(model)) this.showsConflict();
   }
 
   /** Looks once for the point nearest to all constraints. With nothing to minimise, that may be the answer. */
@@ -107,7 +110,7 @@ class Search implements Watch {
       model,
       accuracy,
       observer,
-      isLastResort ? Infinity : HASTY_NEWTON_STEPS,
+      isLastResort ? Infinity : NEWTON_STEPS[this.task.duals ? 'warm' : 'cold'],
       this,
     );
     let reached = minimiser.solve(start, duals);
