@@ -8,7 +8,7 @@ const times = (m, n, k, a, b) => table(m, n, (i, j) => total(k, (p) => a[i * k +
 const flipped = (rows, cols, a) => table(cols, rows, (j, i) => a[i * cols + j]);
 const dirty = (length) => new Float64Array(length).fill(NaN);
 
-describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { square }) => {
+describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { square, withSpareCore }) => {
   const random = randomSource(7);
   const definite = (n) => {
     const root = random.values(n * n);
@@ -51,6 +51,50 @@ describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { sq
     expectClose(times(n, n, n, l, inverse), identity(n));
     square.inverseFromCholesky(n, l, l);
     expectClose(times(n, n, n, a, l), identity(n));
+  });
+
+  it.each(SIZES)('takes the symmetric part at size %i', (n) => {
+    const a = random.values(n * n);
+    const expected = table(n, n, (i, j) => (a[i * n + j] + a[j * n + i]) / 2);
+    square.symmetrise(n, a);
+    expectClose(a, expected, 0);
+  });
+
+  it.each([
+    [1, 2],
+    [6, 9],
+    [13, 160],
+  ])('adds the traces of sparse products at size %i, for %i matrices', (n, count) => {
+    const starts = Int32Array.of(
+      0,
+      ...Array.from({ length: count }, (_, p) => total(p + 1, (q) => 1 + (q % 7))),
+    );
+    const [is, js] = [0, 1].map(() => Int32Array.from(random.values(starts[count]), (u) => n * Math.abs(u)));
+    const F = { n, starts, is, js, values: random.values(starts[count]), mostLines: n };
+    const dense = Array.from({ length: count }, (_, p) => {
+      const f = new Float64Array(n * n);
+      for (let e = starts[p]; e < starts[p + 1]; e++) {
+        f[is[e] * n + js[e]] += F.values[e];
+        f[js[e] * n + is[e]] += F.values[e];
+      }
+      return f;
+    });
+    const [Z, W] = [definite(n), definite(n)];
+    const list = Int32Array.from(dense.keys()).filter((p) => p % 5 !== 2);
+    const addresses = Int32Array.from(
+      [...dense.keys()].flatMap((p) => Array.from({ length: p + 1 }, (_, q) => q * count + p)),
+    );
+    const out = new Float64Array(count * count).fill(1);
+    withSpareCore(
+      () => true,
+      () => square.addTraces(F, list, Z, W, addresses, out),
+    );
+    const sandwiches = dense.map((f) => times(n, n, n, W, times(n, n, n, f, Z)));
+    const trace = (q, p) => total(n * n, (at) => sandwiches[p][at] * dense[q][at]);
+    expectClose(
+      out,
+      table(count, count, (q, p) => 1 + (q <= p && list.includes(p) ? trace(q, p) : 0)),
+    );
   });
 
   it.each(SIZES)('reports a matrix of size %i that is not positive definite', (n) => {

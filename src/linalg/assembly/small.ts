@@ -84,3 +84,36 @@ export function substituteRows(
     }
   }
 }
+
+/** `SquareKernels.symmetrise`, on 2×2 blocks. */
+export function symmetrise(n: i32, a: usize, share: f64): void {
+  const lowers = f64x2.splat(share);
+  const uppers = f64x2.splat(1 - share);
+  for (let first = 0; first < n; first += 16) {
+    const end = min(n, first + 16);
+    for (let j = 0; j < end; j += 2) {
+      for (let i = max(first, j + 2); i + 1 < end; i += 2) {
+        const lower = at(a, i * n + j);
+        const upper = at(a, j * n + i);
+        let left = f64x2.shuffle(v128.load(lower), v128.load(at(lower, n)), 0, 2);
+        let right = f64x2.shuffle(v128.load(lower), v128.load(at(lower, n)), 1, 3);
+        if (share != 1) {
+          left = mulAdd(lowers, left, f64x2.mul(uppers, v128.load(upper)));
+          right = mulAdd(lowers, right, f64x2.mul(uppers, v128.load(at(upper, n))));
+          v128.store(lower, f64x2.shuffle(left, right, 0, 2));
+          v128.store(at(lower, n), f64x2.shuffle(left, right, 1, 3));
+        }
+        v128.store(upper, left);
+        v128.store(at(upper, n), right);
+      }
+    }
+  }
+  for (let i = 0; i < n; i++) {
+    for (let j = i < (n & ~1) ? i & ~1 : 0; j < i; j++) {
+      const lower = read(a, i * n + j);
+      const entry = share == 1 ? lower : share * lower + (1 - share) * read(a, j * n + i);
+      write(a, i * n + j, entry);
+      write(a, j * n + i, entry);
+    }
+  }
+}

@@ -11,9 +11,10 @@ type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => 
 interface Addon
   extends
     PageAdvice,
-    SquareKernels,
+    Omit<SquareKernels, 'addTraces'>,
     Pick<Kernels, 'vector' | 'evaluateLoss' | 'evaluateSoftmax' | 'factorPanel' | 'choleskySolve'> {
   sweep: Call;
+  addTraces: Call;
   times: Call;
   addTransposed: Call;
   addLossGradient: Call;
@@ -52,7 +53,11 @@ export function loadNativeKernels(): Kernels {
     ),
     factorPanel: addon.factorPanel,
     choleskySolve: addon.choleskySolve,
-    square: addon,
+    square: {
+      ...addon,
+      addTraces: ({ n, starts, is, js, values, mostLines }, ...rest) =>
+        addon.addTraces(n, starts, is, js, values, mostLines, ...rest),
+    },
     panelsOf: (factor) => panelKernels(addon, factor),
     gatherColumns: addon.gatherColumns,
     // prettier-ignore

@@ -20,6 +20,20 @@ export const SecularList = {
   count: 6,
 } as const;
 
+/** The most rows of a matrix in `addTraces` that are not zero. */
+export const MAX_TRACE_LINES = 256;
+
+/** n×n matrices: Fp = Σ values[e]·(E + Eᵀ) over starts[p] <= e < starts[p + 1], where E is 1 at (is[e], js[e]). */
+export interface SparseSymmetrics {
+  n: number;
+  starts: Int32Array;
+  is: Int32Array;
+  js: Int32Array;
+  values: Vec;
+  /** The most rows that are not zero in any Fp whose traces are asked for. */
+  mostLines: number;
+}
+
 /** The inner loops of ../square.ts. */
 export interface SquareKernels {
   /** Compact c = alpha·a·b + beta·c, where a(i, p) = a[i·aRow + p·aCol]. `symmetric` mirrors the lower triangle. */
@@ -45,4 +59,11 @@ export interface SquareKernels {
    * gets the unit eigenvector j, unless its value is at most `floor`.
    */
   solveSecular(k: number, floor: number, lists: Vec, stride: number, vectors: Vec): void;
+  /** Both triangles become share·lower + (1 − share)·upper. With a share of 1, the upper one is not read. */
+  symmetrise(n: number, a: Vec, share: number): void;
+  /** `addTraces` of ../square/traces.ts, for list[from..to). */
+  // prettier-ignore
+  addTraces(
+    F: SparseSymmetrics, Z: Vec, W: Vec, addresses: Int32Array, out: Vec, list: Int32Array, from: number, to: number,
+  ): void;
 }

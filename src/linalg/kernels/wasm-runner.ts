@@ -17,6 +17,8 @@ const NAMES = [
   'factorTriangle',
   'solvePanelRows',
   'choleskySolve',
+  'addTraces',
+  'symmetrise',
   'factorPanels',
   'solveFactored',
   'multiplySmall',

@@ -32,6 +32,21 @@ export function wasmSquare(runner: WasmRunner): SquareKernels {
         }
         exports.reduceRows(matrix, size, k, to, diagonal, beside);
       }),
+    symmetrise: (n, a, share) =>
+      memory.call(() => runner.exports.symmetrise(n, memory.address(a, true), share)),
+    addTraces: ({ n, starts, is, js, values, mostLines }, Z, W, addresses, out, list, from, to) =>
+      memory.call(() => {
+        const inputs = [starts, is, js, values, Z, W, addresses].map((array) => memory.address(array));
+        const args = [n, ...inputs, memory.address(out, true), memory.address(list)];
+        const room = () => [16 * n * mostLines, 4 * mostLines].map((bytes) => memory.reserveUnzeroed(bytes));
+        const work = 4 * (to - from) * starts[list[to - 1] + 1];
+        runner.runHalves(
+          work,
+          'addTraces',
+          [...args, from, to, ...room()],
+          [...args, from + 1, to, ...room()],
+        );
+      }),
     solveSecular: (k, floor, lists, stride, vectors) =>
       memory.call(() => {
         const job = [k, memory.address(lists, true), stride];

@@ -133,6 +133,16 @@ static double call_substitute_rows(Caller caller, const Argument *a) {
   return substitute_rows(caller.context, &substitution), 0;
 }
 
+static double call_symmetrise(Caller caller, const Argument *a) {
+  return symmetrise(caller.context, a[0].size, a[1].array, a[2].number), 0;
+}
+
+static double call_traces(Caller caller, const Argument *a) {
+  Traces traces = {a[0].size,  a[1].array, a[2].array, a[3].array,  a[4].array, a[5].size, a[6].array,
+                   a[7].array, a[8].array, a[9].array, a[10].array, a[11].size, a[12].size};
+  return add_traces(caller.context, &traces), 0;
+}
+
 static double call_reduce_rows(Caller caller, const Argument *a) {
   return reduce_rows(caller.context, a[0].array, a[1].size, a[2].size, a[3].size, a[4].array, a[5].array), 0;
 }
@@ -219,6 +229,8 @@ static const Binding BINDINGS[] = {
     {"substituteRows", "ssFsssFss", call_substitute_rows},
     {"reduceRows", "FsssFF", call_reduce_rows},
     {"solveSecular", "sdFsF", call_solve_secular},
+    {"symmetrise", "sFd", call_symmetrise},
+    {"addTraces", "sIIIFsFFIFIss", call_traces},
     {"factorPanels", "ssIIIIIFFFsIIIIIIIIs", call_factor_panels},
     {"solveFactored", "ssIIIIIFFFF", call_solve_factored},
     {"roughCopy", "IsssFd", call_rough_copy},

@@ -179,6 +179,24 @@ void substitute_rows(Context *context, Substitution *substitution);
 void reduce_rows(Context *context, double *a, Size size, Size from, Size to, double *d, double *e);
 void solve_secular(Context *context, Size k, double floor, double *lists, Size stride, double *vectors);
 
+void symmetrise(Context *context, Size n, double *a, double share);
+
+// traces.c: `SparseSymmetrics` in ../kernels/square-types.ts describes the fields.
+#define MAX_TRACE_LINES 256
+typedef struct {
+  Size n;
+  const int32_t *starts, *is, *js;
+  const double *values;
+  Size most_lines;
+  const double *z, *w;
+  const int32_t *addresses;
+  double *out;
+  const int32_t *list;
+  Size from, to;
+} Traces;
+
+void add_traces(Context *context, const Traces *traces);
+
 // ldl.c and substitute.c: `SparseFactor` in ../kernels/sparse-types.ts describes the fields.
 #define MAX_SUPERNODE 48
 typedef struct {

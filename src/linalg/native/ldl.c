@@ -179,7 +179,7 @@ Size factor_panels(const Factor *factor, Size panel) {
   Size work = 0;
   for (; panel < f->narrow_count && work < WORK_BETWEEN_CHECKS; panel++) {
     Size height = f->row_start[panel + 1] - f->row_start[panel] - 1;
-    FOR_HEIGHT(height, eliminate_narrow, f, panel);
+    FOR_LENGTH(height, eliminate_narrow, f, panel);
     work += (height + 2) * (height + 2);
   }
   for (; panel < f->panel_count && work < WORK_BETWEEN_CHECKS; panel++) {

@@ -13,13 +13,13 @@
    : entry == ABSOLUTE ? function(ABSOLUTE, __VA_ARGS__) \
                        : function(SQUARED, __VA_ARGS__))
 
-// Likewise for the commonest heights of a sparse column, whose loops then unroll.
-#define FOR_HEIGHT(height, function, ...)   \
-  (height == 1   ? function(1, __VA_ARGS__) \
-   : height == 2 ? function(2, __VA_ARGS__) \
-   : height == 3 ? function(3, __VA_ARGS__) \
-   : height == 4 ? function(4, __VA_ARGS__) \
-                 : function(height, __VA_ARGS__))
+// Likewise for the commonest lengths of a short loop, which then unrolls.
+#define FOR_LENGTH(length, function, ...)   \
+  (length == 1   ? function(1, __VA_ARGS__) \
+   : length == 2 ? function(2, __VA_ARGS__) \
+   : length == 3 ? function(3, __VA_ARGS__) \
+   : length == 4 ? function(4, __VA_ARGS__) \
+                 : function(length, __VA_ARGS__))
 
 typedef double Quad __attribute__((vector_size(32)));
 

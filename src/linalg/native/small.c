@@ -75,3 +75,42 @@ static void substitute_part(void *argument, Size part, int thread) {
 void substitute_rows(Context *context, Substitution *s) {
   run_parts(context, s->count * s->count * s->cols, substitute_part, s, parts_of(s->cols, PART_COLS));
 }
+
+#define SYMMETRY_ROWS 32
+
+typedef struct {
+  Size n;
+  double *a, share;
+} Symmetry;
+
+INLINE double blend(double share, double lower, double upper) {
+  return share == 1 ? lower : share * lower + (1 - share) * upper;
+}
+
+static void symmetrise_part(void *argument, Size part, int thread) {
+  const Symmetry s = *(Symmetry *)argument;
+  Size n = s.n, first = (parts_of(n, SYMMETRY_ROWS) - 1 - part) * SYMMETRY_ROWS;
+  Size end = smaller(n, first + SYMMETRY_ROWS), whole = end & -4;
+  for (Size j = 0; j < whole; j += 4) {
+    for (Size i = j < first ? first : j + 4; i < whole; i += 4) {
+      Quad v[4];
+      for (int r = 0; r < 4; r++) v[r] = load(s.a + (i + r) * n + j);
+      transpose(v);
+      for (int r = 0; r < 4; r++) {
+        if (s.share != 1) v[r] = s.share * v[r] + (1 - s.share) * load(s.a + (j + r) * n + i);
+        store(s.a + (j + r) * n + i, v[r]);
+      }
+      if (s.share == 1) continue;
+      transpose(v);
+      for (int r = 0; r < 4; r++) store(s.a + (i + r) * n + j, v[r]);
+    }
+  }
+  for (Size i = first; i < end; i++) {
+    for (Size j = i < whole ? i & -4 : 0; j < i; j++)
+      s.a[i * n + j] = s.a[j * n + i] = blend(s.share, s.a[i * n + j], s.a[j * n + i]);
+  }
+}
+
+void symmetrise(Context *context, Size n, double *a, double share) {
+  run_parts(context, n * n, symmetrise_part, &(Symmetry){n, a, share}, parts_of(n, SYMMETRY_ROWS));
+}

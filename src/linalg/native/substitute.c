@@ -82,7 +82,7 @@ void solve_factored(const Factor *factor, double *x, double *b) {
   for (Size k = 0; k < size; k++) x[k] = f->pivots[k] == 0 ? 0 : b[f->order[k]];
   for (Size k = 0; k < f->narrow_count; k++) {
     Size height = f->row_start[k + 1] - f->row_start[k] - 1;
-    FOR_HEIGHT(height, forward_narrow, f, k, x);
+    FOR_LENGTH(height, forward_narrow, f, k, x);
   }
   for (Size s = f->narrow_count; s < f->panel_count; s++) {
     Panel p = panel_at(f, s);
@@ -102,7 +102,7 @@ void solve_factored(const Factor *factor, double *x, double *b) {
   }
   for (Size k = f->narrow_count - 1; k >= 0; k--) {
     Size height = f->row_start[k + 1] - f->row_start[k] - 1;
-    FOR_HEIGHT(height, backward_narrow, f, k, x);
+    FOR_LENGTH(height, backward_narrow, f, k, x);
   }
   for (Size k = 0; k < size; k++) b[f->order[k]] = x[k];
 }

@@ -3,7 +3,7 @@ import { gemm } from '../dense.js';
 import { kernels } from '../kernels/index.js';
 import { SMALL_SIZE } from '../kernels/square-types.js';
 import type { Vec } from '../types.js';
-import { inKernelMemory, resident, vector, withWorkspace } from '../workspace.js';
+import { inKernelMemory, offerSpareCore, resident, vector, withWorkspace } from '../workspace.js';
 
 /** Which factors are transposed: 'AtB' is Aᵀ·B, with A stored k×m. */
 export type Form = 'AB' | 'AtB' | 'ABt' | 'AtBt';
@@ -87,11 +87,7 @@ function product(
 
 /** Copies the lower triangle to the upper one. */
 export function mirror(n: number, a: Vec): void {
-  for (let first = 1; first < n; first += 8) {
-    const end = Math.min(n, first + 8);
-    for (let j = 0; j < end; j++)
-      for (let i = Math.max(first, j + 1); i < end; i++) a[j * n + i] = a[i * n + j];
-  }
+  blendTriangles(n, a, 1);
 }
 
 /** out = Σ weightsₖ·uₖvₖᵀ over k < count, where uₖ and vₖ are the rows of `left` and `right`. They may be one. */
@@ -118,8 +114,20 @@ export function sumOuterProducts(
 
 /** a = (a + aᵀ)/2, in place. */
 export function symmetrise(n: number, a: Vec): void {
+  blendTriangles(n, a, 0.5);
+}
+
+function blendTriangles(n: number, a: Vec, share: number): void {
+  requireLength(a, n * n);
+  if (n * n > 2 * LOOP_WORK) {
+    offerSpareCore(n * n);
+    return kernels.square.symmetrise(n, a, share);
+  }
   for (let i = 1; i < n; i++) {
-    for (let j = 0; j < i; j++) a[i * n + j] = a[j * n + i] = (a[i * n + j] + a[j * n + i]) / 2;
+    for (let j = 0; j < i; j++) {
+      if (share !== 1) a[i * n + j] = share * a[i * n + j] + (1 - share) * a[j * n + i];
+      a[j * n + i] = a[i * n + j];
+    }
   }
 }
 

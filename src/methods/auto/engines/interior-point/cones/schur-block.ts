@@ -1,12 +1,11 @@
 import { checkInterrupt } from '../../../../../linalg/interrupt.js';
-import { multiply } from '../../../../../linalg/square.js';
+import { addTraces, MAX_TRACE_LINES, multiply, type SparseSymmetrics } from '../../../../../linalg/square.js';
 import type { SparseData, Vec } from '../../../../../linalg/types.js';
-import { vector } from '../../../../../linalg/workspace.js';
-import { emptyRows } from '../compressed.js';
+import { indexVector, resident, vector } from '../../../../../linalg/workspace.js';
 import type { Block } from './semidefinite.js';
 
-/** In the time of a product with one dense entry: a pair of entries, a multiplication in a kernel, a call. */
-const COST = { pair: 20, kernel: 0.25, entry: 4, call: 1500 };
+/** In the time of a product with one dense entry: an entry in a kernel and in a plain loop, a multiplication, a call. */
+const COST = { entry: 4, gather: 12, kernel: 0.25, call: 4000 };
 const WORK_BETWEEN_CHECKS = 3e7;
 
 /** Room for one block at a time. */
@@ -27,17 +26,16 @@ export class SchurScratch {
 /**
  * One block's share of the Schur complement, trace(Fp·Z·Fq·S⁻¹), where Fp is the matrix that variable p
  * multiplies. As in Fujisawa, Kojima and Nakata (1997), each row is found in whichever way is cheaper:
- * entry by entry against the sparser matrices, or from the whole of Z·Fp·S⁻¹.
+ * from a table of the few lines that Fp touches, against the sparser matrices, or from the whole of Z·Fp·S⁻¹.
  */
 export class SchurBlock {
   /** Those that the block depends on, the sparsest first. */
   readonly variables: Int32Array;
   readonly cost: number = 0;
-  /** Row p is the lower triangle of Fp, with its diagonal halved; entry (i, j) is in column i·n + j. */
-  private readonly triangles: SparseData;
-  private readonly is: Int32Array;
-  private readonly js: Int32Array;
-  private readonly isWhole: Uint8Array;
+  /** The lower triangle of each Fp, with its diagonal halved. */
+  private readonly matrices: SparseSymmetrics;
+  private readonly thinRows: Int32Array;
+  private readonly wholeRows: number[] = [];
 
   /** `counts` has an entry for each variable, and is left as zeros. */
   constructor(
@@ -53,67 +51,51 @@ export class SchurBlock {
       total++;
     });
     this.variables = Int32Array.from(touched.sort((p, q) => counts[p] - counts[q] || p - q));
-    const { indptr, indices, values } = (this.triangles = emptyRows(touched.length, n * n, total));
+    const [indptr, values] = [indexVector(touched.length + 1), vector(total)];
     touched.forEach((variable, p) => {
       indptr[p + 1] = indptr[p] + counts[variable];
       counts[variable] = indptr[p];
     });
-    [this.is, this.js] = [new Int32Array(total), new Int32Array(total)];
+    const [is, js] = [indexVector(total), indexVector(total)];
     forEachLowerEntry(block, A, (variable, i, j, value) => {
       const at = counts[variable]++;
-      indices[at] = (this.is[at] = i) * n + (this.js[at] = j);
+      is[at] = i;
+      js[at] = j;
       values[at] = i === j ? value / 2 : value;
     });
     for (const variable of touched) counts[variable] = 0;
-    this.isWhole = new Uint8Array(touched.length);
+    this.matrices = { n, starts: indptr, is, js, values, mostLines: 0 };
+    const thin: number[] = [];
+    const seenBy = new Int32Array(n).fill(-1);
     for (let p = 0; p < touched.length; p++) {
+      const lines = countLines(this.matrices, p, seenBy);
       const own = indptr[p + 1] - indptr[p];
-      const lines = Math.min(n, 2 * own);
-      const byEntries = COST.pair * own * indptr[p + 1];
-      const whole = COST.call + (2 * COST.kernel * lines + 2) * n * n + COST.entry * (total + 3 * lines * n);
-      this.isWhole[p] = +(whole < byEntries);
-      this.cost += Math.min(whole, byEntries) + COST.entry * p;
+      const byTable = COST.entry * n * (lines + 2 * own) + (COST.entry + lines) * indptr[p + 1];
+      const whole =
+        COST.call + (2 * COST.kernel * lines + 2) * n * n + COST.gather * (indptr[p + 1] + lines * n);
+      const isThin = lines <= MAX_TRACE_LINES && byTable <= whole;
+      (isThin ? thin : this.wholeRows).push(p);
+      if (isThin) this.matrices.mostLines = Math.max(this.matrices.mostLines, lines);
+      this.cost += (isThin ? byTable : whole) + COST.entry * p;
     }
+    this.thinRows = resident(Int32Array.from(thin));
   }
 
   /** Adds the entry of variables[p] and variables[q], for q <= p, at out[addresses[p·(p + 1)/2 + q]]. */
   addTo(out: Vec, addresses: Int32Array, scratch: SchurScratch): void {
     const { row } = scratch;
-    const rowsBetweenChecks = Math.ceil((WORK_BETWEEN_CHECKS * this.variables.length) / this.cost);
-    for (let p = 0, at = 0; p < this.variables.length; p++) {
-      if ((p + 1) % rowsBetweenChecks === 0) checkInterrupt();
-      if (this.isWhole[p]) this.findFromWhole(p, scratch);
-      else this.findByEntries(p, row);
-      for (let q = 0; q <= p; q++) out[addresses[at++]] += row[q];
-    }
-  }
-
-  private findByEntries(p: number, row: Vec): void {
-    const { is, js } = this;
-    const { indptr, values } = this.triangles;
-    const { n, Z, inverse } = this.block;
-    for (let q = 0; q <= p; q++) row[q] = 0;
-    for (let own = indptr[p]; own < indptr[p + 1]; own++) {
-      const i = is[own] * n;
-      const j = js[own] * n;
-      const value = values[own];
-      for (let q = 0, other = 0; q <= p; q++) {
-        let total = 0;
-        for (const end = indptr[q + 1]; other < end; other++) {
-          const k = is[other];
-          const l = js[other];
-          const straight = Z[i + k] * inverse[j + l] + Z[j + l] * inverse[i + k];
-          total += values[other] * (straight + Z[i + l] * inverse[j + k] + Z[j + k] * inverse[i + l]);
-        }
-        row[q] += value * total;
-      }
-    }
+    addTraces(this.matrices, this.thinRows, this.block.Z, this.block.inverse, addresses, out);
+    const rowsBetweenChecks = Math.ceil((WORK_BETWEEN_CHECKS * this.wholeRows.length) / this.cost);
+    this.wholeRows.forEach((p, k) => {
+      if ((k + 1) % rowsBetweenChecks === 0) checkInterrupt();
+      this.findFromWhole(p, scratch);
+      for (let q = 0, at = (p * (p + 1)) / 2; q <= p; q++) out[addresses[at + q]] += row[q];
+    });
   }
 
   /** Only the lines of Fp that are not zero take part. */
   private findFromWhole(p: number, { lines, product, whole, row, slotOf }: SchurScratch): void {
-    const { is, js } = this;
-    const { indptr, values } = this.triangles;
+    const { starts: indptr, is, js, values } = this.matrices;
     const { n, Z, inverse } = this.block;
     const used: number[] = [];
     for (let own = indptr[p]; own < indptr[p + 1]; own++) {
@@ -138,6 +120,18 @@ export class SchurBlock {
       row[q] = total;
     }
   }
+}
+
+/** How many rows of Fp are not zero. */
+function countLines({ starts, is, js }: SparseSymmetrics, p: number, seenBy: Int32Array): number {
+  let lines = 0;
+  for (let e = starts[p]; e < starts[p + 1]; e++) {
+    if (seenBy[is[e]] !== p) lines++;
+    seenBy[is[e]] = p;
+    if (seenBy[js[e]] !== p) lines++;
+    seenBy[js[e]] = p;
+  }
+  return lines;
 }
 
 function copyLines(n: number, from: Vec, lines: number[], out: Vec): void {

@@ -1,6 +1,6 @@
 import { matrixFrom } from '../../../../../linalg/matrix.js';
 import type { Matrix, MatrixData, SparseData, Vec } from '../../../../../linalg/types.js';
-import { vector } from '../../../../../linalg/workspace.js';
+import { indexVector, vector } from '../../../../../linalg/workspace.js';
 import { emptyRows } from '../compressed.js';
 import { SchurBlock, SchurScratch } from './schur-block.js';
 import type { Block } from './semidefinite.js';
@@ -25,7 +25,7 @@ export class SchurComplement {
   constructor(blocks: readonly Block[], A: SparseData, size: number) {
     const parts = (this.parts = schurBlocksOf(blocks, A));
     const covered = parts.reduce((total, { variables }) => total + variables.length ** 2, 0);
-    this.addresses = parts.map(({ variables: { length } }) => new Int32Array((length * (length + 1)) / 2));
+    this.addresses = parts.map(({ variables: { length } }) => indexVector((length * (length + 1)) / 2));
     const data = covered >= DENSE_SHARE * size * size ? this.layOutDense(size) : this.layOutSparse(size);
     this.Q = matrixFrom(data);
     this.values = (this.Q.dense?.data ?? this.Q.toSparse()).values;
