@@ -70,6 +70,8 @@ export interface Penalty extends HasForm {
   readonly isStrictlyConvex?: boolean;
   /** Multiplications in one `prox`, where that is more than a few for each entry. */
   readonly proxWork?: number;
+  /** Present when h is a function of z − offset. */
+  readonly offset?: Vec;
   /** inf h, where it is finite. */
   readonly infimum?: number;
 }

@@ -21,6 +21,7 @@ function shifted(h: Penalty, b: Vec): Penalty {
     });
   return {
     ...h,
+    offset: b,
     form: (form, z) => h.form!(form, residuals(z, b)),
     value: (z) => atResidual(z, (r) => h.value(r)),
     smooth: smooth && {

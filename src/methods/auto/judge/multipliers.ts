@@ -17,8 +17,18 @@ export function admissible(model: Model, x: Vec, duals: Duals | null): Duals | n
     else part.A.times(x, contact);
     multipliers.push(y);
     return 'body' in part
-      ? ontoGraph(contact, y, (point) => part.body.project(point, point))
-      : ontoGraph(contact, y, (point, step) => part.penalty.prox(point, step * part.weight, point));
+      ? ontoGraph(
+          contact,
+          y,
+          (point) => part.body.project(point, point),
+          part.body.conic?.apex ?? part.body.ball?.center,
+        )
+      : ontoGraph(
+          contact,
+          y,
+          (point, step) => part.penalty.prox(point, step * part.weight, point),
+          part.penalty.offset,
+        );
   });
   return { multipliers, contacts };
 }
@@ -34,11 +44,12 @@ export function withRightSigns({ lower, upper, price }: Rows, y: Vec): Vec {
 
 /**
  * For any step t, u = prox(contact + t·y) has the subgradient (contact + t·y − u)/t, by Moreau's identity.
- * Returns u, and moves y to that subgradient unless they agree to rounding.
+ * Returns u, and moves y to that subgradient unless they agree to rounding. `prox` rounds at the size of its
+ * `offset` too, so t·y has to be as large.
  */
-export function ontoGraph(contact: Vec, y: Vec, prox: (point: Vec, step: number) => void): Vec {
+export function ontoGraph(contact: Vec, y: Vec, prox: (point: Vec, step: number) => void, offset?: Vec): Vec {
   const size = norm(y);
-  const reach = norm(contact) || 1;
+  const reach = Math.max(norm(contact), offset ? norm(offset) : 0) || 1;
   const step = size > 0 ? reach / size : Number.MIN_VALUE;
   const [u, exact] = [vector(y.length), vector(y.length)];
   combine(1, contact, step, y, exact);
