@@ -53,6 +53,34 @@ describe('the example plugin', () => {
     expect(JSON.stringify(plan)).toMatch(/A2|armijo-nearest/);
   });
 
+  test.each([
+    [
+      'its term in a cap',
+      {
+        objective: [{ type: 'linear', c: [-1, -1] }],
+        constraints: [
+          { type: 'at-most', terms: [{ type: 'log-cosh', b: [1, 2] }], limit: 2 * Math.log(Math.cosh(0.7)) },
+        ],
+      },
+      [1.7, 2.7],
+    ],
+    [
+      'its set beside a cap and a norm',
+      {
+        objective: [{ type: 'norm', b: [3, 3] }],
+        constraints: [
+          { type: 'discs', radius: 1 },
+          { type: 'at-most', terms: [{ type: 'l1', indices: [0] }], limit: 0.6 },
+        ],
+      },
+      [0.6, 0.8],
+    ],
+  ])('solves %s, though it has no conic form', (_, request, expected) => {
+    const { outcome, x } = solveRequest(request, { registry });
+    expect(outcome).toBe('optimal');
+    expectNear(x, expected, 1e-4);
+  });
+
   test('is checked like a built-in entry', () => {
     const parse = (request) => () => parseProblem(request, { registry });
     expect(parse({ objective: [{ type: 'log-cosh', A: [[1]], b: [1, 2] }] })).toThrow(
@@ -66,6 +94,44 @@ describe('the example plugin', () => {
     expect(() => solve(parseProblem(problem, { registry }).problem)).toThrow(
       'the plugin that defines it is not loaded',
     );
+  });
+});
+
+describe.each([
+  ['its proximal step alone', {}],
+  ['a conic form', { form: (form, z) => z.forEach((entry) => form.addDistance(entry, -Infinity, 0, 1)) }],
+])('a term with kinks that is known by %s', (_, traits) => {
+  const penalty = {
+    value: (z) => z.reduce((sum, entry) => sum + Math.max(0, entry), 0),
+    prox: (z, step, out) => z.forEach((entry, i) => (out[i] = Math.min(entry, Math.max(0, entry - step)))),
+    ...traits,
+  };
+  const registry = registryWith(({ identity }) => ({
+    terms: [
+      {
+        type: 'gains',
+        formula: 'Σ max(0, xⱼ)',
+        description: '',
+        fields: {},
+        example: {},
+        needsAuto: () => true,
+        build: (_, n) => ({ nonsmooth: { A: identity(n), penalty } }),
+      },
+    ],
+  }));
+  const fit = { type: 'least-squares', b: [3, 0.5, -1] };
+
+  test.each([
+    ['the objective', { objective: [fit, { type: 'gains' }] }, []],
+    [
+      'a cap',
+      { objective: [fit], constraints: [{ type: 'at-most', terms: [{ type: 'gains' }], limit: 2 }] },
+      [1],
+    ],
+  ])('is solved in %s', (_, request, prices) => {
+    const { outcome, x, multipliers } = solveRequest(request, { registry });
+    expect(outcome).toBe('optimal');
+    expectNear([...x, ...multipliers.map(({ price }) => price)], [2, 0, -1, ...prices], 1e-4);
   });
 });
 

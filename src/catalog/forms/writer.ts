@@ -30,7 +30,7 @@ export interface FormWriter {
 }
 
 export interface HasForm {
-  /** The conic form in z = A·x. Without it, the interior-point engine and `at-most` cannot take the entry. */
+  /** The conic form in z = A·x. Without it, the interior-point engine cannot take the entry. */
   form?(form: FormWriter, z: Affine[]): void;
   /** The number of rows of the semidefinite matrix in `form`, where it has one. */
   readonly formOrder?: number;

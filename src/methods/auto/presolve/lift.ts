@@ -4,7 +4,7 @@ import { vector } from '../../../linalg/workspace.js';
 import { conicSize, toConicForm } from './conic-form/index.js';
 import type { Form } from './form.js';
 
-/** Null if some part has no conic form. With `keepsSmooth`, the objective's smooth losses stay. */
+/** With `keepsSmooth`, the objective's smooth losses stay. Without, it is null if some part has no conic form. */
 export function lifted(base: Form, keepsSmooth: boolean): Form | null {
   const conic = toConicForm(base.model, { keepsSmooth });
   if (!conic) return null;

@@ -38,10 +38,12 @@ export function addCosts(model: Model, unknowns: Unknowns, { linear, squares, di
 export function addConditions(
   model: Model,
   unknowns: Unknowns,
-  { rows, limits, cones, source }: Conditions,
+  { rows, limits, cones, bodies, source }: Conditions,
 ): void {
   if (limits.length > 0) model.rows.push({ ...rowsOf(unknowns, limits), price: null, source, role: 'limit' });
   if (rows.length > 0) model.rows.push({ ...rowsOf(unknowns, rows), price: null, source, role: 'form' });
+  for (const { body, entries } of bodies)
+    model.images.push({ A: unknowns.matrixOf(entries), body, source: source ?? OBJECTIVE, role: 'form' });
   // Cones of one kind make one image, but each matrix has its own.
   const products = new Map<unknown, Conditions['cones']>();
   for (const cone of cones) {

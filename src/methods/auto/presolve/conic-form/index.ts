@@ -1,4 +1,6 @@
 // Restates a model with added variables, so that only linear rows, cones and a quadratic objective remain.
+import { lossEpigraph, penaltyEpigraph } from '../../../../catalog/bodies/epigraph.js';
+import type { Affine } from '../../../../catalog/forms/affine.js';
 import type { HasForm } from '../../../../catalog/forms/writer.js';
 import { embed, matrixFrom } from '../../../../linalg/matrix.js';
 import type { Matrix, Vec } from '../../../../linalg/types.js';
@@ -11,19 +13,23 @@ import { Unknowns } from './unknowns.js';
 import { Conditions, Costs, Writer } from './writer.js';
 
 export interface FormOptions {
-  /** The objective's smooth losses stay as they are. Quadratic ones always do. */
+  /**
+   * For engines that take any loss and any body. The objective's smooth losses stay as they are, as quadratic
+   * ones always do. So do bodies without a form, and any other function without one becomes a body.
+   */
   keepsSmooth?: boolean;
 }
 
 export interface ConicForm {
-  /** The original variables come first, and so do the original rows and the images that were cones already. */
+  /** The original variables come first, and so do the original rows and the images that stay. */
   model: Model;
   /** The added variables that go with x: with them the form has the objective that the original has at x. */
   lift(x: Vec): Vec;
 }
 
 const isKept = ({ loss }: LossPart, { keepsSmooth }: FormOptions) => Boolean(keepsSmooth || loss.isQuadratic);
-const isCone = ({ body }: Image) => Boolean(body.conic);
+const stays = ({ body }: Image, { keepsSmooth }: FormOptions) =>
+  Boolean(body.conic ?? (keepsSmooth && !body.form));
 const functionOf = (part: LossPart | PenaltyPart): HasForm => ('loss' in part ? part.loss : part.penalty);
 
 /** The parts that give way to their forms. */
@@ -35,7 +41,7 @@ function replaced({ losses, penalties, images, caps }: Model, options: FormOptio
   ];
   return [
     ...functions.map((part) => ({ A: part.A, entry: functionOf(part) })),
-    ...images.filter((image) => !isCone(image)).map(({ A, body }) => ({ A, entry: body as HasForm })),
+    ...images.filter((image) => !stays(image, options)).map(({ A, body }) => ({ A, entry: body as HasForm })),
   ];
 }
 
@@ -53,10 +59,10 @@ export function conicSize(model: Model): number | null {
   return matrices.reduce((sum, { rows, nonzeros }) => sum + nonzeros + 3 * rows, coupled);
 }
 
-/** Null if a plugin's entry has no form. A model that needs no change comes back itself. */
+/** Null if a plugin's entry has no form, unless `keepsSmooth`. A model that needs no change comes back itself. */
 export function toConicForm(model: Model, options: FormOptions = {}): ConicForm | null {
   const parts = replaced(model, options);
-  if (parts.some(({ entry }) => !entry.form)) return null;
+  if (!options.keepsSmooth && parts.some(({ entry }) => !entry.form)) return null;
   if (parts.length + model.caps.length === 0) return { model, lift: () => new Float64Array(0) };
 
   const unknowns = new Unknowns(model.dimension);
@@ -68,8 +74,8 @@ export function toConicForm(model: Model, options: FormOptions = {}): ConicForm 
     ...model.losses.filter((part) => !isKept(part, options)),
     ...model.penalties,
   ]);
-  for (const { A, body, source } of model.images)
-    if (!body.conic) body.form!(writerFor(source), unknowns.rowsOf(A));
+  for (const { A, body, source } of model.images.filter((image) => !stays(image, options)))
+    body.form!(writerFor(source), unknowns.rowsOf(A));
   for (const { objective, limit, source } of model.caps)
     writerFor(source).atMost(limit, (form) => writeSum(form, objective));
 
@@ -80,7 +86,26 @@ export function toConicForm(model: Model, options: FormOptions = {}): ConicForm 
 }
 
 function writeFunctions(form: Writer, parts: (LossPart | PenaltyPart)[]): void {
-  for (const part of parts) functionOf(part).form!(form.weighted(part.weight), form.unknowns.rowsOf(part.A));
+  for (const part of parts) {
+    const [own, z] = [form.weighted(part.weight), form.unknowns.rowsOf(part.A)];
+    if (functionOf(part).form) functionOf(part).form!(own, z);
+    else writeEpigraph(own, part, z);
+  }
+}
+
+function writeEpigraph(form: Writer, part: LossPart | PenaltyPart, z: Affine[]): void {
+  const t = form.variable((at) => {
+    const point = Float64Array.from(z, at);
+    const value = 'loss' in part ? part.loss.evaluate(point, point.slice()) : part.penalty.value(point);
+    return Number.isFinite(value) ? value : 0;
+  });
+  form.add(t);
+  form.inBody('loss' in part ? lossEpigraph(part.loss, z.length) : penaltyEpigraph(part.penalty, z.length), [
+    ...z,
+    t,
+  ]);
+  const domain = 'loss' in part && part.loss.domain;
+  if (domain) z.forEach((entry, i) => form.require(entry, domain.edge?.[i] ?? 0, Infinity));
 }
 
 function writeSum(form: Writer, objective: Objective): void {
@@ -117,7 +142,7 @@ function keptParts(model: Model, { dimension, lower }: Unknowns, options: FormOp
     kinks: kinks && { at: padded(kinks.at), below: padded(kinks.below), above: padded(kinks.above) },
     steep: options.keepsSmooth ? model.steep : [],
     rows: model.rows.map(widened),
-    images: model.images.filter(isCone).map(widened),
+    images: model.images.filter((image) => stays(image, options)).map(widened),
     penalties: [],
     caps: [],
   };

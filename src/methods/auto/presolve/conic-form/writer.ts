@@ -1,7 +1,7 @@
 import { type Affine, asAffine, sumOf } from '../../../../catalog/forms/affine.js';
 import type { FormWriter, ValueAt } from '../../../../catalog/forms/writer.js';
 import { lengthOf } from '../../../../catalog/groups.js';
-import type { Cone } from '../../../../catalog/types.js';
+import type { Body, Cone } from '../../../../catalog/types.js';
 import type { Constraint } from '../../../../problem/types.js';
 import type { Unknowns } from './unknowns.js';
 
@@ -17,6 +17,7 @@ export class Conditions {
   /** The rows of `atMost`. */
   readonly limits: Limited[] = [];
   readonly cones: { kind: Cone['kind']; entries: Affine[]; alpha?: number }[] = [];
+  readonly bodies: { body: Body; entries: Affine[] }[] = [];
 
   constructor(readonly source: Constraint | null) {}
 }
@@ -56,6 +57,10 @@ export class Writer implements FormWriter {
 
   inCone(kind: Cone['kind'], entries: (Affine | number)[], alpha?: number): void {
     this.conditions.cones.push({ kind, entries: entries.map(asAffine), alpha });
+  }
+
+  inBody(body: Body, entries: Affine[]): void {
+    this.conditions.bodies.push({ body, entries });
   }
 
   add(value: Affine | number, weight = 1): void {
