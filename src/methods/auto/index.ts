@@ -50,10 +50,12 @@ export function minimise(model: Model, request: Request): Verdict {
   return conflict() ?? doubtful ?? { outcome: 'stalled', reason };
 }
 
-/** The same loop from the point u of a minimum's form, with its multipliers. Null if that shows no minimiser. */
+/** The same loop from the point u of a minimum's form, with its multipliers. Null unless that meets the tighter tolerance. */
 export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Request): Minimum | null {
+  const tolerance = request.wanted ?? request.tolerance;
   const verdict = minimise(model, {
     ...request,
+    tolerance,
     feasibleStart: 'exact',
     refines: { form, u, duals: at.duals },
   });

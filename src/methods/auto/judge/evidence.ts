@@ -1,12 +1,12 @@
 import type { Vec } from '../../../linalg/types.js';
-import { clamp } from '../../../linalg/vector.js';
+import { clamp, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
 import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
 import { assess, type Assessment } from '../../model/assess.js';
 import type { Duals, Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
 import { violationOf } from '../../model/violation.js';
-import { CANCELLED, feasibilityAt, ZERO_SHARE } from '../../tolerances.js';
+import { CANCELLED, feasibilityAt, ROUNDING, ZERO_SHARE } from '../../tolerances.js';
 import type { Form } from '../presolve/form.js';
 import type { Request } from '../types.js';
 import { admissible } from './multipliers.js';
@@ -106,9 +106,16 @@ export class Evidence {
 
   /** Far along a ray, or beside huge multipliers, rounding drowns the slope. Only a minimum of 0 excuses so much of it. */
   private isDrowned(): boolean {
-    const rounding =
-      (Number.EPSILON * this.sizes.magnitude) / Math.max(this.request.tolerance, PROMISED_TOLERANCE);
-    return rounding > Math.abs(this.posed.objective) && rounding > ZERO_SHARE * this.terms;
+    const { at, posed, sizes, request } = this;
+    const rounding = (Number.EPSILON * sizes.magnitude) / Math.max(request.tolerance, PROMISED_TOLERANCE);
+    if (rounding > Math.abs(posed.objective) && rounding > ZERO_SHARE * this.terms) return true;
+    // Rounding x by ε moves a curved term's slopes by ε·H·x.
+    const isCurved = at.model.losses.length + at.model.quadratics.length > 0;
+    if (!posed.model.linear || !isCurved) return false;
+    return (
+      ROUNDING * norm(at.point.x, sizes.curvature) ** 2 >
+      ZERO_SHARE * Math.max(Math.abs(posed.objective), sizes.linear)
+    );
   }
 
   /** What cancels at a minimum of 0. A quadratic's terms can be huge along a ray, so a linear term stands alone. */

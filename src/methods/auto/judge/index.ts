@@ -54,7 +54,8 @@ export class Judge {
       });
       if (minimum) return minimum();
     }
-    return null;
+    // An engine that has run far out has all but drawn the ray.
+    return withWorkspace(() => this.examine({ kind: 'ray', ray: candidate.u }))?.() ?? null;
   }
 
   private examine(proposal: Proposal): (() => Finding) | null {

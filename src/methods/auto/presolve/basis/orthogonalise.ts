@@ -1,6 +1,6 @@
 import { addGram, cholesky } from '../../../../linalg/dense.js';
 import type { DenseData, Vec } from '../../../../linalg/types.js';
-import { abs, axpy, dot, norm } from '../../../../linalg/vector.js';
+import { abs, axpy, dot, maxAbs, norm } from '../../../../linalg/vector.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
 import { copyOf, filled, vector } from '../../../../linalg/workspace.js';
 import { DEPENDENT, LEAST_SINE } from '../../../tolerances.js';
@@ -8,6 +8,9 @@ import type { Change } from './shear.js';
 
 /** Once any column has to change, so do all that are this close to those before them. */
 const COMFORTABLE_SINE = 0.1;
+/** Balancing ends once no two rows' weights change by factors this far apart. */
+const SETTLED = 1.5;
+const MOST_ROUNDS = 100;
 
 /** A combination of the sample's columns. */
 interface Combination {
@@ -44,8 +47,9 @@ export function orthogonalise(
   };
 
   const [free, held]: Combination[][] = [[], []];
-  const reduced: (Change & { sine: number })[] = [];
+  const reduced: Change[] = [];
   let leastSine = LEAST_SINE;
+  let isNeeded = false;
   // Among few rows every column soon depends on the others, so those that are nearly parallel go first.
   const closeness = variables.map((_, k) => closestCosine(cosines, cols, k));
   const order = [...variables.keys()].sort(
@@ -62,10 +66,10 @@ export function orthogonalise(
         variable: variables[k],
         from: used.map((i) => variables[i]),
         factors: used.map((i) => factors[i]),
-        sine,
       });
     }
     if (!isNew) continue;
+    isNeeded ||= sine < LEAST_SINE;
     if (isFree[variables[k]]) {
       free.push(column);
     } else if (reduce(column, held, isDependent).isNew) {
@@ -73,7 +77,6 @@ export function orthogonalise(
       leastSine = Math.min(leastSine, column.length / length);
     }
   }
-  const isNeeded = reduced.some(({ sine }) => sine < LEAST_SINE);
   return { changes: isNeeded ? reduced : [], leastSine };
 }
 
@@ -104,11 +107,15 @@ function balancingWeights(sample: DenseData): Vec {
   const A = matrixFrom(sample);
   const [rows, columns] = [filled(sample.rows, 1), vector(sample.cols)];
   const invert = (v: Vec) => v.forEach((value, i) => (v[i] = value > 0 ? 1 / value : 0));
-  for (let round = 0; round < 2; round++) {
+  const before = vector(sample.rows);
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    before.set(rows);
     A.addColumnSquares(rows, columns.fill(0));
     invert(columns);
     A.rowSquares(columns, rows);
     invert(rows);
+    const changes = rows.map((weight, i) => weight / before[i]).filter((change) => change > 0);
+    if (maxAbs(changes) * maxAbs(changes.map((change) => 1 / change)) < SETTLED) break;
   }
   return rows;
 }
