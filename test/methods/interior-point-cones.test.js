@@ -112,6 +112,7 @@ describe('planted cone programs', () => {
       expect(
         largest(c.map((cost, j) => cost + curvature * (found.x[j] - x[j]) + found.pull[j])),
       ).toBeLessThan(1e-6);
+      if (curvature) expect(largest(x.map((value, j) => value - found.x[j]))).toBeLessThan(2e-5);
       expect(largest(found.outside)).toBeLessThan(1e-9);
     }
   });
@@ -195,6 +196,39 @@ it('holds a matrix symmetric whose mirrored entries differ', () => {
   const { x, pull } = run([linear([-1, 0])], [psd]);
   expect(largest(x.map((value) => value - 0.5))).toBeLessThan(1e-8);
   expect(largest([pull[0] - 1, pull[1]])).toBeLessThan(1e-8);
+});
+
+describe('cones on variables that equations define', () => {
+  // The least t with exp(u) <= t, where u = 2·w + 1 and 3·w >= limit.
+  const program = (limit, most) => [
+    { type: 'exponential-cone', indices: [0, 1, 2] },
+    {
+      type: 'affine',
+      A: [
+        [1, 0, 0, -2],
+        [0, 1, 0, 0],
+      ],
+      b: 1,
+    },
+    {
+      type: 'polyhedron',
+      A: { format: 'coo', rows: 2, cols: 4, row: [0, 1], col: [3, 2], values: [3, -1] },
+      lower: [limit, -most],
+    },
+  ];
+
+  it('gives every row its multiplier', () => {
+    const { x, y, pull } = run([linear(unit(4, 2))], program(1.5, 100));
+    expect(largest([x[0] - 2, x[1] - 1, x[2] - Math.exp(2), x[3] - 0.5])).toBeLessThan(1e-6);
+    expect(y[1][0]).toBeCloseTo((-2 / 3) * Math.exp(2), 4);
+    expect(largest(unit(4, 2).map((cost, j) => cost + pull[j]))).toBeLessThan(1e-7);
+  });
+
+  it('proves a narrow conflict', () => {
+    const { kind, pull } = run([linear(unit(4, 2))], program(1.5, Math.exp(2) - 1e-4));
+    expect(kind).toBe('farkas');
+    expect(largest(pull)).toBeLessThan(1e-12);
+  });
 });
 
 describe('solutions far from the data', () => {

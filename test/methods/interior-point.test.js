@@ -31,6 +31,7 @@ function programOf(dimension, { c = 0, Q, target, lower = -Infinity, upper = Inf
     bounds: { lower: spread(dimension, lower), upper: spread(dimension, upper) },
     rows,
     cones: [],
+    constant: 0,
   };
 }
 

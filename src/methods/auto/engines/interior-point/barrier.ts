@@ -89,18 +89,10 @@ export class Barrier {
 
   /** False if rounding has left the iterate outside a cone, and no step was taken. */
   advance(): boolean {
-    const { system, point, pairs, wanted, scaling, embedding, mu } = this;
-    const gapShare = (mu * this.degree) / point.terms;
-    const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * point.error, 1e-2 * gapShare || 0));
-    this.setStiffness();
-    if (scaling && !scaling.scale(pairs.cones, system.coneScales)) return false;
-    if (point.cones) system.cones?.setResidual(point.primalError > NOISE ? point.cones.residual : null);
-    system.factor();
-    embedding?.linearise(scaling, wanted, accuracy);
-
-    multiply(pairs.scalars.slack, pairs.scalars.multiplier, wanted.scalars);
-    scale(-1, wanted.scalars);
-    scaling?.aimAtShare(pairs.cones, -1, wanted.cones);
+    const { scaling, mu } = this;
+    const accuracy = this.accuracyAt(mu);
+    if (!this.factor(accuracy)) return false;
+    this.aimAtZero();
     this.repair = 1;
     const predictor = this.findDirection(this.trial, Infinity);
     const { slack, multiplier } = this.lookAhead(predictor, predictor.primalLength, predictor.dualLength);
@@ -108,9 +100,7 @@ export class Barrier {
     const centring = Math.max(1e-6, Math.min(1, left) ** this.boldnessAfter(predictor));
     const target = centring * mu;
     this.repair = 1 - this.residualKept(centring, mu);
-    addProduct(-1, predictor.scalars.slack, predictor.multiplier, this.scratch.fill(target), this.scratch);
-    axpy(1, this.scratch, wanted.scalars);
-    scaling?.aim(pairs.cones, target, predictor.cones, 1, wanted.cones);
+    this.aimAt(target, predictor, 1);
     this.findDirection(this.direction, accuracy);
     for (let count = 0; count < this.correctors; count++) if (!this.recentre(target, accuracy)) break;
 
@@ -121,6 +111,64 @@ export class Barrier {
     );
     this.settle();
     return true;
+  }
+
+  /** A step to the central path at the present μ, which leaves the residuals. Returns as `advance` does. */
+  centre(): boolean {
+    const { mu } = this;
+    const accuracy = this.accuracyAt(mu);
+    if (!this.factor(accuracy)) return false;
+    this.repair = 0;
+    for (const [weight, out] of [
+      [0, this.trial],
+      [1, this.direction],
+    ] as const) {
+      this.aimAtZero();
+      this.aimAt(mu, this.trial, weight);
+      this.findDirection(out, accuracy);
+    }
+    if (shorter(this.trial) > shorter(this.direction))
+      [this.direction, this.trial] = [this.trial, this.direction];
+    this.move(CURVED_SHARE.least + CURVED_SHARE.gain * shorter(this.direction));
+    this.settle();
+    return true;
+  }
+
+  /** The largest share of its size by which the last whole step would have moved a variable. */
+  lastMove(): number {
+    const shares = this.program.scratch.subarray(0, this.program.dimension);
+    divide(this.direction.step.variables, this.system.primalScale, shares);
+    return maxAbs(shares);
+  }
+
+  private accuracyAt(mu: number): number {
+    const { error, terms } = this.point;
+    return Math.max(1e-14, Math.min(1e-6, 1e-3 * error, (1e-2 * mu * this.degree) / terms || 0));
+  }
+
+  private factor(accuracy: number): boolean {
+    const { system, point, scaling } = this;
+    this.setStiffness();
+    if (scaling && !scaling.scale(this.pairs.cones, system.coneScales)) return false;
+    if (point.cones) system.cones?.setResidual(point.primalError > NOISE ? point.cones.residual : null);
+    system.factor();
+    this.embedding?.linearise(scaling, this.wanted, accuracy);
+    return true;
+  }
+
+  private aimAtZero(): void {
+    const { pairs, wanted } = this;
+    multiply(pairs.scalars.slack, pairs.scalars.multiplier, wanted.scalars);
+    scale(-1, wanted.scalars);
+    this.scaling?.aimAtShare(pairs.cones, -1, wanted.cones);
+  }
+
+  /** Raises the aim from zero to `target`, less `weight` times the curvature along the predictor. */
+  private aimAt(target: number, predictor: Direction, weight: number): void {
+    const { scratch, wanted } = this;
+    addProduct(-weight, predictor.scalars.slack, predictor.multiplier, scratch.fill(target), scratch);
+    axpy(1, scratch, wanted.scalars);
+    this.scaling?.aim(this.pairs.cones, target, predictor.cones, weight, wanted.cones);
   }
 
   /** Mehrotra's exponent. In cones, a short predictor is a sign of a poorly centred point. */

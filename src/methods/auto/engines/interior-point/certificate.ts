@@ -13,6 +13,7 @@ export abstract class Certificate {
   abstract readonly kind: 'farkas' | 'ray';
   readonly best: Point;
   flaw = Infinity;
+  proposedFlaw = Infinity;
   protected readonly trial: Point;
 
   constructor(
@@ -25,10 +26,9 @@ export abstract class Certificate {
 
   /**
    * As τ → 0 the certificate grows as 1/τ and the rest of the iterate stays as it is, so the iterate is tried
-   * without its entries below √τ of the largest, and then whole. Returns whether it was the best so far.
+   * without its entries below √τ of the largest, and then whole.
    */
-  consider(iterate: Point, tau: number): boolean {
-    const before = this.flaw;
+  consider(iterate: Point, tau: number): void {
     for (const cut of [Math.sqrt(tau), 0]) {
       this.trial.copy(iterate);
       const flaw = withWorkspace(() => this.sharpen(cut));
@@ -36,7 +36,6 @@ export abstract class Certificate {
       this.flaw = flaw;
       this.best.copy(this.trial);
     }
-    return this.flaw < before;
   }
 
   /** Works on `trial`, and returns its flaw: negative or NaN if it proves nothing. */

@@ -23,6 +23,7 @@ import type { Units } from './units.js';
 /** Relative to the sizes of each entry and its multiplier. */
 const REGULARISATION = { first: 1e-10, least: 1e-15, most: 1e-6, kept: 1e-15 };
 const MAX_REFINEMENTS = 8;
+const STRAIN = 100;
 /** Its reciprocal is still finite. */
 const LEAST_STIFFNESS = 1e-300;
 
@@ -42,6 +43,8 @@ export class NewtonSystem {
   readonly dualScale: Vec;
   readonly cones: ConeEquations | null;
   readonly coneScales: ConeScales;
+  /** Whether the last refined solve ended far short of its accuracy. */
+  isStrained = false;
   private readonly solver: SaddleSolver;
   private readonly free: Uint8Array;
   /** The signed diagonal of the equations, without H; and what the factorised copy adds to it. */
@@ -167,9 +170,11 @@ export class NewtonSystem {
     const { image } = this.basisVector(0);
     this.weightedTimes(step, image);
     combine(1, target, -1, image.all, residual);
+    this.isStrained = false;
     if (maxAbs(residual) <= accuracy) return;
     this.retune(step.all);
     this.refine(step.all, accuracy);
+    this.isStrained = maxAbs(residual) > STRAIN * accuracy;
   }
 
   /** Regularisation leaves a residual, and so does the rounding that it is there to limit: balance the two. */

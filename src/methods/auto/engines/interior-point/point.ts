@@ -139,7 +139,7 @@ export class Point {
     let primalError = this.cones?.relativeResidual(primalFloor) ?? 0;
     let slackness = this.cones?.slackness() ?? 0;
     let terms = 0;
-    let objective = smooth;
+    let objective = smooth + this.program.qp.constant;
     for (let k = 0; k < limitedCount; k++) {
       const value = v[k];
       const multiplier = y[k];

@@ -9,10 +9,14 @@ export interface QuadraticProgram {
   dimension: number;
   quadratics: readonly { Q: Matrix; weight: number }[];
   linear: Vec;
+  /** Relative errors in the objective are measured with this added. */
+  constant: number;
   squares: readonly { A: Matrix; weights: Vec; b: Vec }[];
   bounds: Interval;
   rows: readonly PricedRows[];
   cones: readonly ConeRows[];
+  /** Programs with one key have one pattern, which is analysed once. */
+  patternKey?: object;
 }
 
 /** A vector with an entry for each variable, then each priced row, then each squared row; and views of it. */
@@ -25,8 +29,14 @@ export interface Stacked {
   cones: Vec;
 }
 
-export function saddleBlocksOf({ dimension, quadratics, rows, squares }: QuadraticProgram): SaddleBlocks {
-  return { dimension, quadratics, rows: [...rows, ...squares].map(({ A }) => A) };
+export function saddleBlocksOf({
+  dimension,
+  quadratics,
+  rows,
+  squares,
+  patternKey,
+}: QuadraticProgram): SaddleBlocks {
+  return { dimension, quadratics, rows: [...rows, ...squares].map(({ A }) => A), patternKey };
 }
 
 /**

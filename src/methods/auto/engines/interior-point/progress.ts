@@ -47,6 +47,13 @@ export class Progress {
     ];
   }
 
+  /** The embedding's τ, or what stands for it: the reciprocal of how much x or y has grown. */
+  get tau(): number {
+    const { point, embedding } = this.barrier;
+    if (embedding) return embedding.tau;
+    return Math.min(this.startLevels[0] / point.primalLevel, this.startLevels[1] / point.dualLevel);
+  }
+
   /** Call once after each iteration. */
   hasEnded(): boolean {
     const { point } = this.barrier;
@@ -57,9 +64,8 @@ export class Progress {
       this.idle >= (isNear ? PATIENCE.near : PATIENCE.far) || ++this.iterations >= MAX_ITERATIONS;
     const { embedding } = this.barrier;
     if (embedding) return (this.diverged = embedding.tau < LEAST_TAU) || hasStalled;
-    const growth = Math.max(point.primalLevel / this.startLevels[0], point.dualLevel / this.startLevels[1]);
     const isLost = hasStalled && this.bestError > FAR;
-    this.diverged = !isNear && growth > (isLost ? GROWTH.suspect : GROWTH.runaway);
+    this.diverged = !isNear && 1 / this.tau > (isLost ? GROWTH.suspect : GROWTH.runaway);
     return hasStalled || this.diverged;
   }
 

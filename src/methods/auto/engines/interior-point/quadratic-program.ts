@@ -13,6 +13,8 @@ export function quadraticProgramOf(model: Model): QuadraticProgram {
     dimension,
     quadratics,
     linear: linear ?? vector(dimension),
+    constant: 0,
+    patternKey: model,
     squares: model.losses.map(squaresOf),
     bounds: { lower, upper },
     cones: model.images.map(({ A, body }) => ({ A, ...body.conic! })),

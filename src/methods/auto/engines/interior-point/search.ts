@@ -1,16 +1,15 @@
 import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import { clamp } from '../../../../linalg/vector.js';
-import { once } from '../../../../once.js';
 import { Barrier } from './barrier.js';
 import { Farkas, Ray, type Certificate } from './certificate.js';
 import type { FarLimits } from './far-limits.js';
 import type { Finding } from './finding.js';
+import { Finish } from './finish.js';
 import { NewtonSystem } from './newton-system.js';
 import { Point } from './point.js';
 import { Polish, SHARP } from './polish.js';
 import type { Program } from './program.js';
 import { FAR, NEAR, Progress } from './progress.js';
-import { Rebalance } from './rebalance.js';
 import { furthestLimit, type Units } from './units.js';
 
 /** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
@@ -18,11 +17,9 @@ const FIRST_POLISH = 1e-4;
 const POLISH_INTERVAL = 100;
 const GUESSES = { early: 3, last: 8 };
 const NEARLY_SHARP = 100 * SHARP;
-/** A point within this factor of the tolerance is proposed if the last step gained less than `SLOW`. */
-const NEARLY = 100;
-const SLOW = 3;
-/** Certificates are looked for from this τ down. They are proposed at the first flaw, or as a last resort at the second. */
-const SMALL_TAU = 1e-4;
+/** Certificates are looked for from the first τ down. From the second, the iterate is little else. */
+const TAU = { small: 1e-4, negligible: 1e-16 };
+/** A certificate is proposed at the first flaw; at the second once τ is negligible, or as a last resort. */
 const FLAW = { sharp: 1e-13, plausible: 1e-6 };
 
 export interface Task {
@@ -49,7 +46,7 @@ export class Search {
   private readonly barrier: Barrier;
   private readonly polish: Polish | null;
   private readonly progress: Progress;
-  private readonly rebalance: (() => Rebalance) | null;
+  private readonly finish: Finish | null;
   private readonly best: Point;
   private certificates: Certificate[] = [];
   private polishAt = FIRST_POLISH;
@@ -60,10 +57,7 @@ export class Search {
     const system = new NewtonSystem(program, units);
     this.barrier = new Barrier(program, units, system, isEmbedded);
     this.polish = program.cones ? null : new Polish(program, units, system, this.barrier);
-    const isRebalanced = program.isLinear && system.cones?.scaling.matrices;
-    this.rebalance = isRebalanced
-      ? once(() => new Rebalance(program, units, system, this.barrier.sides))
-      : null;
+    this.finish = program.cones && new Finish(program, units, system, this.barrier, task);
     this.progress = new Progress(this.barrier, program.cones ? 0 : tolerance, furthestLimit(program, units));
     this.best = new Point(program, units);
     this.best.copy(this.barrier.point);
@@ -74,15 +68,15 @@ export class Search {
     const { point } = barrier;
     while (!this.isPolishedTo(best.error <= task.tolerance ? NEARLY_SHARP : SHARP)) {
       checkInterrupt();
-      const before = best.error;
       if (!barrier.advance() || point.error === Infinity) break;
       if (task.farLimits.areViolatedBy(point.v.all)) return { status: 'far', error: Infinity };
       task.report(point);
-      if (point.error < before) best.copy(point);
+      if (point.error < best.error) best.copy(point);
       const isLast = progress.hasEnded();
       if (this.polish) this.tryPolish(this.polish, isLast);
-      else if (this.offerIfClose(before)) return { status: 'accepted', error: best.error };
-      if (this.offerSharpCertificate()) return { status: 'accepted', error: Infinity };
+      if (this.finish?.consider(best, (point) => this.offer(point)))
+        return { status: 'accepted', error: best.error };
+      if (this.offerCertificate()) return { status: 'accepted', error: Infinity };
       if (isLast) break;
       const depth = progress.takeRestart();
       if (depth) barrier.restart(depth);
@@ -101,32 +95,26 @@ export class Search {
     this.polishAt = error / POLISH_INTERVAL;
   }
 
-  private offerIfClose(errorBefore: number): boolean {
-    const { best, rebalance, barrier } = this;
-    const { tolerance } = this.task;
-    const isSlow = SLOW * best.error > errorBefore;
-    if (best.error <= tolerance * (isSlow ? NEARLY : 1) && this.offer(best)) return true;
-    if (!rebalance || !isSlow || barrier.point.slackness > NEARLY * tolerance) return false;
-    const rebalanced = rebalance().from(barrier.point, barrier.pairs);
-    return !!rebalanced && rebalanced.error <= NEARLY * tolerance && this.offer(rebalanced);
-  }
-
   private offer(point: Point): boolean {
     if (point.error === this.proposedError) return false;
     this.proposedError = point.error;
     return this.task.propose('point', point, point === this.polish?.best);
   }
 
-  private offerSharpCertificate(): boolean {
-    const { program, units, propose } = this.task;
-    const { embedding, point } = this.barrier;
-    if (!embedding || embedding.tau > SMALL_TAU) return false;
+  private offerCertificate(): boolean {
+    const { program, units, farLimits, propose } = this.task;
+    const { tau } = this.progress;
+    if (tau > TAU.small) return false;
     if (this.certificates.length === 0)
       this.certificates = [new Farkas(program, units), new Ray(program, units)];
-    return this.certificates.some(
-      (own) =>
-        own.consider(point, embedding.tau) && own.flaw <= FLAW.sharp && propose(own.kind, own.best, false),
-    );
+    const wanted = tau > TAU.negligible ? FLAW.sharp : FLAW.plausible;
+    return this.certificates.some((own) => {
+      if (own.kind === 'ray' && farLimits.count > 0) return false;
+      own.consider(this.barrier.point, tau);
+      if (own.flaw > wanted || own.flaw === own.proposedFlaw) return false;
+      own.proposedFlaw = own.flaw;
+      return propose(own.kind, own.best, false);
+    });
   }
 
   private conclude(): Ending {

@@ -52,8 +52,7 @@ export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions
     }
   }
   const { point, farkas, ray } = reserves;
-  if (point && point.error <= FAR) return;
-  for (const last of [farkas, ray, point])
+  for (const last of [farkas, ray, point && point.error > FAR ? point : null])
     if (last && withWorkspace(() => options.propose(last.finding, { error: last.error, isPolished: false })))
       return;
 }

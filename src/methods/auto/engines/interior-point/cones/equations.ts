@@ -59,10 +59,10 @@ export class ConeEquations {
     [this.stiffResidual, this.perEntry] = [vector(layout.matrixRows.rows), vector(layout.matrixRows.rows)];
   }
 
-  /** Of one factorisation. */
+  /** Of one factorisation, once the Schur complement is known. */
   get cost(): { work: number; bytes: number } {
-    const { schur, solver, wide } = this;
-    return { work: (schur?.cost ?? 0) + solver.cost(wide.length), bytes: solver.bytes(wide.length) };
+    const { solver, wide } = this;
+    return { work: solver.cost(wide.length), bytes: solver.bytes(wide.length) };
   }
 
   private blocksOf({ quadratics, rows }: SaddleBlocks, dimension: number): SaddleBlocks {
@@ -73,7 +73,7 @@ export class ConeEquations {
       quadratics: [...quadratics.map(({ Q, weight }) => ({ Q: widened(Q, dimension), weight })), ...own],
       rows: [...rows.map((A) => embed(A, null, dimension)), scaling.frame.rows],
       varying: [scaling.frame.rows, ...own.map(({ Q }) => Q)],
-      patternKey: program.qp,
+      patternKey: program.qp.patternKey,
     };
   }
 

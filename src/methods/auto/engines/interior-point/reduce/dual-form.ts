@@ -4,7 +4,7 @@ import type { PricedRows } from '../../../../../catalog/types.js';
 import { identity, matrixFrom } from '../../../../../linalg/matrix.js';
 import { transposeSparse } from '../../../../../linalg/matrices/sparse-data.js';
 import type { SparseData, Vec } from '../../../../../linalg/types.js';
-import { axpy, combine } from '../../../../../linalg/vector.js';
+import { axpy, combine, dot } from '../../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../../linalg/workspace.js';
 import { pickingRows, RowBuilder } from '../compressed.js';
 import type { ConeRows } from '../cones/layout.js';
@@ -133,10 +133,8 @@ class Entries {
 
 export function dualForm(qp: QuadraticProgram): Reduction | null {
   const { dimension: n, linear, bounds } = qp;
-  const primalSize = schurSize(qp);
   const rowCount = [...qp.rows, ...qp.squares].reduce((total, { A }) => total + A.rows, 0);
-  if (qp.quadratics.length > 0 || primalSize === 0 || !qp.cones.some(hasOwnVariables) || rowCount > 4 * n)
-    return null;
+  if (qp.quadratics.length > 0 || !qp.cones.some(hasOwnVariables) || rowCount > 4 * n) return null;
 
   const multipliers = new Multipliers();
   const rowStarts = qp.rows.map((rows) => multipliers.addSides(rows));
@@ -169,6 +167,8 @@ export function dualForm(qp: QuadraticProgram): Reduction | null {
     dimension,
     quadratics: [],
     linear: cost,
+    constant: -qp.constant - dot(linear, origin),
+    patternKey: qp.patternKey,
     squares: squareColumns.map((own) => ({
       A: matrixFrom(pickingRows(own, dimension)),
       weights: vector(own.length).fill(1),
@@ -178,7 +178,7 @@ export function dualForm(qp: QuadraticProgram): Reduction | null {
     rows: [{ A: equations.matrix(dimension), lower: limit, upper: limit, price: null }],
     cones: entries.map((own, k) => own.dualCone(coneMultipliers[k])),
   };
-  if (schurSize(dual) > WORTHWHILE * primalSize) return null;
+  if (schurSize(dual) > WORTHWHILE * schurSize(qp)) return null;
 
   const undo = ({ kind, x: y, rows: [prices], cones }: Finding): Finding => {
     const finding = emptyFinding(qp, OPPOSITE[kind]);

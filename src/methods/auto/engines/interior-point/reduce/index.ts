@@ -3,8 +3,10 @@ import type { QuadraticProgram } from '../program.js';
 import { dualForm } from './dual-form.js';
 import { equateMirrors } from './equate-mirrors.js';
 import { mergeMirrors } from './merge-mirrors.js';
+import { rowsAsBounds } from './rows-as-bounds.js';
+import { substitute } from './substitute.js';
 
-const REDUCTIONS = [mergeMirrors, equateMirrors, dualForm];
+const REDUCTIONS = [mergeMirrors, equateMirrors, dualForm, substitute, rowsAsBounds];
 
 /** The program that is actually solved. `undo` may overwrite what it is given. */
 export function reduce(original: QuadraticProgram): Reduction {

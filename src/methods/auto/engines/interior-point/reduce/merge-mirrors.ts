@@ -52,7 +52,10 @@ export function mergeMirrors(qp: QuadraticProgram): Reduction | null {
     balance(qp, mirrors, finding);
     return finding;
   };
-  return { qp: { dimension, quadratics, linear, squares, bounds: { lower, upper }, rows, cones }, undo };
+  return {
+    qp: { ...qp, dimension, quadratics, linear, squares, bounds: { lower, upper }, rows, cones },
+    undo,
+  };
 }
 
 /** Two variables whose bounds do not meet are left to an equation, from which a certificate follows. */
