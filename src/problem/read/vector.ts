@@ -6,6 +6,7 @@ import { vectorBytes } from '../limits.js';
 import { entries, shown } from '../report.js';
 import { flattened } from './client-forms.js';
 import { fromDataset } from './datasets.js';
+import { readMatrix } from './matrix.js';
 import {
   copyNumbers,
   decodeBase64,
@@ -96,7 +97,15 @@ function readNumbers(reader: ReadContext, json: unknown, pointer: string, kind: 
   return report.error(pointer, `has a wrong entry: number ${wrong} ${notFinite(list[wrong])}`);
 }
 
+/** A dense matrix of one row or one column. */
+function readThin(reader: ReadContext, json: JsonObject, pointer: string): Vec | undefined {
+  const matrix = readMatrix(reader, json, pointer);
+  if (!matrix || matrix.rows === 1 || matrix.cols === 1) return matrix?.values;
+  return reader.report.error(pointer, `must be a vector, but is a ${matrix.rows}×${matrix.cols} matrix`);
+}
+
 function readEncoded(reader: ReadContext, json: JsonObject, pointer: string): Vec | undefined {
+  if ('rows' in json && 'cols' in json) return readThin(reader, json, pointer);
   const form = reader.fields(json, pointer, VECTOR_FORMS.dense, ['format']);
   const values = form && decodeBase64(reader, form.base64, `${pointer}/base64`);
   if (!values || (form.length ?? values.length) === values.length) return values;
