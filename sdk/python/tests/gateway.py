@@ -18,10 +18,10 @@ class _Handler(BaseHTTPRequestHandler):
         fault = self.server.faults.pop(0) if self.server.faults else None
         if isinstance(fault, tuple):
             return self.answer(*fault, b"")
-        if not self.path.startswith(PREFIX):
+        if PREFIX not in self.path:
             return self.answer(404, {}, b"")
         service = HTTPConnection(self.server.service)
-        service.request(self.command, self.path[len(PREFIX) :], body, dict(self.headers))
+        service.request(self.command, self.path.partition(PREFIX)[2], body, dict(self.headers))
         reply = service.getresponse()
         content = reply.read()
         service.close()

@@ -43,6 +43,20 @@ def test_large_vectors_come_back_exactly_and_writable(client):
     result.x[0] = 0
 
 
+@pytest.mark.parametrize("length", [4, 100])
+def test_a_single_column_is_a_vector(client, length):
+    b = np.arange(length)
+    assert_allclose(client.solve(projection(pd.DataFrame({"b": b}))).x, b, atol=1e-7)
+    with pytest.raises(ApiError, match="/objective/0/b"):
+        client.solve(projection(np.ones((length, 2))))
+
+
+def test_a_mask_is_never_read_as_positions(client):
+    term = {"type": "least-squares", "b": [5, 7], "indices": np.array([True, False])}
+    with pytest.raises(ApiError, match="/objective/0/indices/0"):
+        client.solve({"objective": [term]})
+
+
 def test_multipliers_are_arrays(client):
     b = np.linspace(-1, 1, 50)
     assert_allclose(client.solve(projection(b)).multipliers[0]["bounds"], np.minimum(b, 0), atol=1e-7)

@@ -6,8 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pandas as pd
 import pytest
+from gateway import PREFIX
 from numpy.testing import assert_allclose
 from problems import crawl, fit, projection
+from scipy import sparse
 
 from nearpoint import ApiError, Nearpoint, SolveError
 
@@ -63,6 +65,13 @@ def test_a_wrong_key_is_refused(url):
     assert refusal.value.code == "unauthorized"
 
 
+def test_the_environments_proxy_is_used(gateway, monkeypatch):
+    monkeypatch.setenv("http_proxy", gateway.url)
+    monkeypatch.setenv("no_proxy", "127.0.0.3")
+    assert_allclose(Nearpoint(f"http://127.0.0.2{PREFIX}").solve(projection([2])).x, [2])
+    assert gateway.requests[0][1].startswith(f"http://127.0.0.2{PREFIX}/v1/solves")
+
+
 def test_threads_share_a_client(client):
     with ThreadPoolExecutor(4) as pool:
         results = pool.map(client.solve, [projection([k]) for k in range(12)])
@@ -102,6 +111,35 @@ def test_a_frame_and_a_file_become_datasets(client, tmp_path):
         result = client.solve(fit(data.matrix(["size"], intercept=True), data.vector("price")))
         assert dict(zip(result.variables, result.x))["size"] == pytest.approx(2)
         client.delete_dataset(data.id)
+
+
+@pytest.mark.parametrize(
+    "table, shape",
+    [
+        (pd.Series([1.5, 2, 3]), (3, 1)),
+        (pd.Series([1.5, None, 3], name="gap"), (3, 1)),
+        (pd.DataFrame([[1.5, 2.25], [3.5, 4]], columns=[0.7, 9.3]), (2, 2)),
+        (np.ones((4, 2)), (4, 2)),
+        (sparse.eye(3), (3, 3)),
+    ],
+)
+def test_a_dataset_has_the_rows_of_its_table(client, table, shape):
+    data = client.upload_dataset(table)
+    assert (data.rows, data.cols) == shape
+
+
+def test_a_model_gives_named_arrays(client):
+    C = np.arange(49.0).reshape(7, 7)
+    model = {
+        "variables": {"X": C.shape, "t": ()},
+        "data": {"C": pd.DataFrame(C), "S": sparse.eye(7), "caps": np.array([5, 3])},
+        "minimize": "sum_squares(S @ X - C) - 2 * t",
+        "subjectTo": {"chain": "0 <= t <= caps"},
+    }
+    result = client.solve({"model": model})
+    assert_allclose(result.values["X"], C, atol=1e-6)
+    assert result.values["t"] == pytest.approx(3)
+    assert_allclose(np.hstack(result.duals["chain"]), [0, 0, 2], atol=1e-6)
 
 
 def test_a_model_file_is_converted(client):

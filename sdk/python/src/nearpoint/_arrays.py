@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import os
+import re
 from pathlib import Path
 from typing import Any, Mapping
 
@@ -16,6 +17,8 @@ LONGEST_INLINE = 32
 """Shorter arrays are written as lists, which fields such as `shape` need."""
 RAW_TYPES = ("float64", "float32", "int32", "uint8")
 _PLAIN = {int, float, str, bool, type(None)}
+_MAY_SELECT = re.compile(r"/(indices|data/[^/]+)$")
+"""Here a mask must not become zeros and ones, which would be read as positions."""
 
 
 def _is_sparse(value: object) -> bool:
@@ -55,6 +58,8 @@ class Encoder:
             return value
         if isinstance(value, np.generic):
             return self._array(np.asarray(value), pointer)
+        if hasattr(value, "__array__") and _MAY_SELECT.search(pointer) and np.asarray(value).dtype == bool:
+            return np.asarray(value).tolist()
         if _is_sparse(value) or hasattr(value, "__array__"):
             if id(value) not in self._known:
                 write = self._sparse if _is_sparse(value) else self._array
@@ -97,17 +102,18 @@ class Encoder:
         return {"format": matrix.format, "rows": rows, "cols": cols, **form}
 
 
-def file_content(source: Any) -> tuple[bytes, str | None]:
-    """The bytes of a path, an open file, an array or a table, and a name for them if there is one."""
+def file_content(source: Any) -> tuple[bytes, Json]:
+    """The bytes of a path, an open file, an array or a table, and the upload options that follow from it."""
     if isinstance(source, (bytes, bytearray, memoryview)):
-        return bytes(source), None
+        return bytes(source), {}
     if isinstance(source, (str, os.PathLike)):
-        return Path(source).read_bytes(), Path(source).name
+        return Path(source).read_bytes(), {"name": Path(source).name}
     if hasattr(source, "to_csv"):
-        return source.to_csv(index=False).encode(), None
+        layout = {"format": "csv", "header": True, "delimiter": ",", "decimal": "."}
+        return source.to_csv(index=False, na_rep="NA").encode(), layout
     if hasattr(source, "read"):
         content = source.read()
-        return content.encode() if isinstance(content, str) else content, None
+        return content.encode() if isinstance(content, str) else content, {}
     file = io.BytesIO()
     if _is_sparse(source):
         from scipy.sparse import save_npz
@@ -115,4 +121,4 @@ def file_content(source: Any) -> tuple[bytes, str | None]:
         save_npz(file, source.tocsr(), compressed=False)
     else:
         np.save(file, _as_numbers(source, "The dataset"))
-    return file.getvalue(), None
+    return file.getvalue(), {}

@@ -185,9 +185,9 @@ class Nearpoint:
 
         `options` are those of the route, such as `name`, `format`, `sheet` and `decimal`.
         """
-        content, name = file_content(source)
+        content, implied = file_content(source)
         body = Body("application/octet-stream", [content])
-        request = Request("POST", "datasets", {"name": name, **options}, body, is_repeatable=False)
+        request = Request("POST", "datasets", {**implied, **options}, body, is_repeatable=False)
         return Dataset.from_json(self._transport.send(request))
 
     def get_dataset(self, id: str) -> Dataset:

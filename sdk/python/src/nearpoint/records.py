@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any, Dict, Iterable, Literal, Mapping, TypeVar
 
@@ -35,12 +36,13 @@ def _with_arrays(value: Any) -> Any:
     """`value`, with each list of numbers, however deeply nested, as an array."""
     if isinstance(value, dict):
         return {name: _with_arrays(item) for name, item in value.items()}
-    first = value
-    while isinstance(first, list) and first:
-        first = first[0]
     if not isinstance(value, list):
         return value
-    return np.array(value, dtype=float) if isinstance(first, (int, float)) else list(map(_with_arrays, value))
+    if value and isinstance(value[0], (int, float, list)):
+        # The duals of a chain of comparisons may differ in shape.
+        with suppress(ValueError):
+            return np.array(value, dtype=float)
+    return list(map(_with_arrays, value))
 
 
 @dataclass(frozen=True)
