@@ -75,7 +75,8 @@ function attempt(problem: Problem, registry: Registry, run: Run): { setting: Set
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
     const setting = uncheckedSetting(problem, registry);
-    const x = setting.placed(run.hooks.resume?.x ?? setting.problem.start ?? setting.problem.anchor);
+    const start = run.hooks.resume?.x ?? setting.problem.start ?? setting.problem.anchor;
+    const x = run.windUp(() => setting.placed(start)) ?? setting.placed(start, setting.clamp);
     const when = run.hooks.resume
       ? 'on resuming; x is the point saved last'
       : 'before the first step; x is the start';

@@ -26,6 +26,9 @@ const NO_POINT: Measures = {
   multipliers: null,
 };
 
+const UNMEASURED =
+  'Measuring x would have delayed the stop, so some figures are null, and x may not meet the constraints.';
+
 const finite = (value: number | null) => (Number.isFinite(value) ? value : null);
 
 /** Measures, at the point returned, all that a result says about it. */
@@ -33,17 +36,10 @@ export function measure(setting: Setting, run: Run, answer: Ending): Measures {
   const { x, outcome, minimumBound } = answer;
   if (!x) return NO_POINT;
   const { model, original } = setting;
-  const at = answer.at ?? assess(model, x, null, run.evaluations);
-  const violation = violationOf(at);
-  if (outcome !== 'optimal' && violation.relative > feasibilityAt(run.stop.tolerance))
-    run.warnings.push(violationWarning(violation.worst!));
   const away = original.anchor && distance(x, original.anchor, original.metric);
-  return {
+  const measures: Measures = {
+    ...NO_POINT,
     x: x.map((value) => value + 0),
-    objective: finite(at.objective + model.constant),
-    residual: finite(answer.residual ?? residualOf(setting, at)),
-    infeasibility: finite(violation.absolute),
-    gap: finite(Math.max(0, minimumBound === undefined ? provenGap(at) : at.objective - minimumBound)),
     distance: finite(away),
     distanceLowerBound:
       away === null
@@ -51,6 +47,21 @@ export function measure(setting: Setting, run: Run, answer: Ending): Measures {
         : finite(Math.min(answer.distanceLowerBound ?? 0, outcome === 'optimal' ? away : Infinity)),
     multipliers: outcome === 'optimal' ? (answer.multipliers ?? null) : null,
   };
+  const isComplete = run.windUp(() => {
+    const at = answer.at ?? assess(model, x, null, run.evaluations);
+    measures.objective = finite(at.objective + model.constant);
+    measures.gap = finite(
+      Math.max(0, minimumBound === undefined ? provenGap(at) : at.objective - minimumBound),
+    );
+    const violation = violationOf(at);
+    measures.infeasibility = finite(violation.absolute);
+    if (outcome !== 'optimal' && violation.relative > feasibilityAt(run.stop.tolerance))
+      run.warnings.push(violationWarning(violation.worst!));
+    measures.residual = finite(answer.residual ?? residualOf(setting, at));
+    return true;
+  });
+  if (!isComplete) run.warnings.push(UNMEASURED);
+  return measures;
 }
 
 function violationWarning({ source, row, amount }: NonNullable<Violation['worst']>): string {

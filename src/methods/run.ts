@@ -1,7 +1,10 @@
-import { Interrupted } from '../linalg/interrupt.js';
+import { Interrupted, withInterrupt } from '../linalg/interrupt.js';
 import type { Vec } from '../linalg/types.js';
 import type { StopRule } from '../problem/types.js';
 import type { Checkpoint, Evaluations, SolveHooks, Step, TraceEntry } from './types.js';
+
+/** Choosing the best point and measuring it each get this long, so a stop takes effect within 2 s. */
+const WIND_UP_SECONDS = 0.6;
 
 const DEFAULT_CHECKPOINT_SECONDS = 5;
 
@@ -36,6 +39,17 @@ export class Run {
     if (this.hooks.isCancelled?.()) throw new Interrupted('cancelled');
     if (this.seconds > this.stop.timeLimitSeconds) throw new Interrupted('time-limit');
   };
+
+  /** For the work that turns a point into a result. It outlasts an interruption briefly; null if that is too short. */
+  windUp<T>(work: () => T): T | null {
+    const deadline = this.seconds + WIND_UP_SECONDS;
+    try {
+      return withInterrupt(() => void (this.seconds > deadline && this.check()), work);
+    } catch (error) {
+      if (error instanceof Interrupted) return null;
+      throw error;
+    }
+  }
 
   /** Hands over to another method, which starts afresh and whose trace entries carry this phase. */
   beginPhase(phase: string): void {

@@ -39,9 +39,9 @@ export class Setting {
   }
 
   /** A new vector: `point` (null for 0) projected if that is cheap, and within the bounds in any case. */
-  placed(point: Vec | null): Vec {
+  placed(point: Vec | null, project = this.directProjection ?? this.clamp): Vec {
     const x = vector(this.problem.dimension);
-    (this.directProjection ?? this.clamp)(point ?? x, x);
+    project(point ?? x, x);
     return x;
   }
 }

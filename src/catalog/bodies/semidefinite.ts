@@ -1,7 +1,7 @@
 import { identity } from '../../linalg/matrix.js';
 import { eigen, eigenAbove, multiply as product, sumOuterProducts, symmetrise } from '../../linalg/square.js';
 import type { Vec } from '../../linalg/types.js';
-import { axpy, combine, distance, multiply, scale } from '../../linalg/vector.js';
+import { axpy, combine, distance, maxAbs, multiply, scale } from '../../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../../linalg/workspace.js';
 import { simplexProjection } from '../projections/simplex.js';
 import type { Body, ConvexSet, Projection } from '../types.js';
@@ -46,6 +46,7 @@ export function semidefiniteBody(size: number, trace?: number): SmoothBody {
         const [own, vectors] = [vector(size), vector(size * size)];
         out.set(point);
         symmetrise(size, out);
+        if (trace === undefined && maxAbs(out) === 0) return;
         const count = eigenAbove(size, out, trace === undefined ? 0 : -Infinity, own, vectors);
         if (trace === undefined && count === size) return;
         projectValues(own, own);

@@ -1,5 +1,5 @@
 // Runs the loop for a user's problem, goes on to the nearest minimiser, and words the ending.
-import { Interrupted, withInterrupt } from '../../linalg/interrupt.js';
+import { Interrupted } from '../../linalg/interrupt.js';
 import { interruptionOf, listVariables } from '../messages.js';
 import { assess } from '../model/assess.js';
 import type { Run } from '../run.js';
@@ -42,11 +42,12 @@ export function runAuto(setting: Setting, run: Run, searchNearest: NearestSearch
     return { ...found, at: undefined, ...approachAnchor(setting, run, verdict, searchNearest) };
   } catch (error) {
     if (!(error instanceof Interrupted)) throw error;
-    return withInterrupt(null, () => {
+    const x = run.windUp(() => {
       tracker.ensureStarted();
-      const message = `${interruptionOf(error)} before a minimiser was found; x is the best point so far.`;
-      return { outcome: error.reason, message, x: tracker.best() };
+      return tracker.best();
     });
+    const message = `${interruptionOf(error)} before a minimiser was found; x is the ${x ? 'best' : 'last'} point so far.`;
+    return { outcome: error.reason, message, x: x ?? tracker.latest };
   }
 }
 

@@ -12,7 +12,7 @@ import type { Iterate, Observer } from './types.js';
 export class Tracker implements Observer {
   readonly counts: Evaluations;
   readonly memoryLimitBytes?: number;
-  private readonly latest: Vec;
+  readonly latest: Vec;
   private readonly candidates: Vec[] = [];
   private hasStarted = false;
 
