@@ -38,7 +38,7 @@ export const datasetOptions = z.strictObject({
     .union([z.string(), z.int()])
     .optional()
     .describe(
-      "A workbook's sheet: its name, or its place from 1. Default: the first that is shown and has cells.",
+      "A workbook's sheet: its name, or its place from 1. Default: the first that is shown and has rows of numbers.",
     ),
   member: z
     .string()

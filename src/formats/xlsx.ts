@@ -36,10 +36,7 @@ export async function readWorkbook(
   const { sheets, lacksResults } = await readingFile('workbook', () => readSheets(archive));
   const filled = sheets.filter(({ cells }) => cells.length > 0);
   const names = filled.map(({ name }) => name);
-  const sheet =
-    wanted === undefined
-      ? (filled.find(({ isHidden }) => !isHidden) ?? filled[0])
-      : findSheet(sheets, String(wanted), names);
+  const sheet = wanted === undefined ? likeliest(filled) : findSheet(sheets, String(wanted), names);
   if (!sheet) throw new FormatError('the workbook is empty');
 
   const range = usedRange(sheet.cells, parseRange(options.range));
@@ -63,6 +60,13 @@ export async function readWorkbook(
       'Some formulas have no stored result, and count as missing. Open the workbook in a spreadsheet and save it.',
     );
   return { format: 'xlsx', ...table, source: sourceOf(sheet.name, names) };
+}
+
+/** Passes over hidden sheets, and a cover or notes with at most one row of numbers. */
+function likeliest(sheets: Sheet[]): Sheet | undefined {
+  const shown = sheets.filter(({ isHidden }) => !isHidden);
+  const hasData = ({ cells }: Sheet) => cells.filter((row) => row.some(Number.isFinite)).length > 1;
+  return shown.find(hasData) ?? shown[0] ?? sheets[0];
 }
 
 function findSheet(sheets: Sheet[], wanted: string, choices: string[]): Sheet {

@@ -29,6 +29,7 @@ describe('a first row of numbers', () => {
   test.each([
     ['0', body(1, (i) => Math.sin((i + 1) / 10).toFixed(4)), true],
     ['0,1', body(2, (i, j) => (i + j) % 3), true],
+    ['0,1', body(2, (i, j) => (j ? counts(i, j) / 4 + 0.1 : (i + 1) / 20)), true],
     ['900,-700', body(2), true],
     ['3,4,9', body(3, counts), false],
     ['1.25,2.5,3.75', body(3), false],
@@ -80,6 +81,7 @@ describe('row labels keep their column number, but are not data', () => {
 test.each([
   ['depth,flow,ratio\nm,l/min,1', ['depth', 'flow', 'ratio']],
   ['depth,flow,ratio\n[m],,', ['depth', 'flow', 'ratio']],
+  ['depth,flow,ratio\n-,,-', ['depth', 'flow', 'ratio']],
   ['speed,speed,load\nmean,max,mean', ['speed mean', 'speed max', 'load']],
   ['speed,,load\nmean,max,mean', ['speed mean', 'max', 'load mean']],
   ['depth,flow,ratio\nat the inlet,through the valve,of both\nm,l/min,%', ['depth', 'flow', 'ratio']],
@@ -89,6 +91,12 @@ test.each([
 
 test('one word in the first row of data is a faulty cell, not a unit', () => {
   expect(read('name,age\nAnn,unknown\nBo,3\nCy,4\nDi,5').matrix.rows).toBe(4);
+});
+
+test('a repeated header is skipped, unless it is all numbers and so may be data', () => {
+  expect(read('land,2019,2020\nA,1.5,2\nland,2019,2020\nB,3,4').matrix.rows).toBe(2);
+  const { matrix, warnings } = read(`0,1,2\n${body(3)}\n0,1,2\n${body(3)}`);
+  expect([matrix.rows, warnings.at(-1)]).toEqual([25, expect.stringMatching(/second table.*line 14/)]);
 });
 
 test("accountants' negatives", () => {

@@ -65,6 +65,11 @@ describe('categorical columns', () => {
     ]);
   });
 
+  test('values that look alike get a warning', () => {
+    const { warnings } = datasetMatrix(read('side,y\nnorth,1\nNorth.,2\nsouth,3'), { categorical: ['side'] });
+    expect(warnings).toEqual([expect.stringMatching(/"north" and "North."/)]);
+  });
+
   test('many levels, and a sparse dataset, give a sparse matrix', () => {
     const { matrix } = datasetMatrix(read(`id\n${[...'fedcba'].join('\n')}`), { categorical: ['id'] });
     expect(matrix).toMatchObject({ format: 'csr', indices: Int32Array.of(5, 4, 3, 2, 1, 0) });

@@ -2,7 +2,7 @@
 import type { MatrixData, Vec } from '../../linalg/types.js';
 import { type ColumnKey, columnFinder } from '../columns.js';
 import { type Dataset, FormatError } from '../types.js';
-import { counted, quotedList } from '../wording.js';
+import { counted, quoted, quotedList } from '../wording.js';
 import { assemble, type Part } from './assemble.js';
 import { type CellValue, Column, columnName } from './column.js';
 import { requireCells, requireNumbers } from './faults.js';
@@ -35,7 +35,7 @@ export function datasetMatrix(
   dataset: Dataset,
   selection: MatrixSelection = {},
   dropped?: Uint8Array,
-): { matrix: MatrixData; names: string[] | null } {
+): { matrix: MatrixData; names: string[] | null; warnings: string[] } {
   const { matrix, columns: header } = dataset;
   const { intercept = false } = selection;
   const chosen = chooseColumns(dataset, selection);
@@ -43,12 +43,15 @@ export function datasetMatrix(
   const rows = selectRows(dataset, selection, dropped);
   const levelRows = categorical.size > 0 ? rowsNotDropped(dataset, selection, dropped) : rows;
   const names: string[] | null = header || categorical.size > 0 ? [] : null;
+  const warnings: string[] = [];
   const parts = chosen.map((j): Part => {
     const name = names ? (header?.[j] ?? `column ${j}`) : '';
     if (categorical.has(j)) {
       const column = new Column(dataset, j);
       requireCells(column, rows, 'matrix');
-      const { labels, levels } = levelsOf(column, levelRows, intercept);
+      const { labels, levels, alike } = levelsOf(column, levelRows, intercept);
+      if (alike)
+        warnings.push(`takes ${alike.map(quoted).join(' and ')} in ${column.name} as two categories`);
       for (const label of labels) names?.push(`${name}=${label}`);
       return { column: j, width: labels.length, levels };
     }
@@ -64,7 +67,7 @@ export function datasetMatrix(
     rows.length === matrix.rows &&
     parts.length === matrix.cols &&
     parts.every(({ column, values, levels }, k) => column === k && !values && !levels);
-  return { matrix: isWhole ? matrix : assemble(matrix, rows, parts, intercept), names };
+  return { matrix: isWhole ? matrix : assemble(matrix, rows, parts, intercept), names, warnings };
 }
 
 /** One column, all finite. A dataset with a single column of data or a single row needs no `column`. */

@@ -20,6 +20,21 @@ export function levelsOf(column: Column, rows: Int32Array, skipsFirst: boolean) 
   const positions = new Map<string | number, number>(sorted.map((key, k) => [key, k]));
   return {
     labels: sorted.map((key) => labels.get(key) as string),
+    alike: lookAlikes([...labels.values()]),
     levels: Int32Array.from(column.values, (_, row) => positions.get(keyOf(row)) ?? -1),
   };
+}
+
+/** The first two labels that may be one value, typed in two ways. */
+function lookAlikes(labels: string[]): [string, string] | undefined {
+  const seen = new Map<string, string>();
+  for (const label of labels) {
+    const folded = label
+      .normalize('NFKC')
+      .toLowerCase()
+      .replace(/[\s_]|[.,;]$/g, '');
+    const other = seen.get(folded);
+    if (other !== undefined) return [other, label];
+    seen.set(folded, label);
+  }
 }

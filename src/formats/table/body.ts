@@ -27,10 +27,6 @@ export function forEachDataRow(source: RowSource, heading: Heading, visit: (row:
     !hasNumber(row) &&
     wordsAboveNumbers(row, numeric) >= Math.min(2, Math.max(1, numeric.length)) &&
     row.cells.filter(Boolean).length > 1;
-  // Under a header of numbers, a row of data may equal it.
-  const hasWordyHeader = !heading.rows.some(
-    (row) => wordsAboveNumbers(row, numeric) === 0 && row.cells[0] && hasNumber(row),
-  );
 
   let notes: Row[] = [];
   let seam: number | undefined;
@@ -45,9 +41,11 @@ export function forEachDataRow(source: RowSource, heading: Heading, visit: (row:
     if (line < firstLine) return;
     if (isComment(row) && (!hasNumber(row) || cells.length !== width || cells[0] === '#')) return;
     const isApart = notes.length > 0 || line > previous + 1;
-    if (hasWordyHeader && repeatsHeader(row)) {
-      if (isApart) seam ??= line;
-      return;
+    if (repeatsHeader(row)) {
+      // A row of data may equal a header that is all numbers.
+      const mayBeData = cells.every((cell) => readNumber(cell));
+      if (isApart || mayBeData) seam ??= line;
+      if (!mayBeData) return;
     }
     // A lone piece of text is a footnote if it is set apart, and if no data follows it.
     const isLoneText = width > 1 && !cells.some((cell, j) => j > 0 && cell) && !readNumber(cells[0]);

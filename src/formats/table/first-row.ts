@@ -101,7 +101,7 @@ function weigh(series: ReturnType<typeof seriesOf>, columns: ReturnType<typeof c
   if (series.isYears && width > 1 && !some('hasYears') && (series.isOrdered || all('isFar'))) return 'names';
   const isConventional = series.isCountFromZero || (width > 1 && (series.isCount || series.isYears));
   const isApart = all('isWrittenApart') || all('isFar');
-  if (all('leadsIn')) return series.isCountFromZero && isApart ? 'doubt' : 'data';
+  if (columns[0].leadsIn && !some('isFar')) return series.isCountFromZero && isApart ? 'doubt' : 'data';
   if (series.isCountFromZero && all('isWrittenApart') && rows * width >= ENOUGH_ROWS) return 'names';
   if (rows >= ENOUGH_ROWS) {
     if (isConventional && width > 1 && isApart) return 'names';

@@ -17,7 +17,8 @@ export function furtherHeaderRows(below: Row[], numeric: number[]): Row[] {
     // One word beside a row's other cells is more likely a value such as "unknown".
     const standsAlone = filled(row) === words || row.cells.some((cell) => /^[[(].*[\])]$/.test(cell));
     const namesIndex = k > 0 && filled(row) === 1 && isWord(row.cells[0]) && row.cells.length > 1;
-    return namesIndex || (!hasValue && (words > 1 || (words === 1 && standsAlone)));
+    const isDashes = row.cells.length > 1 && row.cells.every((cell) => /^[-–—]*$/.test(cell));
+    return namesIndex || isDashes || (!hasValue && (words > 1 || (words === 1 && standsAlone)));
   };
   const count = below.findIndex((row, k) => !isFurther(row, k));
   return count <= MOST_ROWS && below.slice(count).some(hasNumber) ? below.slice(0, Math.max(0, count)) : [];

@@ -197,6 +197,7 @@ function readColumns(reader: ReadContext, json: JsonObject, pointer: string): Ma
   if (!selected) return undefined;
   reserveMatrix(reader, pointer, selected.matrix, selected.matrix.values.length);
   const matrix = selected.matrix.format === 'csr' ? canonical(selected.matrix) : selected.matrix;
+  for (const warning of selected.warnings) reader.report.warning(`${pointer} ${warning}`);
   if (selected.names) reader.columnNames.set(matrix, selected.names);
   return matrix;
 }
