@@ -22,14 +22,16 @@ export function judgeFirstRow(row: Row, below: Row[], numeric: number[], isNamed
   const words = wordsAboveNumbers(row, numeric);
   const headed = numeric.filter((j) => readNumber(cells[j] ?? ''));
   if (headed.length === 0 || words > headed.length) return plainly(words > 0);
-  if (words === 0 && (isNamedAbove || below.length === 0)) return plainly(false);
+  // Files that were joined repeat their header.
+  const others = below.filter((other) => other.cells.some((cell, j) => cell !== cells[j]));
+  if (words === 0 && (isNamedAbove || others.length === 0)) return plainly(false);
 
-  const columns = headed.slice(0, ENOUGH_COLUMNS).map((j) => compare(cells[j], below, j));
+  const columns = headed.slice(0, ENOUGH_COLUMNS).map((j) => compare(cells[j], others, j));
   const series = seriesOf(columns.map(({ first }) => first));
   if (words > 0 && (series.isYears || (series.isCount && columns.length > 1))) return plainly(true);
   if (cells[0] === '' && isIndex(below) && (series.isCount || series.isOrdered)) return plainly(true);
 
-  const evidence = weigh(series, columns, below.length);
+  const evidence = weigh(series, columns, others.length);
   const option = 'read the file with the option header set to';
   if (evidence === 'names') {
     const warning = `Line ${line} holds numbers, and was read as column names. If it is data, ${option} false.`;
