@@ -28,9 +28,9 @@ export interface TaskSize {
 /** Up to here a task takes about a millisecond. */
 const INLINE_BYTES = 32 * 1024;
 
-/** A few characters can stand for much data: a reference, a formula, or a size of three digits or more. */
+/** A few characters can stand for much data: a reference, a formula, encoded indices, or a size of three digits. */
 const MAY_EXPAND =
-  /\\u|\0|"(dataset|startFrom|model)"|"(dimension|rows|cols|shape|size|classes|indices)"\s*:[^:]*?\d(\d\d|[eE])/;
+  /\\u|\0|"(dataset|startFrom|model)"|ndices"\s*:\s*\{|"(dimension|rows|cols|shape|size|classes|indices)"\s*:[^:]*?\d(\d\d|[eE])/;
 
 export function sizeOfProblem(body: Uint8Array): TaskSize {
   const isShort = body.length <= INLINE_BYTES && !isGzip(body) && !isForm(body);

@@ -34,11 +34,17 @@ export function warnOfUnusedVariables(
   const active = located.filter(({ entry }) => entry.weight !== 0);
   if (active.some(({ entry }) => !entry.indices)) return;
   const isUsed = new Uint8Array(dimension);
-  for (const { entry } of active) for (const index of entry.indices ?? []) isUsed[index] = 1;
+  // One index can imply millions of variables, so no loop runs over them all.
+  let count = dimension;
+  for (const { entry } of active) {
+    for (const index of entry.indices ?? []) {
+      count -= 1 - isUsed[index];
+      isUsed[index] = 1;
+    }
+  }
   const listed: (string | number)[] = [];
-  let count = 0;
-  for (let j = 0; j < dimension; j++)
-    if (!isUsed[j] && count++ < MAX_LISTED) listed.push(variables?.[j] ?? j);
+  for (let j = 0; listed.length < Math.min(count, MAX_LISTED); j++)
+    if (!isUsed[j]) listed.push(variables?.[j] ?? j);
   if (count === 0) return;
   const more = count > MAX_LISTED ? ` and ${count - MAX_LISTED} more` : '';
   report.warning(`no term or set mentions the variable${count > 1 ? 's' : ''} ${listed.join(', ')}${more}`);
