@@ -40,7 +40,7 @@ export const MEASURES = {
   },
   objective: {
     title: 'Objective: value',
-    meaning: 'The quantity that is being minimised.',
+    meaning: 'The quantity that is being minimised or maximised.',
     scale: 'either',
     values: ({ entries }) => entries.map(({ objective }) => objective),
   },

@@ -12,14 +12,24 @@ type Violation = NonNullable<Certificate['relaxed']>['violations'][number];
 
 const MOST_ROWS = 100;
 
-const nameOf = ({ name, constraint, row }: Row) =>
+const nameOf = ({ name, constraint, row }: Row | Violation) =>
   el('bdi', {}, name ?? `/constraints/${constraint}, row ${row}`);
 
 const rest = ({ length }: unknown[]) =>
   length > MOST_ROWS && hint(`${formatCount(length - MOST_ROWS)} more are in the result’s JSON.`);
 
 function conflictCard(conflict: Row[]): HTMLElement {
-  const items = conflict.slice(0, MOST_ROWS).map((row) => el('li', {}, nameOf(row)));
+  const items = conflict
+    .slice(0, MOST_ROWS)
+    .map((row) =>
+      el(
+        'li',
+        {},
+        nameOf(row),
+        ' ',
+        el('span', { className: 'hint' }, `${row.side} limit ${formatNumber(row.limit)}`),
+      ),
+    );
   const lead =
     conflict.length > 1
       ? `These ${counted(conflict.length, 'row')} cannot all hold. Loosen or remove one.`

@@ -20,6 +20,16 @@ const rowFields = {
   name: z.string().nullable().optional(),
 };
 
+const ConflictRow = named(
+  'ConflictRow',
+  z.object({
+    ...rowFields,
+    kind: z.enum(['row', 'bound']),
+    side: z.enum(['lower', 'upper']).describe('Which of its limits takes part.'),
+    limit: z.number(),
+  }),
+);
+
 const Relaxed = named(
   'Relaxed',
   z.object({
@@ -40,7 +50,7 @@ const Certificate = named(
   z.object({
     multipliers: z.array(Multipliers.nullable()).optional().describe('If infeasible: a Farkas proof.'),
     conflict: z
-      .array(named('ConflictRow', z.object(rowFields)))
+      .array(ConflictRow)
       .optional()
       .describe('A small set of linear rows that cannot hold together.'),
     relaxed: Relaxed.optional(),

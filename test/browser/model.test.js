@@ -76,7 +76,7 @@ test('shows a conflict and what has to give, from the gallery', async () => {
   const page = await open('model');
   await button(page, 'Explain a conflict').click();
   await button(page, 'Solve').click();
-  await textOf(region(page, 'Conflict')).toMatch(/protein\s+spending/);
+  await textOf(region(page, 'Conflict')).toMatch(/protein lower limit 90\s+spending upper limit 6.5/);
   await textOf(region(page, 'What has to give')).toMatch(/spending\s+1\.50769/);
   expect(await shownValues(page)).toMatchObject(near({ 'servings[0]': 8, 'servings[2]': 50 / 26 }));
 });

@@ -25,6 +25,7 @@ async function tour(options, check) {
     [`solves/${named.id}`]: page.getByRole('list', { name: 'Values' }),
     [`solves/${image.id}`]: page.getByLabel('Width in pixels'),
     [`compare?ids=${long.id},${named.id}`]: page.locator('canvas').first(),
+    model: button(page, 'Open as JSON'),
     editor: button(page, 'Check only'),
   };
   for (const [address, landmark] of Object.entries(stops)) {
