@@ -1,4 +1,5 @@
 // Which engines run, in which order and on which form. Later ones are worked out only if they are needed.
+import { withWorkspace } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import { hasObjective, needsMultipliers, rowCountOf, type Model } from '../model/model.js';
 import { dualProjection } from './engines/descent/dual-projection.js';
@@ -99,9 +100,15 @@ function* inOrder(
     return yield patient(descending());
   }
   const split = offer(splitting, hasFaces && model.caps.length === 0 ? base : smooth(), REASONS.splitting);
-  const beatsConic = (work: number) => work < (conic()?.work ?? Infinity);
-  if (split && (split.work < WORK_PER_CONIC_ENTRY * liftedSize(base) || beatsConic(split.work)))
-    yield { ...split, isWorthwhile: (work) => work < SPLITTING_GRACE * split.work || beatsConic(work) };
+  // Asked for in the middle of a run, whose workspace does not last, so the form is not kept.
+  const conicWork = once(() =>
+    withWorkspace(() => offer(interiorPoint, lifted(base, false), REASONS.conic)?.work ?? Infinity),
+  );
+  if (
+    split &&
+    (split.work < WORK_PER_CONIC_ENTRY * liftedSize(base) || split.work < (conic()?.work ?? Infinity))
+  )
+    yield { ...split, isWorthwhile: (work) => work < SPLITTING_GRACE * split.work || work < conicWork() };
   yield conic();
   yield split;
   yield descending();
