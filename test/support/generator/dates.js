@@ -7,8 +7,7 @@ const ORIGINS = [2024, 19_723, 1_700_000, 170_000_000];
 
 /** The plain intercept is x[intercept] + Σ factor·x[j] over `shifts`. */
 export class Dates {
-  /** Unless `mayRound`, data that cannot be shifted exactly is drawn again. */
-  constructor(random, intercept, units, mayRound) {
+  constructor(random, intercept, units) {
     const origin = random.pick(ORIGINS);
     const others = random.shuffled(range(units.length).filter((j) => j !== intercept));
     const multiples =
@@ -17,7 +16,7 @@ export class Dates {
       j: others[k],
       factor: (multiple * units[intercept]) / units[others[k]],
     }));
-    Object.assign(this, { intercept, shifts, mayRound, n: units.length, size: multiples.at(-1) });
+    Object.assign(this, { intercept, shifts, n: units.length, size: multiples.at(-1) });
   }
 
   /** x in the variables before the shift, without the rounding of the large products. */
@@ -34,7 +33,8 @@ export class Dates {
     return x.with(this.intercept, x[this.intercept] - sum(this.shifts.map(({ j, factor }) => factor * x[j])));
   }
 
-  entry(entry) {
+  /** Unless `mayRound`, data that cannot be shifted exactly is drawn again. */
+  entry(entry, mayRound = false) {
     if (entry.terms) return { ...entry, terms: entry.terms.map((term) => this.entry(term)) };
     const own = partOf(entry, range(this.n));
     const at = own.indexOf(this.intercept);
@@ -45,7 +45,7 @@ export class Dates {
       indices.map((column, k) => {
         const total = [row[k] ?? 0];
         const factor = this.shifts.find(({ j }) => j === column)?.factor ?? 0;
-        if (this.mayRound) total[0] += factor * row[at];
+        if (mayRound) total[0] += factor * row[at];
         else addExactly(total, factor, [row[at]]);
         return total[0];
       });

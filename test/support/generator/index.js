@@ -43,7 +43,11 @@ function drawCase(random, family, kind) {
   const scales = new Scales(random, {
     n,
     entries: [...draft.terms, ...draft.sets].map(({ entry }) => entry),
-    isDecimal: isWellDetermined && family !== 'nearest' && random.chance(0.5),
+    isDecimal:
+      isWellDetermined &&
+      family !== 'nearest' &&
+      !(kind === 'dates' && draft.sets.length > 0) &&
+      random.chance(0.5),
     isBasic: kind === 'basic',
     columnExponent: family === 'nearest' ? 10 : 30,
   });
@@ -62,9 +66,9 @@ function drawCase(random, family, kind) {
     nearestTo: hasManyMinimisers ? drawAnchor(draft, x, units, weights) : undefined,
   };
   const constant = random.chance(0.15) ? random.sign() * objectiveUnit * 10 ** random.integer(0, 9) : 0;
-  const dates = kind === 'dates' ? new Dates(random, draft.intercept, units, isWellDetermined) : null;
+  const dates = kind === 'dates' ? new Dates(random, draft.intercept, units) : null;
   const request = encode(
-    dates ? withDates(problem, dates, family === 'nearest' ? 0 : undefined) : problem,
+    dates ? withDates(problem, dates, family === 'nearest' ? 0 : undefined, isWellDetermined) : problem,
     random,
   );
   if (constant) request.objective.push({ type: 'quadratic', Q: [[0]], constant, indices: [0] });
@@ -103,14 +107,13 @@ function drawDraft(random, family, kind) {
   return draft;
 }
 
-/** The problem that is sent, where it has dates. */
-function withDates(problem, dates, anchor) {
+/** The problem that is sent, where it has dates. Sets stay exact, since one may have no interior to spare. */
+function withDates(problem, dates, anchor, mayRound) {
   const { objective, constraints, start } = problem;
-  const shift = (entry) => dates.entry(entry);
   return {
     ...problem,
-    objective: objective.map(shift),
-    constraints: constraints.map(shift),
+    objective: objective.map((term) => dates.entry(term, mayRound && term.type !== 'negative-log-det')),
+    constraints: constraints.map((set) => dates.entry(set)),
     start: start && dates.shifted(start),
     nearestTo: anchor,
   };

@@ -46,7 +46,8 @@ export class Scales {
     this.objectiveFactor = isRaw && random.chance(0.3) ? random.uniform(0.5, 2) : 1;
     // It has few digits where weights that are no powers of 2 have to stay exact.
     if (!isBasic) this.objectiveFactor = Math.round(1024 * this.objectiveFactor) / 1024;
-    this.boost = !isBasic && isRaw && random.chance(0.3) ? 16 ** random.integer(1, 3) : 1;
+    // A stretch magnifies rounding by its square.
+    this.boost = !isBasic && isRaw && random.chance(0.3) ? 16 ** random.integer(1, isDecimal ? 1 : 3) : 1;
     this.rowExponent = maybe(0.5, random.pick([10, EXPONENT]));
     this.columnExponent = maybe(0.4, random.pick([6, columnExponent]));
     const rigid = new Set(
