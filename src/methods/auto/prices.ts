@@ -1,20 +1,29 @@
 // Shares a model's multipliers out among the constraints that its parts came from.
 import type { Vec } from '../../linalg/types.js';
-import { dot } from '../../linalg/vector.js';
+import { dot, norm } from '../../linalg/vector.js';
 import { copyOf, vector } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import type { Assessment } from '../model/assess.js';
 import { forEachBound, type Duals, type Model } from '../model/model.js';
-import { isPressed, Sizes } from '../model/sizes.js';
+import { Sizes } from '../model/sizes.js';
 import { CANCELLED } from '../tolerances.js';
 import type { Multipliers } from '../types.js';
 
+/** A barrier leaves x just inside its bounds. There a slope goes to the bound unless it is this share of its terms. */
+const NOISE = 1e-6;
+
 export function multipliersByConstraint(at: Assessment, constraints: Constraint[]): Multipliers[] {
-  const sizes = once(() => new Sizes(at));
+  const { model, point } = at;
+  const noiseAt = once(() => {
+    const { gradient, curvature } = new Sizes(at);
+    const extent = norm(point.x, curvature);
+    return (j: number) => NOISE * (gradient[j] + Math.sqrt(curvature[j]) * extent);
+  });
   const pushOn = (j: number) => {
     const slope = leastSlope(at, j);
-    return isPressed(at, sizes, j, slope) ? -slope : 0;
+    const bound = slope > 0 ? model.lower[j] : model.upper[j];
+    return point.x[j] === bound || (Number.isFinite(bound) && Math.abs(slope) > noiseAt()(j)) ? -slope : 0;
   };
   return shareOut(at.model, at.duals ?? { multipliers: [], contacts: [] }, pushOn, constraints);
 }

@@ -72,6 +72,19 @@ export class Sizes {
     return (this.known.typical ??= this.measureTypical());
   }
 
+  /** The least that the objective's curvature gives to any variable of the size that the rows suggest; else 0. */
+  get leastCurved(): number {
+    const { model, point } = this.at;
+    const units = new Units(model.dimension, dualParts(model));
+    const extent = units.extent(point.x);
+    const least = this.curvature.reduce(
+      (least, curvature, j) =>
+        Math.min(least, units.isUsed[j] * curvature * (extent * units.variable[j]) ** 2 || Infinity),
+      Infinity,
+    );
+    return least < Infinity ? least : 0;
+  }
+
   /** Carries what is known over to a preserved copy of the assessment. */
   preserve(): (at: Assessment) => Sizes {
     const known = Object.fromEntries(Object.entries(this.known).map(([name, size]) => [name, size.slice()]));

@@ -53,6 +53,12 @@ export class Evidence {
     // Rounding takes a pass over the data to measure, so it waits until it may matter.
     this.hidesSlope = (model.linear !== null || this.at.duals !== null) && this.isDrowned();
     this.weigh(this.allowedWith(0));
+    // Squares of variables that rows tie to the data are 0 at the origin, which then gives no scale.
+    const { accuracy } = this;
+    if (this.error > this.allowed && accuracy.scale === 0 && accuracy.infimum > -Infinity && this.at.duals) {
+      accuracy.scale = this.sizes.leastCurved;
+      this.weigh(this.allowedWith(0));
+    }
     if (this.error > this.allowed && !this.hidesSlope) this.weigh(this.allowedWith(this.magnitude));
   }
 

@@ -65,7 +65,11 @@ export class Judge {
       return conflict && (() => conflict);
     }
     if (proposal.kind === 'ray') {
-      const ray = proveRay(form.model, proposal.ray);
+      // A loss knows its own slope far out more exactly than its cones do.
+      const { unlifted } = form;
+      const model =
+        unlifted && unlifted.penalties.length + unlifted.caps.length === 0 ? unlifted : form.model;
+      const ray = proveRay(model, proposal.ray.subarray(0, model.dimension));
       const kept = ray && form.leave(ray).slice();
       return kept && (() => ({ outcome: 'ray', ray: kept }));
     }
