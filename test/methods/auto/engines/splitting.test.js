@@ -148,6 +148,18 @@ describe('the splitting engine', () => {
     expect(ray[1] / ray[0]).toBeCloseTo(-1, 6);
   });
 
+  it('yields to the interior-point method on an image with few known pixels', () => {
+    const indices = noise(4, 900).flatMap((value, p) => (value > 0.9 ? [p] : []));
+    const known = noise(5, indices.length);
+    const objective = [{ type: 'total-variation', shape: [30, 30] }];
+    const constraints = [{ type: 'box', lower: known, upper: known, indices }];
+    const result = run({ objective, constraints, stop: { tolerance: 1e-7 } });
+    expect(result.plan.steps).toEqual(['splitting', 'interior-point']);
+    expect(result.outcome).toBe('optimal');
+    // Clipping to the known values' range never adds variation.
+    expect(Math.max(...result.x)).toBeCloseTo(Math.max(...known), 5);
+  });
+
   it('is what the default method runs for a large completion', () => {
     const matrix = lowRank(60, 1);
     const indices = noise(9, 3600).flatMap((value, p) => (value > 0 ? [p] : []));
