@@ -11,6 +11,9 @@ import { Frame, plain } from './frame.js';
 import { semidefiniteFace } from './semidefinite.js';
 import { clipToUnit, dividedDifference, holdSum } from './spectrum.js';
 
+/** Multiplications in a projection, for each entry and singular value. */
+const PROJECTION_WORK = 5;
+
 /** The height×width matrices whose singular values sum to at most `radius`. */
 export function nuclearBody(height: number, width: number, radius: number): Body {
   const k = Math.min(height, width);
@@ -33,6 +36,7 @@ export function nuclearBody(height: number, width: number, radius: number): Body
       if (isInside(point)) out.set(point);
       else frame.compose(kept, out);
     },
+    projectionWork: PROJECTION_WORK * k * height * width,
     linearise(point, diagonal) {
       isLinearisedInside = isInside(point);
       if (isLinearisedInside) diagonal.fill(1);

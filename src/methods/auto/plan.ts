@@ -18,8 +18,10 @@ const FEW_ROWS = 2;
 const AFFORDABLE_WORK = 6e10;
 /** Splitting goes first without a look at the conic form if it takes less than this for each entry of that. */
 const WORK_PER_CONIC_ENTRY = 1e4;
-/** Splitting may take this multiple of its estimate, and beyond that what the interior-point method would. */
-const SPLITTING_GRACE = 3;
+/** Splitting may take these multiples of its estimate; over the interior-point method, also what that would take. */
+const SPLITTING_GRACE = { overConic: 3, overDescent: 10 };
+/** The work from which a projection outweighs all else in a step: that of a matrix of about 50 × 50. */
+const COSTLY_PROJECTION = 2.5e5;
 
 export interface Attempt extends Estimate {
   engine: Engine;
@@ -93,6 +95,8 @@ function* inOrder(
   if (hasFaces && (needsMultipliers(model) || !isSmooth)) yield offer(direct, base, REASONS.direct);
   yield dual;
   if (isSmooth) {
+    const split = !needsFaces && suitsSplitting(model) ? offer(splitting, base, REASONS.splitting) : null;
+    if (split) yield { ...split, isWorthwhile: (work) => work < SPLITTING_GRACE.overDescent * split.work };
     if (suitsBarrier(model) && (conic()?.work ?? Infinity) <= AFFORDABLE_WORK) yield conic();
     yield descending();
     yield conic();
@@ -108,11 +112,22 @@ function* inOrder(
     split &&
     (split.work < WORK_PER_CONIC_ENTRY * liftedSize(base) || split.work < (conic()?.work ?? Infinity))
   )
-    yield { ...split, isWorthwhile: (work) => work < SPLITTING_GRACE * split.work || work < conicWork() };
+    yield {
+      ...split,
+      isWorthwhile: (work) => work < SPLITTING_GRACE.overConic * split.work || work < conicWork(),
+    };
   yield conic();
   yield split;
   yield descending();
   yield patient(descending());
+}
+
+/** A fit within a large matrix set takes fewer decompositions by splitting than Newton's products cost. */
+function suitsSplitting({ losses, quadratics, images }: Model): boolean {
+  const isCostly = images.some(
+    ({ A, body }) => A.selection && (body.projectionWork ?? 0) >= COSTLY_PROJECTION,
+  );
+  return isCostly && losses.length + quadratics.length > 0;
 }
 
 /** Many rows, or cones seen through a matrix, slow the method of multipliers but not a barrier. */

@@ -160,6 +160,21 @@ describe('the splitting engine', () => {
     expect(Math.max(...result.x)).toBeCloseTo(Math.max(...known), 5);
   });
 
+  it('is what the default method runs for a large semidefinite fit within bounds', () => {
+    // The bound holds the diagonal at 1, and the other entries then fall until the matrix is singular.
+    const size = 50;
+    const matrix = (diagonal, other) => list(size * size, (p) => (p % (size + 1) ? other : diagonal));
+    const result = run({
+      objective: [{ type: 'least-squares', b: matrix(3, -1) }],
+      constraints: [
+        { type: 'psd', size },
+        { type: 'box', upper: 1 },
+      ],
+    });
+    expect(result.plan.steps).toEqual(['splitting']);
+    expectClose(result.x, matrix(1, -1 / (size - 1)), 1e-5);
+  });
+
   it('is what the default method runs for a large completion', () => {
     const matrix = lowRank(60, 1);
     const indices = noise(9, 3600).flatMap((value, p) => (value > 0 ? [p] : []));
