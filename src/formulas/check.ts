@@ -21,7 +21,7 @@ import type { Declaration, Statement } from './read.js';
 import { Scope } from './scope.js';
 import { parseFormula } from './syntax/parse.js';
 import type { Node, Relation } from './syntax/tree.js';
-import type { ModelData, VariableLayout } from './types.js';
+import type { ModelData, ModelSource, VariableLayout } from './types.js';
 
 /** Its sides have one shape. */
 export interface Comparison {
@@ -51,6 +51,14 @@ const CHARACTER_COST = 25;
 export function dataValue(data: ModelData): Expression {
   if (typeof data === 'number') return scalar(data);
   return data instanceof Float64Array ? constant([data.length], data) : matrixConstant(data);
+}
+
+export function namedData({ data, masks }: ModelSource): [string, Expression][] {
+  const isMask = new Set(masks);
+  return Object.entries(data).map(([name, own]) => [
+    name,
+    Object.assign(dataValue(own), { isMask: isMask.has(name) }),
+  ]);
 }
 
 /** Runs a step on a formula. A fault goes to the report, and gives undefined. */
@@ -86,8 +94,11 @@ export function checkModel(
   });
   if (variables.includes(undefined)) report.throwIfInvalid();
   const names = new Map(variables.map((variable) => [variable!.name, variable!.value]));
-  for (const [name, data] of Object.entries(statement.source.data)) {
-    names.set(name, Object.assign(dataValue(data), { columnNames: columnNames.get(data as never) }));
+  for (const [name, value] of namedData(statement.source)) {
+    names.set(
+      name,
+      Object.assign(value, { columnNames: columnNames.get(statement.source.data[name] as never) }),
+    );
   }
   function check<T>(
     formula: Formula,

@@ -1,7 +1,7 @@
 // Works out the value of a syntax tree. With constants for the variables, that is the formula's number.
 import { hint } from '../problem/report.js';
 import { type Expression, scalar, sizeOf, transpose } from './algebra/expression.js';
-import { type Subscript, subscript } from './algebra/indexing.js';
+import { looksLikeMask, type Subscript, subscript } from './algebra/indexing.js';
 import { type Formula, FormulaError, refuse } from './errors.js';
 import { Call, type FormulaFunction, toExpression, toInteger, type Value } from './functions/definition.js';
 import { mask, OPERATIONS, scaled, times, traceOfProduct } from './operators.js';
@@ -11,8 +11,8 @@ import type { Argument, Node, Slice, Span, Trailer } from './syntax/tree.js';
 const BUILT_IN_VALUES = new Map<string, Value>([
   ['None', null],
   ['newaxis', null],
-  ['True', scalar(1)],
-  ['False', scalar(0)],
+  ['True', { ...scalar(1), isMask: true }],
+  ['False', { ...scalar(0), isMask: true }],
   ['inf', scalar(Infinity)],
   ['pi', scalar(Math.PI)],
 ]);
@@ -146,7 +146,13 @@ export class Interpreter {
     const x = this.at(span, () => toExpression(value));
     if (trailer.kind === 'subscript') {
       const items = trailer.items.map((item) => this.subscriptOf(item));
-      return this.at(span, () => subscript(x, items));
+      return this.at(span, () => {
+        if (items.some((item) => looksLikeMask(item, x)))
+          this.scope.warn(
+            'picks only the entries 0 and 1; if the index is a mask, compare it, as in x[m == 1]',
+          );
+        return subscript(x, items);
+      });
     }
     const { name, args } = trailer;
     if (args) {

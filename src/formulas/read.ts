@@ -62,6 +62,7 @@ export function readModel(reader: Reader, json: JsonObject): Statement {
   const source = {
     variables: json.variables,
     data,
+    masks: Object.keys(data).filter((name) => isBoolean((json.data as JsonObject)[name])),
     ...(objective && { [senses[0]]: objective.text }),
     subjectTo,
     nearestTo,
@@ -131,6 +132,14 @@ export function readNamedData(
   return Object.fromEntries(read);
 }
 
+/** True or false, or a vector or matrix of nothing else. */
+function isBoolean(json: unknown, axes = 2): boolean {
+  if (!Array.isArray(json)) return typeof json === 'boolean';
+  return axes > 0 && json.length > 0 && json.every((item) => isBoolean(item, axes - 1));
+}
+
+const asNumbers = (json: unknown): unknown => (Array.isArray(json) ? json.map(asNumbers) : Number(json));
+
 /** A number or a plain list may hold infinities, for limits that are open. */
 function readLimitOrData(reader: Reader, json: unknown, pointer: string): ModelData | undefined {
   const isInfinite = (value: unknown) => value === Infinity || value === -Infinity;
@@ -147,7 +156,7 @@ function readLimitOrData(reader: Reader, json: unknown, pointer: string): ModelD
 }
 
 function readData(reader: Reader, json: unknown, pointer: string): ModelData | undefined {
-  if (typeof json === 'boolean') return Number(json);
+  if (isBoolean(json)) return readData(reader, asNumbers(json), pointer);
   if (isList(json) && json.length === 0) return reader.report.error(pointer, 'must have at least one entry');
   if (isMatrix(reader, json)) return readMatrix(reader, json, pointer);
   const value = readVector(reader, json, pointer, { kind: 'vector', broadcasts: true });

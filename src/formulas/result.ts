@@ -6,7 +6,7 @@ import { InvalidProblem } from '../problem/errors.js';
 import { DEFAULT_LIMITS } from '../problem/limits.js';
 import { constant, sizeOf } from './algebra/expression.js';
 import { nameCertificate } from './certificate.js';
-import { dataValue } from './check.js';
+import { namedData } from './check.js';
 import { FormulaError } from './errors.js';
 import type { FormulaFunction } from './functions/definition.js';
 import { Interpreter } from './interpret.js';
@@ -80,7 +80,7 @@ function nameResult(model: ModelRecord, functions: Functions, solved: SolveResul
 function formulaValue({ source, variables }: ModelRecord, functions: Functions, x: Vec): number | null {
   const text = (source!.minimize ?? source!.maximize)!;
   const names = new Map([
-    ...Object.entries(source!.data).map(([name, data]) => [name, dataValue(data)] as const),
+    ...namedData(source!),
     ...variables.map(
       (variable) => [variable.name, constant(variable.shape, entriesOf(variable, x))] as const,
     ),

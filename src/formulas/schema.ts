@@ -21,6 +21,7 @@ export function modelSchemas(
   forms: string[],
 ): Record<string, JsonSchema> {
   const ref = (name: string) => ({ $ref: base + name });
+  const boolean = { type: 'boolean' };
   const number = { type: 'number' };
   const named = (description: string) => ({ ...byName(ref('ModelData')), description });
   return {
@@ -64,8 +65,17 @@ export function modelSchemas(
       additionalProperties: false,
     },
     ModelData: {
-      description: 'A number, a vector or a matrix.',
-      anyOf: [number, list(number), list(list(number)), ...forms.map(ref)],
+      description:
+        'A number, a vector or a matrix. One of true and false counts as 1 and 0, and indexes as a mask.',
+      anyOf: [
+        number,
+        list(number),
+        list(list(number)),
+        boolean,
+        list(boolean),
+        list(list(boolean)),
+        ...forms.map(ref),
+      ],
     },
   };
 }

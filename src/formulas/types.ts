@@ -48,6 +48,8 @@ export type ModelData = number | Vec | MatrixData;
 export interface ModelSource {
   variables: Record<string, unknown>;
   data: Record<string, ModelData>;
+  /** The data that was given as true and false. */
+  masks?: string[];
   minimize?: string;
   maximize?: string;
   subjectTo?: string[] | Record<string, string>;

@@ -12,11 +12,14 @@ export function problemToJson(problem: Problem): Record<string, unknown> {
   const { model, start, relax, method, stop, label, priority } = problem;
   if (!model?.source || Object.values(model.source.data).some(hasInfinity))
     return catalogProblemToJson(problem);
-  const { data, nearestTo, ...formulas } = model.source;
+  const { data, masks = [], nearestTo, ...formulas } = model.source;
   return fieldsToJson({
     model: fieldsToJson({
       ...formulas,
-      data: fieldsToJson(data),
+      data: {
+        ...fieldsToJson(data),
+        ...Object.fromEntries(masks.map((name) => [name, maskToJson(data[name])])),
+      },
       nearestTo: nearestTo && fieldsToJson(nearestTo),
     }),
     start: start && valuesByName(model.variables, start),
@@ -26,6 +29,13 @@ export function problemToJson(problem: Problem): Record<string, unknown> {
     label,
     priority,
   });
+}
+
+function maskToJson(mask: ModelData): unknown {
+  if (typeof mask === 'number') return mask !== 0;
+  if (mask instanceof Float64Array) return Array.from(mask, Boolean);
+  const { rows, cols, values } = mask;
+  return Array.from({ length: rows }, (_, i) => maskToJson(values.subarray(i * cols, (i + 1) * cols)));
 }
 
 /** JSON has no way to write it. */

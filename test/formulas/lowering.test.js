@@ -139,7 +139,12 @@ test('infinite data is an open limit, and is refused anywhere else', () => {
 
 test('a checked model is written back as a model', () => {
   const request = {
-    model: { variables, data, minimize: 'norm(A @ x - b)', nearestTo: { x: 1 } },
+    model: {
+      variables,
+      data: { ...data, K: [[true], [false]] },
+      minimize: 'norm(A @ x - b)',
+      nearestTo: { x: 1 },
+    },
     start: { x: [1, 2, 3] },
   };
   expect(problemToJson(parseProblem(request).problem)).toMatchObject(request);
@@ -172,6 +177,13 @@ test('warnings name what goes unused, and a column that meets a vector', () => {
     'no formula uses the data lma',
     'no term or set mentions the variable idle',
   ]);
+});
+
+test('an index of zeros and ones gives a warning', () => {
+  const { warnings } = parseProblem({
+    model: { variables, data: { m: [1, 0, 1] }, minimize: 'sum_squares(x[m]) + norm(x)' },
+  });
+  expect(warnings).toEqual([expect.stringMatching(/`x\[m\]` picks only the entries 0 and 1/)]);
 });
 
 test('a plugin adds a function', () => {

@@ -10,6 +10,7 @@ const data = {
   ],
   C: { format: 'coo', rows: 2, cols: 3, row: [0, 1], col: [2, 0], values: [7, -1] },
   k: [2, 0],
+  m: [true, false, true],
   σ: 2,
 };
 
@@ -50,6 +51,14 @@ const CASES = [
   ['v[::-1]', [3, 2, 1]],
   ['v[1:100]', [2, 3]],
   ['v[k]', [3, 1]],
+  ['v[m]', [1, 3]],
+  [
+    'M[:, m] * sum(m)',
+    [
+      [2, 6],
+      [8, 12],
+    ],
+  ],
   ['M[:, 1]', [2, 5]],
   ['M[1, k]', [6, 4]],
   ['M[[0, 1], k]', [3, 4]],
@@ -67,7 +76,7 @@ const CASES = [
       [2, 20],
     ],
   ],
-  ['M[[[False, True, False], [True, False, False]] == 1]', [2, 4]],
+  ['M[[[False, True, False], [True, False, False]]]', [2, 4]],
   ['np.sum(M, axis=0)', [5, 7, 9]],
   ['M.mean(axis=-1, keepdims=True)', [[2], [5]]],
   [

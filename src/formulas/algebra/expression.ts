@@ -13,7 +13,7 @@ export interface Expression extends Form {
   readonly shape: Shape;
   /** A sparse constant. Its `offset` is made on first use, which products and transposes avoid. */
   readonly sparse?: SparseData;
-  /** The result of comparing constants, which indexes as a mask. */
+  /** True and false, as comparing constants gives. It indexes as a mask. */
   readonly isMask?: boolean;
   /** From a dataset. */
   readonly columnNames?: string[];

@@ -25,6 +25,13 @@ export type Subscript = Expression | Range | null;
 
 const isArray = (item: Subscript): item is Expression => item !== null && 'shape' in item;
 
+/** Zeros and ones, with an entry for each of the value's, which count as positions. */
+export function looksLikeMask(item: Subscript, { shape }: Expression): boolean {
+  if (!isArray(item) || item.isMask || item.linear || item.shape[0] !== shape[0] || shape[0] <= 2)
+    return false;
+  return item.offset.every((entry) => entry === 0 || entry === 1);
+}
+
 export function subscript(value: Expression, given: Subscript[]): Expression {
   const [only] = given;
   if (given.length === 1 && isArray(only) && only.isMask && sameShape(only.shape, value.shape)) {

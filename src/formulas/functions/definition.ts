@@ -42,7 +42,10 @@ export function toExpression(value: Value): Expression {
     const shapes = `${showShape(items[0].shape)} and ${showShape(other.shape)}`;
     refuse(`the entries of a list must have one shape, not ${shapes}; hstack joins different lengths`);
   }
-  return shaped([items.length, ...items[0].shape], stack(items));
+  return {
+    ...shaped([items.length, ...items[0].shape], stack(items)),
+    isMask: items.every(({ isMask }) => isMask),
+  };
 }
 
 export function toNumber(value: Value, what: string): number {
