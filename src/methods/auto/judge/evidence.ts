@@ -117,11 +117,9 @@ export class Evidence {
     if (rounding > Math.abs(posed.objective) && rounding > ZERO_SHARE * this.terms) return true;
     // Rounding x by ε moves a curved term's slopes by ε·H·x.
     const isCurved = at.model.losses.length + at.model.quadratics.length > 0;
-    if (!posed.model.linear || !isCurved) return false;
-    return (
-      ROUNDING * norm(at.point.x, sizes.curvature) ** 2 >
-      ZERO_SHARE * Math.max(Math.abs(posed.objective), sizes.linear)
-    );
+    const blur = isCurved ? (ROUNDING * norm(at.point.x, sizes.curvature) ** 2) / ZERO_SHARE : 0;
+    if (blur <= Math.abs(posed.objective)) return false;
+    return blur > (posed.model.linear ? sizes.linear : this.accuracy.scale || sizes.leastCurved);
   }
 
   /** What cancels at a minimum of 0. A quadratic's terms can be huge along a ray, so a linear term stands alone. */
