@@ -1,9 +1,10 @@
 // The kernels against NumPy and SciPy on one thread. After a build: node bench/kernels.mjs [part of a name]
-import { spawnSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { addGram, cholesky } from '../dist/src/linalg/dense.js';
 import { kernels } from '../dist/src/linalg/kernels/index.js';
 import { matrixFrom } from '../dist/src/linalg/matrix.js';
+import { eigen, multiply, svd } from '../dist/src/linalg/square.js';
 import { copyOf, vector, withSpareCore, withWorkspace } from '../dist/src/linalg/workspace.js';
 
 // prettier-ignore
@@ -16,7 +17,17 @@ const CASES = [
   { name: 'Gram matrix, 2000×1000', kind: 'gram', rows: 2000, cols: 1000 },
   { name: 'Cholesky, 300×300', kind: 'cholesky', rows: 300, cols: 300 },
   { name: 'Cholesky, 2000×2000', kind: 'cholesky', rows: 2000, cols: 2000 },
+  { name: 'Matrix product, 500×500', kind: 'product', rows: 500, cols: 500 },
+  { name: 'Eigendecomposition, 200×200', kind: 'eigen', rows: 200, cols: 200 },
+  { name: 'Eigendecomposition, 1200×1200', kind: 'eigen', rows: 1200, cols: 1200 },
+  { name: 'Singular value decomposition, 200×200', kind: 'svd', rows: 200, cols: 200 },
 ];
+
+const SQUARE = {
+  product: (n, a, _, out) => multiply('AB', n, n, n, a, a, out),
+  eigen,
+  svd: (n, ...arrays) => svd(n, n, ...arrays),
+};
 
 let seed = 1;
 const uniform = () => (seed = (seed * 48271) % 2147483647) / 2147483647;
@@ -44,6 +55,15 @@ function prepare(spec) {
     const factor = vector(cols * cols);
     return () => (factor.set(data.values), cholesky(factor, cols));
   }
+  if (kind in SQUARE) {
+    const [a, values, left, right] = [
+      copyOf(data.values),
+      vector(cols),
+      vector(cols ** 2),
+      vector(cols ** 2),
+    ];
+    return () => SQUARE[kind](cols, a, values, left, right);
+  }
   const A = matrixFrom(data);
   const out = vector(kind === 'gram' ? cols * cols : cols);
   if (kind === 'gram') return () => addGram(A.dense.data, null, null, out.fill(0));
@@ -68,13 +88,16 @@ function leastTime(run, seconds) {
 function peerTime(spec, seconds, python) {
   const script = fileURLToPath(new URL('kernels.py', import.meta.url));
   const env = { ...process.env, OPENBLAS_NUM_THREADS: '1', OMP_NUM_THREADS: '1' };
+  // These would hold OpenBLAS to the kernels of an older processor.
+  delete env.OPENBLAS_CORETYPE;
+  delete env.OPENBLAS_L2_SIZE;
   const { status, stdout } = spawnSync(python, [script, JSON.stringify({ ...spec, seconds })], { env });
   return status === 0 ? Number(stdout) : null;
 }
 
 /**
  * A row per case, each time being the least over `seconds` of repeats. For the squared loss the peer takes
- * only its two products. `peerSeconds` and `ratio` (ours over theirs) are null where the peer is absent.
+ * only its two products. `peerSeconds` and `ratio` (ours over theirs) are null where the peer is absent, or `python` is null.
  */
 export function measureKernels({ seconds = 0.5, only = '', python = 'python3' } = {}) {
   return CASES.filter(({ name }) => name.includes(only)).map((spec) => {
@@ -87,7 +110,7 @@ export function measureKernels({ seconds = 0.5, only = '', python = 'python3' } 
         ),
       );
     });
-    const peerSeconds = peerTime(spec, seconds, python);
+    const peerSeconds = python && peerTime(spec, seconds, python);
     const ratio = peerSeconds && oneThread / peerSeconds;
     return {
       name: spec.name,
@@ -98,6 +121,14 @@ export function measureKernels({ seconds = 0.5, only = '', python = 'python3' } 
       ratio,
     };
   });
+}
+
+/** `measureKernels` on the WebAssembly kernel, in a process of its own and with no peer. */
+export function measureWasmKernels(options) {
+  const script = `import { measureKernels } from ${JSON.stringify(import.meta.url)};
+    console.log(JSON.stringify(measureKernels(${JSON.stringify({ ...options, python: null })})));`;
+  const env = { ...process.env, NEARPOINT_KERNEL: 'wasm' };
+  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], { env }));
 }
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {

@@ -36,6 +36,14 @@ def prepare(kind, rows, cols, loss=None, perRow=None, **_):
         return gradient(A, loss)
     if kind == "gram":
         return lambda: A.T @ A
+    if kind == "product":
+        B = A.copy()
+        return lambda: A @ B
+    if kind == "eigen":
+        symmetric = (A + A.T) / 2
+        return lambda: np.linalg.eigh(symmetric)
+    if kind == "svd":
+        return lambda: np.linalg.svd(A)
     from scipy.linalg.lapack import dpotrf
 
     definite = np.asfortranarray(A + cols * np.eye(cols))
