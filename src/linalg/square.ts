@@ -11,4 +11,4 @@ export {
 } from './square/triangular.js';
 export { eigen, eigenAbove, eigenvalues, smallestEigenvalue } from './square/eigen.js';
 export { svd, svdAbove } from './square/svd.js';
-export { addTraces, MAX_TRACE_LINES, type SparseSymmetrics } from './square/traces.js';
+export { countLines, MAX_TRACE_LINES, tracesInto, type SparseSymmetrics } from './square/traces.js';

@@ -87,8 +87,10 @@ describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { sq
     const out = new Float64Array(count * count).fill(1);
     withSpareCore(
       () => true,
-      () => square.addTraces(F, list, Z, W, addresses, out),
+      () => square.tracesInto(F, list, addresses, out)(Z, W),
     );
+    expect(() => square.tracesInto(F, list, addresses, out.subarray(1))).toThrow(RangeError);
+    expect(() => square.tracesInto({ ...F, mostLines: 0 }, list, addresses, out)).toThrow(RangeError);
     const sandwiches = dense.map((f) => times(n, n, n, W, times(n, n, n, f, Z)));
     const trace = (q, p) => total(n * n, (at) => sandwiches[p][at] * dense[q][at]);
     expectClose(

@@ -61,7 +61,7 @@ export interface SquareKernels {
   solveSecular(k: number, floor: number, lists: Vec, stride: number, vectors: Vec): void;
   /** Both triangles become share·lower + (1 − share)·upper. With a share of 1, the upper one is not read. */
   symmetrise(n: number, a: Vec, share: number): void;
-  /** `addTraces` of ../square/traces.ts, for list[from..to). */
+  /** `tracesInto` of ../square/traces.ts, for list[from..to). */
   // prettier-ignore
   addTraces(
     F: SparseSymmetrics, Z: Vec, W: Vec, addresses: Int32Array, out: Vec, list: Int32Array, from: number, to: number,

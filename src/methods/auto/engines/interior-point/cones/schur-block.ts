@@ -1,5 +1,11 @@
 import { checkInterrupt } from '../../../../../linalg/interrupt.js';
-import { addTraces, MAX_TRACE_LINES, multiply, type SparseSymmetrics } from '../../../../../linalg/square.js';
+import {
+  countLines,
+  MAX_TRACE_LINES,
+  multiply,
+  tracesInto,
+  type SparseSymmetrics,
+} from '../../../../../linalg/square.js';
 import type { SparseData, Vec } from '../../../../../linalg/types.js';
 import { indexVector, resident, vector } from '../../../../../linalg/workspace.js';
 import type { Block } from './semidefinite.js';
@@ -35,6 +41,7 @@ export class SchurBlock {
   /** The lower triangle of each Fp, with its diagonal halved. */
   private readonly matrices: SparseSymmetrics;
   private readonly thinRows: Int32Array;
+  private addThinRows: ((Z: Vec, inverse: Vec) => void) | null = null;
   private readonly wholeRows: number[] = [];
 
   /** `counts` has an entry for each variable, and is left as zeros. */
@@ -81,10 +88,11 @@ export class SchurBlock {
     this.thinRows = resident(Int32Array.from(thin));
   }
 
-  /** Adds the entry of variables[p] and variables[q], for q <= p, at out[addresses[p·(p + 1)/2 + q]]. */
+  /** Adds the entry of variables[p] and variables[q], for q <= p, at out[addresses[p·(p + 1)/2 + q]], the same at each call. */
   addTo(out: Vec, addresses: Int32Array, scratch: SchurScratch): void {
     const { row } = scratch;
-    addTraces(this.matrices, this.thinRows, this.block.Z, this.block.inverse, addresses, out);
+    this.addThinRows ??= tracesInto(this.matrices, this.thinRows, addresses, out);
+    this.addThinRows(this.block.Z, this.block.inverse);
     const rowsBetweenChecks = Math.ceil((WORK_BETWEEN_CHECKS * this.wholeRows.length) / this.cost);
     this.wholeRows.forEach((p, k) => {
       if ((k + 1) % rowsBetweenChecks === 0) checkInterrupt();
@@ -120,18 +128,6 @@ export class SchurBlock {
       row[q] = total;
     }
   }
-}
-
-/** How many rows of Fp are not zero. */
-function countLines({ starts, is, js }: SparseSymmetrics, p: number, seenBy: Int32Array): number {
-  let lines = 0;
-  for (let e = starts[p]; e < starts[p + 1]; e++) {
-    if (seenBy[is[e]] !== p) lines++;
-    seenBy[is[e]] = p;
-    if (seenBy[js[e]] !== p) lines++;
-    seenBy[js[e]] = p;
-  }
-  return lines;
 }
 
 function copyLines(n: number, from: Vec, lines: number[], out: Vec): void {
