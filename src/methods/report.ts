@@ -4,7 +4,7 @@ import { vector } from '../linalg/workspace.js';
 import { assess, type Assessment } from './model/assess.js';
 import { provenGap } from './auto/judge/gap.js';
 import { needsMultipliers } from './model/model.js';
-import { violationOf, type Violation } from './model/violation.js';
+import { largestViolation, violationOf, type Violation } from './model/violation.js';
 import type { Run } from './run.js';
 import type { Setting } from './setting.js';
 import { feasibilityAt } from './tolerances.js';
@@ -39,7 +39,7 @@ export function measure(setting: Setting, run: Run, answer: Ending): Measures {
   const away = original.anchor && distance(x, original.anchor, original.metric);
   const measures: Measures = {
     ...NO_POINT,
-    x: x.map((value) => value + 0),
+    x: withoutNegativeZeros(x),
     distance: finite(away),
     distanceLowerBound:
       away === null
@@ -53,15 +53,21 @@ export function measure(setting: Setting, run: Run, answer: Ending): Measures {
     measures.gap = finite(
       Math.max(0, minimumBound === undefined ? provenGap(at) : at.objective - minimumBound),
     );
-    const violation = violationOf(at);
-    measures.infeasibility = finite(violation.absolute);
-    if (outcome !== 'optimal' && violation.relative > feasibilityAt(run.stop.tolerance))
+    const violation = outcome === 'optimal' ? null : violationOf(at);
+    measures.infeasibility = finite(violation?.absolute ?? largestViolation(at));
+    if (violation && violation.relative > feasibilityAt(run.stop.tolerance))
       run.warnings.push(violationWarning(violation.worst!));
     measures.residual = finite(answer.residual ?? residualOf(setting, at));
     return true;
   });
   if (!isComplete) run.warnings.push(UNMEASURED);
   return measures;
+}
+
+function withoutNegativeZeros(x: Vec): Vec {
+  const copy = new Float64Array(x.length);
+  for (let j = 0; j < x.length; j++) copy[j] = x[j] + 0;
+  return copy;
 }
 
 function violationWarning({ source, row, amount }: NonNullable<Violation['worst']>): string {
@@ -84,7 +90,7 @@ function residualOf({ model, problem, directProjection }: Setting, at: Assessmen
   [...model.rows, ...model.images].forEach(
     ({ A }, k) => at.duals && A.addTransposeTimes(at.duals.multipliers[k], moved, -1),
   );
-  moved.forEach((partial, j) => (moved[j] = x[j] - partial / (weights ? weights[j] : 1)));
+  for (let j = 0; j < x.length; j++) moved[j] = x[j] - moved[j] / (weights ? weights[j] : 1);
   directProjection(moved, moved);
   return distance(x, moved, weights);
 }

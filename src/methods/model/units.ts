@@ -43,17 +43,16 @@ export class Units {
       for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
       part.A.addColumnSquares(row, columnSums);
     });
-    let [total, used, least, most] = [0, 0, Infinity, 0];
-    columnSums.forEach((columnSum, j) => {
-      if (!(columnSum > 0)) return;
-      total += columnSum * squares[j];
+    let total = 0;
+    let used = 0;
+    for (let j = 0; j < squares.length; j++) {
+      if (!(columnSums[j] > 0)) continue;
+      total += columnSums[j] * squares[j];
       used++;
       this.isUsed[j] = 1;
-      least = Math.min(least, columnSum);
-      most = Math.max(most, columnSum);
-    });
+    }
     for (let j = 0; j < squares.length; j++) if (columnSums[j] > 0) squares[j] = total / used / columnSums[j];
-    return this.row.reduce((widest, row) => Math.max(widest, spreadOf(row)), most / least);
+    return this.row.reduce((widest, row) => Math.max(widest, spreadOf(row)), spreadOf(columnSums));
   }
 
   /** The largest entry of x, in units, among the variables that have one. */
@@ -103,8 +102,12 @@ export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   return isRows(part) ? out : out.fill(sum(out) / out.length);
 }
 
-const spreadOf = (v: Vec) =>
-  maxAbs(v) / v.reduce((least, value) => (value > 0 ? Math.min(least, value) : least), Infinity);
+/** The largest entry over the smallest positive one. */
+function spreadOf(v: Vec): number {
+  let least = Infinity;
+  for (let i = 0; i < v.length; i++) if (v[i] > 0 && v[i] < least) least = v[i];
+  return maxAbs(v) / least;
+}
 
 function takeRoots(v: Vec): void {
   for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);

@@ -23,8 +23,15 @@ export interface Violation {
 }
 
 export function violationOf(at: Assessment, sizes = new Sizes(at)): Violation {
-  const { model, products, duals } = at;
-  const gauge = new Gauge(at, sizes);
+  return measureWith(new Gauge(at, () => sizes.typical), at);
+}
+
+/** `absolute` alone, which spares the search for typical sizes. */
+export function largestViolation(at: Assessment): number {
+  return measureWith(new Gauge(at, () => at.point.x), at).absolute;
+}
+
+function measureWith(gauge: Gauge, { model, products, duals }: Assessment): Violation {
   model.rows.forEach((rows, k) => rows.price || gauge.addRows(rows, products[k], duals?.multipliers[k]));
   model.images.forEach((image, i) => {
     const k = model.rows.length + i;
@@ -41,9 +48,13 @@ export function groupsOf(cone: Cone | undefined, length: number): ArrayLike<numb
 }
 
 function medianSize(limits: Vec[]): number {
-  const sizes = Float64Array.from(limits.flatMap((side) => Array.from(side, Math.abs)));
-  const usable = sizes.filter((size) => size > 0 && size < Infinity).sort();
-  return usable[usable.length >> 1];
+  const sizes = vector(limits.reduce((total, { length }) => total + length, 0));
+  let count = 0;
+  for (const side of limits) {
+    for (let i = 0; i < side.length; i++)
+      if (side[i] !== 0 && Math.abs(side[i]) < Infinity) sizes[count++] = Math.abs(side[i]);
+  }
+  return sizes.subarray(0, count).sort()[count >> 1];
 }
 
 class Gauge {
@@ -52,7 +63,7 @@ class Gauge {
 
   constructor(
     private readonly at: Assessment,
-    private readonly sizes: Sizes,
+    private readonly typical: () => Vec,
   ) {}
 
   addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
@@ -98,7 +109,7 @@ class Gauge {
     const amount = at.objective + objective.constant - limit;
     if (amount <= 0) return;
     if (limit !== 0) this.noteBeside(Math.abs(limit), amount);
-    const { typical } = this.sizes;
+    const typical = this.typical();
     const moved = point.x.map((value, j) => value + VANISHED_SHARE * typical[j] * Math.cos(j * j));
     const change = Math.abs(assess(terms, moved, null, smooth.counts).objective - at.objective);
     const size = Math.abs(limit) + Math.abs(objective.constant) + new Sizes(at).magnitude;
@@ -140,7 +151,7 @@ class Gauge {
       const squares = (this.squares ??= { own: squared(this.at.point.x) });
       const size = length((own ??= perRow(squares.own)), from, to);
       if (amount <= ROUNDING * size) return size;
-      typical ??= perRow((squares.typical ??= squared(this.sizes.typical)));
+      typical ??= perRow((squares.typical ??= squared(this.typical())));
       return size + VANISHED_SHARE * length(typical, from, to);
     };
   }
