@@ -30,6 +30,7 @@ describe('a first row of numbers', () => {
     ['0', body(1, (i) => Math.sin((i + 1) / 10).toFixed(4)), true],
     ['0,1', body(2, (i, j) => (i + j) % 3), true],
     ['0,1', body(2, (i, j) => (j ? counts(i, j) / 4 + 0.1 : (i + 1) / 20)), true],
+    ['0', body(1, (i) => (i === 5 ? 0 : counts(i, 0) + 0.5)), true],
     ['900,-700', body(2), true],
     ['3,4,9', body(3, counts), false],
     ['1.25,2.5,3.75', body(3), false],

@@ -22,8 +22,9 @@ export function judgeFirstRow(row: Row, below: Row[], numeric: number[], isNamed
   const words = wordsAboveNumbers(row, numeric);
   const headed = numeric.filter((j) => readNumber(cells[j] ?? ''));
   if (headed.length === 0 || words > headed.length) return plainly(words > 0);
-  // Files that were joined repeat their header.
-  const others = below.filter((other) => other.cells.some((cell, j) => cell !== cells[j]));
+  // Files that were joined repeat their header, but a row of bare numbers may recur as data.
+  const isRepeat = (other: Row) => other.cells.every((cell, j) => cell === cells[j]);
+  const others = cells.some(isWord) ? below.filter((other) => !isRepeat(other)) : below;
   if (words === 0 && (isNamedAbove || others.length === 0)) return plainly(false);
 
   const columns = headed.slice(0, ENOUGH_COLUMNS).map((j) => compare(cells[j], others, j));
@@ -91,6 +92,7 @@ function compare(cell: string, below: Row[], j: number) {
     isFar: distance > 2 * spread,
     /** A whole number above numbers with a decimal mark, but for the one in five that rounding leaves whole. */
     isWrittenApart: isWritten(cell) && cells.length > 0 && 5 * wholeCells <= cells.length,
+    hasWholeCells: wholeCells > 0,
     /** The column is a smooth curve or a ramp, and this cell is its start. */
     leadsIn: 2 * longestStep <= spread && Math.abs(values[0] - first) <= 2 * longestStep,
   };
@@ -104,6 +106,9 @@ function weigh(series: ReturnType<typeof seriesOf>, columns: ReturnType<typeof c
   const isConventional = series.isCountFromZero || (width > 1 && (series.isCount || series.isYears));
   const isApart = all('isWrittenApart') || all('isFar');
   if (columns[0].leadsIn && !some('isFar')) return series.isCountFromZero && isApart ? 'doubt' : 'data';
+  // A lone 0 is weak evidence, and pandas writes no float without its point.
+  if (width === 1 && series.isCountFromZero && some('hasWholeCells'))
+    return rows >= ENOUGH_ROWS ? 'doubt' : 'data';
   if (series.isCountFromZero && all('isWrittenApart') && rows * width >= ENOUGH_ROWS) return 'names';
   if (rows >= ENOUGH_ROWS) {
     if (isConventional && width > 1 && isApart) return 'names';
