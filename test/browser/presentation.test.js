@@ -44,7 +44,7 @@ test('shows labels, file names and column names as text', async () => {
   await button(page, 'Fit').click();
   expect(Object.keys(await shownValues(page))).toEqual([HOSTILE, 'intercept']);
   await textOf(page.locator('h1')).toBe(HOSTILE);
-  await region(page, 'Solution').getByText('Table').click();
+  await region(page, 'Coefficients').getByText('Table').click();
   await button(page, 'Delete').click();
   await expectOnlyText(page);
   const id = page.url().split('/').at(-1);
