@@ -1,4 +1,4 @@
-import { sumOuterProducts, svd, svdAbove } from '../../linalg/square.js';
+import { sumOuterProducts, svdAbove } from '../../linalg/square.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
@@ -38,9 +38,8 @@ function singularValueSum(height: number, width: number): Penalty {
     value: (r) =>
       withWorkspace(() => {
         if (!Number.isFinite(maxAbs(r))) return Infinity;
-        const parts = room();
-        svd(height, width, r, ...parts);
-        return sum(parts[0]);
+        const [values, left, right] = room();
+        return sum(values.subarray(0, svdAbove(height, width, r, 0, values, left, right)));
       }),
     prox: (r, step, out) =>
       withWorkspace(() => {

@@ -17,7 +17,7 @@ const FEW_ROWS = 2;
 /** The most work, in dense matrix entries, at which the interior-point method goes ahead of descent. */
 const AFFORDABLE_WORK = 6e10;
 /** Splitting goes first without a look at the conic form if it takes less than this for each entry of that. */
-const WORK_PER_CONIC_ENTRY = 1e4;
+const WORK_PER_ENTRY = { lifted: 1e4, loss: 500 };
 /** Splitting may take these multiples of its estimate; over the interior-point method, also what that would take. */
 const SPLITTING_GRACE = { overConic: 3, overDescent: 10 };
 /** The work from which a projection outweighs all else in a step: that of a matrix of about 50 × 50. */
@@ -108,10 +108,7 @@ function* inOrder(
   const conicWork = once(() =>
     withWorkspace(() => offer(interiorPoint, lifted(base, false), REASONS.conic)?.work ?? Infinity),
   );
-  if (
-    split &&
-    (split.work < WORK_PER_CONIC_ENTRY * liftedSize(base) || split.work < (conic()?.work ?? Infinity))
-  )
+  if (split && (split.work < roughConicWork(base) || split.work < (conic()?.work ?? Infinity)))
     yield {
       ...split,
       isWorthwhile: (work) => work < SPLITTING_GRACE.overConic * split.work || work < conicWork(),
@@ -120,6 +117,11 @@ function* inOrder(
   yield split;
   yield descending();
   yield patient(descending());
+}
+
+function roughConicWork(base: Form): number {
+  const lossEntries = base.model.losses.reduce((count, { A }) => count + A.nonzeros, 0);
+  return WORK_PER_ENTRY.lifted * liftedSize(base) + WORK_PER_ENTRY.loss * lossEntries;
 }
 
 /** A fit within a large matrix set takes fewer decompositions by splitting than Newton's products cost. */

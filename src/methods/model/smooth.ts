@@ -65,7 +65,7 @@ export class Smooth {
     }
     for (let k = 0; k < losses.length; k++) {
       const { A, loss, weight } = losses[k];
-      if (loss.rowwise) {
+      if (loss.rowwise && !A.selection) {
         point.losses[k] = weight * A.addLossGradient(loss.rowwise, x, z[k], slope[k], gradient, weight);
       } else {
         A.times(x, z[k]);
