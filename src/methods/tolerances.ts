@@ -10,6 +10,9 @@ export const feasibilityAt = (tolerance: number): number =>
 /** A row whose terms all vanish has no size, so it counts this share of what its variables typically give. */
 export const VANISHED_SHARE = 1e-4;
 
+/** A limit such as 2e-17 is often rounding left in the data, so each counts this share of the largest one too. */
+export const TINY_LIMIT_SHARE = 1e-7;
+
 /**
  * A minimum of 0 has no relative accuracy. It is met once f and its error are this share of the tolerance,
  * relative to the terms that cancel, but only after an engine has failed to do better.

@@ -1,10 +1,10 @@
 import type { Cone } from '../../catalog/types.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { distance, multiply } from '../../linalg/vector.js';
+import { distance, maxAbs, multiply } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
-import { ROUNDING, VANISHED_SHARE } from '../tolerances.js';
+import { ROUNDING, TINY_LIMIT_SHARE, VANISHED_SHARE } from '../tolerances.js';
 import { assess, type Assessment } from './assess.js';
 import { buildModel, type Cap, type Image, type Rows } from './model.js';
 import { Sizes } from './sizes.js';
@@ -16,7 +16,7 @@ export interface Violation {
   /** The largest as a share of its constraint's own terms, and where that one is. */
   relative: number;
   worst: { source: Constraint | null; row: number | null; amount: number } | null;
-  /** The largest as a share of its limit, where that is not 0. A row's tiny limit borrows from its neighbours. */
+  /** The largest as a share of its limit, where that is not 0. A row's tiny limit borrows from the model's largest. */
   ofLimit: number;
   /** Σ|multiplier|·violation: about how far the violations can put f below the minimum. */
   cost: number;
@@ -47,18 +47,19 @@ export function groupsOf(cone: Cone | undefined, length: number): ArrayLike<numb
   return 'sizes' in cone ? cone.sizes : new Int32Array(length / 3).fill(3);
 }
 
-function medianSize(limits: Vec[]): number {
-  const sizes = vector(limits.reduce((total, { length }) => total + length, 0));
-  let count = 0;
-  for (const side of limits) {
-    for (let i = 0; i < side.length; i++)
-      if (side[i] !== 0 && Math.abs(side[i]) < Infinity) sizes[count++] = Math.abs(side[i]);
+/** The largest finite limit or bound, but no more than x reaches: 1e20 often stands for no limit at all. */
+function scaleOfLimits({ model, point }: Assessment): number {
+  let largest = 0;
+  for (const limits of [model, ...model.rows].flatMap(({ lower, upper }) => [lower, upper])) {
+    for (let i = 0; i < limits.length; i++)
+      if (Math.abs(limits[i]) < Infinity) largest = Math.max(largest, Math.abs(limits[i]));
   }
-  return sizes.subarray(0, count).sort()[count >> 1];
+  return Math.min(largest, maxAbs(point.x));
 }
 
 class Gauge {
   readonly total: Violation = { absolute: 0, relative: 0, worst: null, ofLimit: 0, cost: 0 };
+  private readonly limitScale = once(() => scaleOfLimits(this.at));
   private squares: { own: Vec; typical?: Vec } | null = null;
 
   constructor(
@@ -68,13 +69,12 @@ class Gauge {
 
   addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
     const terms = this.termsOf(A);
-    const middling = once(() => medianSize([lower, upper]));
     for (let i = 0; i < z.length; i++) {
       if (z[i] >= lower[i] && z[i] <= upper[i]) continue;
       const limit = z[i] < lower[i] ? lower[i] : upper[i];
       const amount = Math.abs(z[i] - limit);
       if (y) this.total.cost += Math.abs(y[i]) * amount;
-      if (limit !== 0) this.noteBeside(Math.abs(limit) + VANISHED_SHARE * middling(), amount);
+      if (limit !== 0) this.noteBeside(Math.abs(limit) + TINY_LIMIT_SHARE * this.limitScale(), amount);
       this.note(source, i, amount, terms(i, i + 1, amount));
     }
   }
