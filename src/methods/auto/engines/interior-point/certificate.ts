@@ -5,6 +5,9 @@ import { Point } from './point.js';
 import type { Program } from './program.js';
 import type { Units } from './units.js';
 
+/** A later or sharpened certificate has less noise, and is preferred unless its flaw is this many times larger. */
+const PREFERENCE = 100;
+
 /**
  * The best certificate of one kind that the iterates have given. Its flaw is what it leaves unbalanced, in
  * natural units, over what it proves: no solution lies within 1/flaw natural units.
@@ -14,6 +17,7 @@ export abstract class Certificate {
   readonly best: Point;
   flaw = Infinity;
   proposedFlaw = Infinity;
+  private leastFlaw = Infinity;
   protected readonly trial: Point;
 
   constructor(
@@ -29,13 +33,15 @@ export abstract class Certificate {
    * without its entries below √τ of the largest, and then whole.
    */
   consider(iterate: Point, tau: number): void {
-    for (const cut of [Math.sqrt(tau), 0]) {
+    const flawAt = (cut: number): number => {
       this.trial.copy(iterate);
-      const flaw = withWorkspace(() => this.sharpen(cut));
-      if (!(flaw >= 0 && flaw < (cut ? 1 : 0.01) * this.flaw)) continue;
-      this.flaw = flaw;
-      this.best.copy(this.trial);
-    }
+      return withWorkspace(() => this.sharpen(cut));
+    };
+    const [whole, sharpened] = [flawAt(0), flawAt(Math.sqrt(tau))];
+    const flaw = !(whole >= 0) || sharpened <= PREFERENCE * whole ? sharpened : flawAt(0);
+    if (!(flaw <= PREFERENCE * this.leastFlaw)) return;
+    this.leastFlaw = Math.min(this.leastFlaw, (this.flaw = flaw));
+    this.best.copy(this.trial);
   }
 
   /** Works on `trial`, and returns its flaw: negative or NaN if it proves nothing. */

@@ -1,6 +1,9 @@
+import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
 import type { Matrix, SparseData } from '../../../../linalg/types.js';
 import { copyOf, indexVector, vector } from '../../../../linalg/workspace.js';
+
+const ROWS_BETWEEN_CHECKS = 65536;
 
 /** Collects compressed rows whose size is not known beforehand. */
 export class RowBuilder {
@@ -26,7 +29,7 @@ export class RowBuilder {
   }
 
   endRow(): void {
-    this.indptr.push(this.indices.length);
+    if (this.indptr.push(this.indices.length) % ROWS_BETWEEN_CHECKS === 0) checkInterrupt();
   }
 
   data(cols: number): SparseData {
@@ -77,6 +80,7 @@ export function mergeColumns(
   target: Int32Array,
   cols: number,
 ): SparseData {
+  checkInterrupt();
   const out = emptyRows(rows, cols, indptr[rows]);
   const placeOf = new Int32Array(cols).fill(-1);
   for (let i = 0, used = 0; i < rows; out.indptr[++i] = used) {

@@ -13,10 +13,13 @@ const SLOW = 3;
 /** Centring ends when a step has moved no variable by more than this share of its size. */
 const SETTLED = 3e-5;
 const MAX_CENTRINGS = 3;
+/** Up to this many entries a step costs next to nothing, and this share of the tolerance is sought. */
+const SMALL = { size: 1000, share: 0.1 };
 
 /** Decides when a conic program's iterate is worth proposing, and first brings it into shape. */
 export class Finish {
   private readonly rebalance: (() => Rebalance) | null;
+  private readonly share: number;
   private lastError = Infinity;
   private slowSteps = 0;
   private centrings = 0;
@@ -28,6 +31,7 @@ export class Finish {
     private readonly barrier: Barrier,
     private readonly task: { tolerance: number; report(iterate: Point): void },
   ) {
+    this.share = program.size + program.cones!.size <= SMALL.size ? SMALL.share : 1;
     const isRebalanced = program.isLinear && system.cones?.scaling.matrices;
     this.rebalance = isRebalanced ? once(() => new Rebalance(program, units, system, barrier.sides)) : null;
   }
@@ -39,7 +43,7 @@ export class Finish {
     this.slowSteps = SLOW * best.error > this.lastError ? this.slowSteps + 1 : 0;
     this.lastError = best.error;
     const isHeldBack = this.slowSteps >= (this.system.isStrained ? 1 : 3);
-    if (best.error <= tolerance * (isHeldBack ? NEARLY : 1)) {
+    if (best.error <= tolerance * (isHeldBack ? NEARLY : this.share)) {
       if (barrier.point.error === best.error) this.centre(best);
       if (offer(best)) return true;
     }

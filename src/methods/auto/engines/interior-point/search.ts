@@ -20,7 +20,7 @@ const NEARLY_SHARP = 100 * SHARP;
 /** Certificates are looked for from the first τ down. From the second, the iterate is little else. */
 const TAU = { small: 1e-4, negligible: 1e-16 };
 /** A certificate is proposed at the first flaw; at the second once τ is negligible, or as a last resort. */
-const FLAW = { sharp: 1e-13, plausible: 1e-6 };
+const FLAW = { sharp: 1e-13, plausible: 1e-3 };
 
 export interface Task {
   program: Program;

@@ -1,4 +1,5 @@
 // A primal-dual interior-point method for convex quadratic programs over cones.
+import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import { combine } from '../../../../linalg/vector.js';
 import { withWorkspace } from '../../../../linalg/workspace.js';
 import { FarLimits } from './far-limits.js';
@@ -77,6 +78,7 @@ function solveUnder(
 ): Ending {
   const program = new Program(qp);
   const units = unitsOf(program, reading);
+  checkInterrupt();
   const farLimits = new FarLimits();
   if (reading.setsFarLimitsAside) farLimits.removeFrom(program, units);
   return new Search({

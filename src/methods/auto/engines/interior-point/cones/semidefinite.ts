@@ -12,7 +12,12 @@ import { combine } from '../../../../../linalg/vector.js';
 import { vector } from '../../../../../linalg/workspace.js';
 import type { Pairs } from '../sides.js';
 import type { Family } from './family.js';
+import { estimateExitRate } from './lanczos.js';
 import { sideOf, type ConeLayout } from './layout.js';
+
+/** From this size on, a step's length is first estimated. This share of the estimate is then tried. */
+const LANCZOS_SIZE = 60;
+const LANCZOS_SHARE = 0.997;
 
 /** One n×n cone, whose entries begin at `start` among those of all matrices. */
 export interface Block {
@@ -102,6 +107,10 @@ export class SemidefiniteCones implements Family {
     const { work, result } = this;
     const [from, along] = [this.split(pairs[member]), this.split(step[member])];
     this.blocks.forEach(({ n, whitening }, k) => {
+      if (n >= LANCZOS_SIZE) {
+        const rate = estimateExitRate(n, whitening[member], along[k], 1 / most);
+        if (rate > 1 / most && rate < Infinity) most = LANCZOS_SHARE / rate;
+      }
       combine(most, along[k], 1, from[k], work);
       if (factorCholesky(n, work, work)) return;
       checkInterrupt();

@@ -134,7 +134,9 @@ class Entries {
 export function dualForm(qp: QuadraticProgram): Reduction | null {
   const { dimension: n, linear, bounds } = qp;
   const rowCount = [...qp.rows, ...qp.squares].reduce((total, { A }) => total + A.rows, 0);
-  if (qp.quadratics.length > 0 || !qp.cones.some(hasOwnVariables) || rowCount > 4 * n) return null;
+  if (qp.quadratics.length > 0 || !qp.cones.some(isMatrix) || rowCount > 4 * n) return null;
+
+  if (leastDualSize(qp) > WORTHWHILE * schurSize(qp)) return null;
 
   const multipliers = new Multipliers();
   const rowStarts = qp.rows.map((rows) => multipliers.addSides(rows));
@@ -198,9 +200,13 @@ export function dualForm(qp: QuadraticProgram): Reduction | null {
   return { qp: dual, undo };
 }
 
-/** Whether most entries of a matrix may each be a variable. */
-function hasOwnVariables({ A, cone }: ConeRows): boolean {
-  return cone.kind === 'semidefinite' && 4 * Math.min(A.nonzeros, 2 * A.cols) >= A.rows;
+const isMatrix = ({ cone }: ConeRows): boolean => cone.kind === 'semidefinite';
+
+/** The matrices have this many more entries than there are variables to own. */
+function leastDualSize({ dimension, cones }: QuadraticProgram): number {
+  return cones
+    .filter(isMatrix)
+    .reduce((total, { A }) => total + (A.rows + Math.sqrt(A.rows)) / 2, -dimension);
 }
 
 /** How many variables the semidefinite cones depend on. */

@@ -1,3 +1,4 @@
+import { checkInterrupt } from '../../../../../linalg/interrupt.js';
 import type { Finding, Reduction } from '../finding.js';
 import type { QuadraticProgram } from '../program.js';
 import { dualForm } from './dual-form.js';
@@ -13,6 +14,7 @@ export function reduce(original: QuadraticProgram): Reduction {
   const steps: Reduction[] = [];
   let qp = original;
   for (const reduction of REDUCTIONS) {
+    checkInterrupt();
     const step = reduction(qp);
     if (step) steps.unshift(step);
     qp = step?.qp ?? qp;

@@ -1,3 +1,4 @@
+import { checkInterrupt } from '../../../../../linalg/interrupt.js';
 import { matrixFrom } from '../../../../../linalg/matrix.js';
 import { transposeSparse } from '../../../../../linalg/matrices/sparse-data.js';
 import type { Matrix } from '../../../../../linalg/types.js';
@@ -66,6 +67,7 @@ function mirrorsOf({ dimension, cones, bounds: { lower, upper } }: QuadraticProg
     if (cone.kind !== 'semidefinite') return;
     const { indptr, indices, values } = A.toSparse();
     for (let i = 1; i < cone.size; i++) {
+      if (i % 64 === 0) checkInterrupt();
       for (let j = 0; j < i; j++) {
         const first = j * cone.size + i;
         const second = i * cone.size + j;
