@@ -49,7 +49,9 @@ export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions
   for (const scaling of ['geometric', 'equilibrated'] as const) {
     for (const isEmbedded of [false, true]) {
       const { status, error } = attempt({ scaling, isEmbedded }, qp, options, reserves);
-      if (status === 'accepted' || error <= options.tolerance) return;
+      if (status === 'accepted') return;
+      // A close point that is refused was measured in the wrong units.
+      if (error <= options.tolerance) break;
     }
   }
   const { point, farkas, ray } = reserves;
