@@ -1,4 +1,5 @@
 // The engine for a separable quadratic plus parts that have an exact proximal step: the answer is that step.
+import { checkInterrupt } from '../../../../linalg/interrupt.js';
 import { withWorkspace } from '../../../../linalg/workspace.js';
 import { ENTRY_WORK } from '../../../model/proximal.js';
 import type { Engine } from '../types.js';
@@ -29,6 +30,7 @@ export const direct: Engine = {
   run(task) {
     const shape = shapeOf(task.model)!;
     const step = new Step(task, shape);
+    checkInterrupt();
     if (hasOneCut(shape)) meetOneCut(step);
     else if (cutCount(shape) > 0) return new DualNewton(step).run();
     else step.take(step.center);
