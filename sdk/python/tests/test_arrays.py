@@ -57,6 +57,13 @@ def test_a_mask_is_never_read_as_positions(client):
         client.solve({"objective": [term]})
 
 
+def test_a_mask_selects_in_a_model(client):
+    mask = np.arange(50) % 7 == 0
+    model = {"variables": {"x": [50]}, "data": {"mask": mask}, "minimize": "sum_squares(x)"}
+    result = client.solve({"model": {**model, "subjectTo": ["x[mask] >= 1"]}})
+    assert_allclose(result.values["x"], mask, atol=1e-7)
+
+
 def test_multipliers_are_arrays(client):
     b = np.linspace(-1, 1, 50)
     assert_allclose(client.solve(projection(b)).multipliers[0]["bounds"], np.minimum(b, 0), atol=1e-7)
