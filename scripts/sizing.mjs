@@ -46,16 +46,16 @@ async function measure(title, settings) {
 
   try {
     // This also fills BullMQ's stream of events to its greatest length.
-    await post(4000, smallProblem);
-    await report('a small solve', 4000, smallProblem);
+    await post(3000, smallProblem);
+    await report('a small solve', 2000, smallProblem);
     console.log(
       `${title}: API ${memoryMb(api.pid).toFixed(0)} MB, worker ${memoryMb(worker.pid).toFixed(0)} MB`,
     );
-    await report('a 200 × 50 fit', 200, fit);
-    await report('10,000 iterations', 20, () => crawlingProblem({ maxIterations: 10_000 }));
+    await report('a 200 × 50 fit', 100, fit);
+    await report('10,000 iterations', 10, () => crawlingProblem({ maxIterations: 10_000 }));
     // With its threads taken, the worker leaves the rest waiting.
     await post(2, () => crawlingProblem(), '');
-    await report('a waiting small solve', 2000, smallProblem, '');
+    await report('a waiting small solve', 1000, smallProblem, '');
   } finally {
     client.disconnect();
     await Promise.all([api.stop(), worker.stop()]);
