@@ -41,6 +41,7 @@ export class Minimiser {
     const reached = solveByWorkingSet(
       this.model,
       start,
+      duals,
       this.observer,
       (part, x, own, observer, tolerance) => {
         const accuracy = tolerance ? new Accuracy(part, tolerance) : this.accuracy;

@@ -51,23 +51,26 @@ export function suitsWorkingSet({
 export function solveByWorkingSet(
   model: Model,
   start: Vec,
+  startDuals: Duals | null,
   observer: Observer,
   solvePart: PartSolver,
 ): Reached {
   const x = copyOf(start);
-  let duals: Duals | null = null;
+  let duals = startDuals;
   let isExact = false;
   const isChosen = new Uint8Array(model.dimension);
   for (let round = 0; ; round++) {
     const ending = withWorkspace((): Reached | null => {
       const at = assess(model, x, duals, observer.counts);
-      const urges = urgesOf(at, round === 0);
+      const urges = urgesOf(at, round === 0 && !duals);
       const newcomers = [...x.keys()].filter((j) => !isChosen[j] && urges[j] > 0);
       if (isExact && newcomers.length === 0) return { hasConverged: true, x, duals };
       const chosen = choose(urges, isChosen, newcomers, !isExact && round < DROPPING_ROUNDS);
       if (chosen.length > LARGEST_SHARE * x.length || chosen.length === 0)
         return { hasConverged: false, x: round ? x : start, duals: null };
-      isExact = round > 0 && (isExact || newcomers.length < 0.1 * chosen.length);
+      // A start that is nonzero where it should be, as along a path, needs no loose round.
+      const added = newcomers.filter((j) => x[j] === 0).length;
+      isExact ||= (round > 0 || model.rows.length === 0 || duals !== null) && added < 0.1 * chosen.length;
       const part = vector(chosen.length);
       gather(x, chosen, part);
       const solution = solvePart(
@@ -90,10 +93,10 @@ export function solveByWorkingSet(
 }
 
 /** How much each variable wants to be nonzero; Infinity for one that is, or has to be. */
-function urgesOf({ model, point: { x, gradient }, cell }: Assessment, isFirst: boolean): Vec {
+function urgesOf({ model, point: { x, gradient }, cell }: Assessment, isCold: boolean): Vec {
   const { lower, upper, rows } = model;
   // A budget spreads the start over every variable; then those with the least gradient go first.
-  const isSpread = isFirst && rows.length > 0;
+  const isSpread = isCold && rows.length > 0;
   const highest = isSpread ? gradient.reduce((most, slope) => Math.max(most, slope)) : 0;
   return x.map((value, j) => {
     const isKinkedAway = model.kinks !== null && model.kinks.at[j] !== 0;

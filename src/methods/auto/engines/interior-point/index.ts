@@ -8,6 +8,7 @@ import type { Finding } from './finding.js';
 import { SHARP } from './polish.js';
 import { quadraticProgramOf } from './quadratic-program.js';
 import { reduce } from './reduce/index.js';
+import { resume } from './resume.js';
 import { solveProgram } from './solve.js';
 
 const NAME = 'interior-point';
@@ -22,15 +23,25 @@ export const interiorPoint: Engine = {
     const { work, bytes } = withWorkspace(() => iterationCost(reduce(quadraticProgramOf(model)).qp));
     return { work: ITERATIONS * work, bytes };
   },
-  run({ model, tolerance, observer, propose }) {
-    const { qp, undo } = reduce(quadraticProgramOf(model));
+  run({ model, start, duals, tolerance, observer, propose }) {
+    const posed = quadraticProgramOf(model);
+    const { qp, undo } = reduce(posed);
+    const report = (finding: Finding) => {
+      const { x, duals } = pointOf(model, finding);
+      observer.onIterate(iterateOf(assess(model, x, duals, observer.counts), NAME));
+    };
+    const isResumed = withWorkspace(() => {
+      // The start belongs to the program as posed, and the pattern's key to the reduced one.
+      const patternKey = qp === posed ? qp.patternKey : undefined;
+      const found = duals && resume({ ...posed, patternKey }, start, duals.multipliers, GOAL.polishable);
+      if (found) report(found);
+      return found && propose(proposalOf(model, found));
+    });
+    if (isResumed) return;
     const goal = Math.min(GOAL.share * tolerance, qp.cones.length > 0 ? Infinity : GOAL.polishable);
     solveProgram(qp, {
       tolerance: Math.max(goal, SHARP),
-      onIterate(finding) {
-        const { x, duals } = pointOf(model, undo(finding));
-        observer.onIterate(iterateOf(assess(model, x, duals, observer.counts), NAME));
-      },
+      onIterate: (finding) => report(undo(finding)),
       propose: (finding) => propose(proposalOf(model, undo(finding))),
     });
   },

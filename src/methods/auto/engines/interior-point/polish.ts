@@ -1,13 +1,11 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
-import type { Barrier } from './barrier.js';
 import type { NewtonSystem } from './newton-system.js';
+import { BEYOND, INSIDE, ON, type Origin } from './origin.js';
 import { Point } from './point.js';
 import type { Program, Stacked } from './program.js';
 import type { Units } from './units.js';
 
-/** Where an entry lies: strictly inside its interval, on a limit, or beyond one. The sign tells which side. */
-const [INSIDE, ON, BEYOND] = [0, 1, 2];
 /** An error this small is rounding, and no other guess would do better. */
 export const SHARP = 1e-12;
 /** How much stiffer held entries are made, and how much looser the others. */
@@ -16,8 +14,8 @@ const MAX_STEPS = 6;
 const NOISE = 1e-15;
 
 /**
- * Guesses from a barrier iterate where each entry lies, and solves the resulting equations by proximal steps.
- * Their metric is the barrier's own, so on a degenerate problem they stay near the middle of the optimal face.
+ * Guesses from its origin where each entry lies, and solves the resulting equations by proximal steps.
+ * From an iterate their metric is the barrier's own, so on a degenerate problem they stay near the middle of the optimal face.
  */
 export class Polish {
   /** The best point found so far. */
@@ -33,7 +31,7 @@ export class Polish {
     private readonly program: Program,
     units: Units,
     private readonly system: NewtonSystem,
-    private readonly barrier: Barrier,
+    private readonly origin: Origin,
   ) {
     this.best = new Point(program, units);
     this.point = new Point(program, units);
@@ -59,20 +57,9 @@ export class Polish {
     }
   }
 
-  /** Tapia's indicator: of a slack and its multiplier, the one that last shrank faster is heading for 0. */
   private guess(): void {
     const { program, place } = this;
-    const { sides, pairs, direction } = this.barrier;
-    const isTight = (p: number): boolean =>
-      direction.slack[p] / pairs.slack[p] < direction.multiplier[p] / pairs.multiplier[p];
-    const y = this.barrier.point.y.all;
-    place.fill(INSIDE);
-    for (let s = 0; s < sides.count; s++) {
-      const k = sides.entry[s];
-      const sign = sides.sign[s];
-      if (s < sides.elasticCount && !isTight(sides.count + s)) place[k] = sign * BEYOND;
-      else if (isTight(s) && (place[k] === INSIDE || (place[k] === -ON && y[k] > 0))) place[k] = sign * ON;
-    }
+    this.origin.guess(place.fill(INSIDE));
     for (let k = 0; k < place.length; k++) {
       if (place[k] === INSIDE && program.lower[k] === program.upper[k]) place[k] = ON;
     }
@@ -81,7 +68,7 @@ export class Polish {
   private factor(): void {
     const { system, place } = this;
     const { stiffness, primalScale, dualScale } = system;
-    this.barrier.setStiffness();
+    this.origin.setStiffness();
     for (let k = 0; k < place.length; k++) {
       const natural = dualScale[k] / primalScale[k];
       if (Math.abs(place[k]) === ON) stiffness[k] = Math.max(stiffness[k], natural) * SHARPENING;
@@ -101,7 +88,7 @@ export class Polish {
     const v = point.v.all;
     const y = point.y.all;
     const step = this.step.all;
-    point.copy(this.barrier.point);
+    point.copy(this.origin.point);
     for (let k = 0; k < place.length; k++) {
       if (Math.abs(place[k]) === ON) v[k] = this.limitOf(k);
       else y[k] = place[k] === INSIDE ? 0 : Math.sign(place[k]) * price[k];
@@ -142,8 +129,8 @@ export class Polish {
     const { primalScale, dualScale } = this.system;
     const v = this.point.v.all;
     const y = this.point.y.all;
-    const fromV = this.barrier.point.v.all;
-    const fromY = this.barrier.point.y.all;
+    const fromV = this.origin.point.v.all;
+    const fromY = this.origin.point.y.all;
     let wrong = 0;
     const check = (
       k: number,
@@ -181,7 +168,7 @@ export class Polish {
     const { place, nextPlace, crossing } = this;
     let first = Infinity;
     for (let k = 0; k < place.length; k++) if (crossing[k] > 0) first = Math.min(first, crossing[k]);
-    const last = Math.min(1, 10 * first);
+    const last = this.origin.isClose ? Math.min(1, 10 * first) : 1;
     for (let k = 0; k < place.length; k++) if (crossing[k] <= last) place[k] = nextPlace[k];
   }
 

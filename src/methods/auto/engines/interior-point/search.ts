@@ -6,6 +6,7 @@ import type { FarLimits } from './far-limits.js';
 import type { Finding } from './finding.js';
 import { Finish } from './finish.js';
 import { NewtonSystem } from './newton-system.js';
+import { iterateOrigin } from './origin.js';
 import { Point } from './point.js';
 import { Polish, SHARP } from './polish.js';
 import type { Program } from './program.js';
@@ -56,7 +57,7 @@ export class Search {
     const { program, units, tolerance, isEmbedded } = task;
     const system = new NewtonSystem(program, units);
     this.barrier = new Barrier(program, units, system, isEmbedded);
-    this.polish = program.cones ? null : new Polish(program, units, system, this.barrier);
+    this.polish = program.cones ? null : new Polish(program, units, system, iterateOrigin(this.barrier));
     this.finish = program.cones && new Finish(program, units, system, this.barrier, task);
     this.progress = new Progress(this.barrier, program.cones ? 0 : tolerance, furthestLimit(program, units));
     this.best = new Point(program, units);
