@@ -127,7 +127,7 @@ export interface Kernels {
   ): number;
   /**
    * Writes each row's wᵢ·(log Σₖ exp zᵢₖ − zᵢ,yᵢ) to `values`, and its gradient to `slope`.
-   * With no weights, `slope` gets the probabilities instead.
+   * With no weights, `slope` gets the probabilities instead, and `values` is of no use.
    */
   evaluateSoftmax(
     classes: number,

@@ -54,29 +54,50 @@ double evaluate_loss(const Loss *loss, Size from, Size to) {
 
 #define SOFTMAX_ROWS 64
 
+INLINE double larger(double a, double b) { return a > b ? a : b; }
+
+// ln(1 + e) for a finite e >= 0. Above 1, 1 + e is split into 2ᵏ·m with 1 <= m < 2.
+INLINE Quad log1p_nonnegative(Quad e) {
+  __m256i bits = (__m256i)(1 + e);
+  Quad k = (Quad)(_mm256_srli_epi64(bits, 52) | (__m256i)splat(0x1p52)) - (0x1p52 + 1023);
+  Quad m = (Quad)((bits & 0xfffffffffffffLL) | (__m256i)splat(1));
+  return mul_add(where_less(splat(1), e, k, splat(0)), splat(M_LN2), log1p_unit(where_less(splat(1), e, m - 1, e)));
+}
+
 // Each step runs over a block of rows, so that its exponentials fill whole registers and do not wait on each other.
 static void softmax_part(void *argument, Size part, int thread) {
   const Softmax job = *(Softmax *)argument;
   const Size K = job.classes, first = part * SOFTMAX_ROWS, count = smaller(SOFTMAX_ROWS, job.rows - first);
   const double *z = job.z + first * K;
-  double *out = job.out + first * K, largest[SOFTMAX_ROWS];
+  double *out = job.out + first * K, rest[SOFTMAX_ROWS];
   for (Size i = 0; i < count; i++) {
-    double top = z[i * K];
-    for (Size k = 1; k < K; k++) top = z[i * K + k] > top ? z[i * K + k] : top;
-    for (Size k = 0; k < K; k++) out[i * K + k] = z[i * K + k] - top;
-    largest[i] = top;
+    const double *row = z + i * K;
+    Quad tops = splat(row[0]);
+    for (Size k = 0; k + 4 <= K; k += 4) tops = _mm256_max_pd(tops, load(row + k));
+    double top = larger(larger(tops[0], tops[1]), larger(tops[2], tops[3]));
+    for (Size k = K & -4; k < K; k++) top = larger(top, row[k]);
+    for (Size k = 0; k < K; k += 4) store_first(out + i * K + k, K - k, load_first(row + k, K - k) - top);
+    job.values[first + i] = top - row[job.labels[first + i]];
   }
   for (Size p = 0; p < count * K; p += 4)
     store_first(out + p, count * K - p, exp_nonpositive(load_first(out + p, count * K - p)));
-  for (Size i = 0; i < count; i++, z += K, out += K) {
+  for (Size i = 0; i < count; i++, out += K) {
     Size label = job.labels[first + i];
-    double own = out[label], others = 0;
-    out[label] = 0;
-    for (Size k = 0; k < K; k++) others += out[k];
-    double weight = job.weights ? job.weights[first + i] : 1, share = weight / (own + others);
-    for (Size k = 0; k < K; k++) out[k] *= share;
-    out[label] = (job.weights ? -others : own) * share;
-    job.values[first + i] = weight * (largest[i] - z[label] + log1p(others + (own - 1)));
+    Quad sums = splat(0);
+    for (Size k = 0; k < K; k += 4) {
+      Quad is_label = (Quad)_mm256_cmpeq_epi64(_mm256_set1_epi64x(label - k), _mm256_setr_epi64x(0, 1, 2, 3));
+      sums += _mm256_andnot_pd(is_label, load_first(out + k, K - k));
+    }
+    double own = out[label], others = lane_sum(sums);
+    double share = (job.weights ? job.weights[first + i] : 1) / (own + others);
+    for (Size k = 0; k < K; k += 4) store_first(out + k, K - k, share * load_first(out + k, K - k));
+    if (job.weights) out[label] = -others * share;
+    rest[i] = others + (own - 1);
+  }
+  for (Size i = 0; job.weights && i < count; i += 4) {
+    double *values = job.values + first + i;
+    Quad sum = load_first(values, count - i) + log1p_nonnegative(load_first(rest + i, count - i));
+    store_first(values, count - i, load_first(job.weights + first + i, count - i) * sum);
   }
 }
 
