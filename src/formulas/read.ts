@@ -140,18 +140,18 @@ function isBoolean(json: unknown, axes = 2): boolean {
 
 const asNumbers = (json: unknown): unknown => (Array.isArray(json) ? json.map(asNumbers) : Number(json));
 
-/** A number or a plain list may hold infinities, for limits that are open. */
+/** A number, a list or a binary part may hold infinities, for limits that are open. */
 function readLimitOrData(reader: Reader, json: unknown, pointer: string): ModelData | undefined {
   const isInfinite = (value: unknown) => value === Infinity || value === -Infinity;
   if (isInfinite(json)) return json as number;
-  if (!Array.isArray(json) || !json.some(isInfinite)) return readData(reader, json, pointer);
+  if (!isList(json) || !Array.prototype.some.call(json, isInfinite)) return readData(reader, json, pointer);
   const finite = readData(
     reader,
-    json.map((value) => (isInfinite(value) ? 0 : value)),
+    Array.from(json, (value) => (isInfinite(value) ? 0 : value)),
     pointer,
   );
   return finite instanceof Float64Array
-    ? finite.map((value, i) => (isInfinite(json[i]) ? json[i] : value))
+    ? finite.map((value, i) => (isInfinite(json[i]) ? (json[i] as number) : value))
     : finite;
 }
 

@@ -64,6 +64,13 @@ def test_a_mask_selects_in_a_model(client):
     assert_allclose(result.values["x"], mask, atol=1e-7)
 
 
+def test_infinities_are_open_limits_in_a_model(client):
+    upper = np.tile([np.inf, 1], 50)
+    model = {"variables": {"x": [100]}, "data": {"upper": upper}, "minimize": "sum_squares(x - 3)"}
+    result = client.solve({"model": {**model, "subjectTo": ["x <= upper"]}})
+    assert_allclose(result.values["x"], np.minimum(upper, 3), atol=1e-7)
+
+
 def test_multipliers_are_arrays(client):
     b = np.linspace(-1, 1, 50)
     assert_allclose(client.solve(projection(b)).multipliers[0]["bounds"], np.minimum(b, 0), atol=1e-7)
