@@ -27,6 +27,8 @@ const CENTRAL_RANGE = 10;
 const NOISE = 1e-14;
 /** The share of the way to a cone's boundary that a step goes: more, the longer the step. */
 const CURVED_SHARE = { least: 0.9, gain: 0.09 };
+/** No polish follows a conic program's last steps, so from this error on they are solved to this share of it. */
+const LAST_STEPS = { error: 1e-8, share: 1e-6 };
 const MAX_RESIDUAL_KEPT = 0.4;
 
 /** Follows the central path, slack·multiplier = μ → 0, by Mehrotra's predictor and corrector. */
@@ -143,7 +145,8 @@ export class Barrier {
 
   private accuracyAt(mu: number): number {
     const { error, terms } = this.point;
-    return Math.max(1e-14, Math.min(1e-6, 1e-3 * error, (1e-2 * mu * this.degree) / terms || 0));
+    const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * error, (1e-2 * mu * this.degree) / terms || 0));
+    return this.scaling && error < LAST_STEPS.error ? Math.min(accuracy, LAST_STEPS.share * error) : accuracy;
   }
 
   private factor(accuracy: number): boolean {
