@@ -4,8 +4,9 @@ import { setFlagsFromString } from 'node:v8';
 import { forEachInRow } from '../../examples/common/arrays.mjs';
 import { answerLines, readProblem } from './exchange.mjs';
 
-// Straight to the optimising compiler.
+// Straight to the optimising compiler, and before the first solve, which would otherwise overrun its cap.
 setFlagsFromString('--no-liftoff');
+setFlagsFromString('--no-wasm-lazy-compilation');
 // cvxjs installs this package, and exports only a modelling layer above it.
 const { default: clarabel } = await import('clarabel-wasm-nodejs');
 
