@@ -33,8 +33,8 @@ export function solutionSet(at: Assessment, threshold: number): { sets: Constrai
   const faces: Constraint[] = [];
   model.images.forEach((image, i) => {
     const k = model.rows.length + i;
-    const normal = duals!.multipliers[k];
-    const noise = significance.row(k)[0] / maxAbs(normal);
+    const normal = significance.overNoise(k, image, duals!.multipliers[k]);
+    const noise = 1 / maxAbs(normal);
     const face = noise < 1 ? faceOf(image.body, duals!.contacts[i], normal, Math.min(noise, 1e-3)) : null;
     if (face) faces.push(...behind(image, face));
     else sets.push(whole({ image }));
