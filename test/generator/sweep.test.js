@@ -43,3 +43,12 @@ test.each(METHODS)('%s makes no false claim', (name) => {
   expect(verdicts.filter(({ verdict }) => verdict === 'WRONG')).toEqual([]);
   expect(verdicts.some(({ verdict }) => verdict === 'ok')).toBe(true);
 });
+
+test.each([
+  [31982, "a product's cones differ in size"],
+  [30596, 'the barrier ends far out, and its multipliers are no help'],
+  [20498, 'the nearest minimiser is the apex of a cone'],
+])('auto finds the nearest minimiser on seed %d, where %s', (seed) => {
+  const testCase = generate(seed);
+  expect(check(testCase, solveJson(testCase.request))).toEqual({ verdict: 'ok' });
+});

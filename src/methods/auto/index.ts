@@ -7,8 +7,10 @@ import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
 import { inBasis } from './presolve/basis/index.js';
+import type { Form } from './presolve/form.js';
+import { lifted } from './presolve/lift.js';
 import { Relay } from './relay.js';
-import { silentObserver, type Minimum, type Request, type Verdict } from './types.js';
+import { silentObserver, type Minimum, type Position, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
 
@@ -50,16 +52,18 @@ export function minimise(model: Model, request: Request): Verdict {
   return conflict() ?? doubtful ?? { outcome: 'stalled', reason };
 }
 
-/** The same loop from the point u of a minimum's form, with its multipliers. Null unless that meets the tighter tolerance. */
+/**
+ * The same loop from the point u of a minimum's form: with its multipliers, or else without them and with the
+ * smooth losses as they were posed. Null unless that meets the tighter tolerance.
+ */
 export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Request): Minimum | null {
   const tolerance = request.wanted ?? request.tolerance;
-  const verdict = minimise(model, {
-    ...request,
-    tolerance,
-    feasibleStart: 'exact',
-    refines: { form, u, duals: at.duals },
-  });
-  return verdict.outcome === 'optimal' ? verdict : null;
+  const from = (refines: Position) => {
+    const verdict = minimise(model, { ...request, tolerance, feasibleStart: 'exact', refines });
+    return verdict.outcome === 'optimal' ? verdict : null;
+  };
+  const afresh = (smooth: Form) => from({ form: smooth, u: smooth.enter(form.leave(u)), duals: null });
+  return from({ form, u, duals: at.duals }) ?? afresh(lifted(inBasis(model), true)!);
 }
 
 /** The same loop with nothing to minimise: `optimal` then means that the point meets the constraints. */

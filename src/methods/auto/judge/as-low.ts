@@ -3,6 +3,7 @@ import { withWorkspace } from '../../../linalg/workspace.js';
 import { Accuracy, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
 import { assess, magnitudeOf } from '../../model/assess.js';
 import type { Model } from '../../model/model.js';
+import { Sizes } from '../../model/sizes.js';
 import { violationOf } from '../../model/violation.js';
 import { CANCELLED, feasibilityAt, FIRST_PHASE_SHARE } from '../../tolerances.js';
 import type { Minimum } from '../types.js';
@@ -10,7 +11,7 @@ import type { Minimum } from '../types.js';
 /** Whether the point u of a minimum's form is feasible for the posed model, and as low as that minimum. */
 export function isMinimiserToo(
   posed: Model,
-  { form, at, objective }: Minimum,
+  { x, form, at, objective }: Minimum,
   u: Vec,
   tolerance: number,
 ): boolean {
@@ -18,7 +19,10 @@ export function isMinimiserToo(
     const { counts } = at.smooth;
     const own = assess(form.model, u, at.duals, counts);
     const moved = form.model === posed ? own : assess(posed, form.leave(u), null, counts);
-    if (violationOf(moved).relative > feasibilityAt(tolerance)) return false;
+    // At an apex all of a constraint's terms vanish, and what is left is rounding from the way there.
+    const before = () => new Sizes(form.model === posed ? at : assess(posed, x, null, counts));
+    const misses = (sizes?: Sizes) => violationOf(moved, sizes).relative > feasibilityAt(tolerance);
+    if (misses() && misses(before())) return false;
     const accuracy = new Accuracy(posed, tolerance);
     const rise = moved.objective - objective;
     if (rise <= accuracy.allowedError(objective, moved.point, 0) / 10) return true;

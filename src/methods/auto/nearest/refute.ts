@@ -27,7 +27,7 @@ export function findsNearer(nearest: Nearest, minimum: Minimum, request: Nearest
 
 /** Null if the solve finds no minimiser. */
 function pullsNearer(
-  { x, u }: Nearest,
+  { x }: Nearest,
   { at, form }: Minimum,
   request: NearestRequest,
   pull: number,
@@ -37,6 +37,7 @@ function pullsNearer(
   const { model } = form;
   const length = distance(x, anchor, metric);
   return withWorkspace(() => {
+    const u = form.enter(x);
     const { scale } = new Accuracy(model, TOLERANCE);
     const reach = (j: number) =>
       Math.abs(u[j]) + (j < x.length && !form.basis ? Math.abs(x[j] - anchor[j]) : 0);
