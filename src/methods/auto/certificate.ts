@@ -22,7 +22,7 @@ export function withEvidence({ model, original }: Setting, minimum: Minimum): En
     x,
     ...(at.model === model ? { at } : { residual: at.cell.residual(at.point.x, null) }),
     minimumBound: objective - minimum.gap(),
-    multipliers: multipliersByConstraint(at, original.constraints),
+    multipliers: multipliersByConstraint(minimum, original.constraints),
   };
 }
 

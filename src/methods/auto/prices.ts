@@ -6,17 +6,17 @@ import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import type { Assessment } from '../model/assess.js';
 import { forEachBound, type Duals, type Model } from '../model/model.js';
-import { Sizes } from '../model/sizes.js';
 import { CANCELLED } from '../tolerances.js';
 import type { Multipliers } from '../types.js';
+import type { Minimum } from './types.js';
 
 /** A barrier leaves x just inside its bounds. There a slope goes to the bound unless it is this share of its terms. */
 const NOISE = 1e-6;
 
-export function multipliersByConstraint(at: Assessment, constraints: Constraint[]): Multipliers[] {
+export function multipliersByConstraint({ at, sizes }: Minimum, constraints: Constraint[]): Multipliers[] {
   const { model, point } = at;
   const noiseAt = once(() => {
-    const { gradient, curvature } = new Sizes(at);
+    const { gradient, curvature } = sizes;
     const extent = norm(point.x, curvature);
     return (j: number) => NOISE * (gradient[j] + Math.sqrt(curvature[j]) * extent);
   });

@@ -2,6 +2,7 @@ import { checkInterrupt } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import type { Assessment, Iterate } from '../model/assess.js';
 import type { Duals } from '../model/model.js';
+import type { Sizes } from '../model/sizes.js';
 import type { Evaluations, Step } from '../types.js';
 import type { Form } from './presolve/form.js';
 
@@ -67,6 +68,7 @@ export interface Minimum {
   /** The form that was solved, and the point and multipliers there. */
   form: Form;
   at: Assessment;
+  sizes: Sizes;
   /** The error is within the tolerance only because x is large enough for rounding to hide it. */
   restsOnRounding: boolean;
   /** A constraint is met beside the size of its terms, but not beside that of its limit. */

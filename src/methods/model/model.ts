@@ -58,6 +58,8 @@ export interface Model extends SmoothParts, Separable {
   images: Image[];
   penalties: PenaltyPart[];
   caps: Cap[];
+  /** The variables from this one on were added for a conic form. */
+  firstAdded?: number;
   constraints: Constraint[];
 }
 

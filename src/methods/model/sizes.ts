@@ -122,7 +122,24 @@ export class Sizes {
       const slope = this.gradient[j] + (model.kinks?.above[j] ?? 0);
       typical[j] = Math.max(Math.abs(x[j]), slope && Math.abs(this.at.objective) / slope) || 1;
     }
+    if (model.firstAdded !== undefined) this.limitAdded(typical, model.firstAdded);
     return typical;
+  }
+
+  /** An added variable only follows the others, so it is no larger than the terms of its own rows suggest. */
+  private limitAdded(typical: Vec, first: number): void {
+    const { model, point } = this.at;
+    const [squares, weights] = [point.x.map((value) => value * value), vector(typical.length)];
+    for (const { A } of model.rows) {
+      const terms = vector(A.rows);
+      A.rowSquares(squares, terms);
+      A.addColumnSquares(
+        terms.map((size) => (size > 0 ? 1 / size : 0)),
+        weights,
+      );
+    }
+    for (let j = first; j < typical.length; j++)
+      typical[j] = Math.min(typical[j], Math.max(1 / Math.sqrt(weights[j]), VANISHED_SHARE * typical[j]));
   }
 }
 

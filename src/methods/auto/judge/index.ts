@@ -99,11 +99,12 @@ export class Judge {
     const { restsOnRounding, missesLimit, lifting } = evidence;
     const { objective } = evidence.posed;
     const [x, restore] = [evidence.posed.point.x.slice(), preserve(evidence.at)];
-    const sizes = evidence.sizes.preserve();
+    const sizesAt = evidence.sizes.preserve();
     return () => {
       const at = restore();
-      const gap = () => Math.max(0, lifting + gapOf(at, sizes(at), request.tolerance));
-      return { outcome: 'optimal', x, objective, gap, form, at, restsOnRounding, missesLimit };
+      const sizes = sizesAt(at);
+      const gap = () => Math.max(0, lifting + gapOf(at, sizes, request.tolerance));
+      return { outcome: 'optimal', x, objective, gap, form, at, sizes, restsOnRounding, missesLimit };
     };
   }
 }

@@ -11,6 +11,7 @@ export function lifted(base: Form, keepsSmooth: boolean): Form | null {
   const { model } = conic;
   if (model === base.model) return base;
   const n = base.model.dimension;
+  model.firstAdded = n;
   return {
     ...base,
     model,

@@ -2,7 +2,7 @@
 // So free variables are changed to ones in which such columns are orthogonal, and the judge works in those.
 import { transpose } from '../../../../linalg/matrix.js';
 import type { Matrix } from '../../../../linalg/types.js';
-import { withWorkspace } from '../../../../linalg/workspace.js';
+import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import type { Objective } from '../../../../problem/types.js';
 import type { Model } from '../../../model/model.js';
 import { LEAST_SINE } from '../../../tolerances.js';
@@ -36,16 +36,26 @@ export function inBasis(model: Model): Form {
 
 function examine(sampler: Sampler, model: Model) {
   const { columns } = sampler;
-  const look = (rows: number) => orthogonalise(sampler.take(rows), columns, () => freeVariables(model));
+  const look = (rows: number) =>
+    orthogonalise(sampler.take(rows), columns, () => freeVariables(model, sampler.matrices));
   const first = look(ROWS_PER_COLUMN * columns.length + SPARE_ROWS);
   return first.changes.length > 0 ? look(Math.floor(SECOND_LOOK_WORK / columns.length ** 2)) : first;
 }
 
-/** Those that no bound, kink, body or penalty treats one by one. Only their values may change. */
-function freeVariables({ lower, upper, kinks, images, penalties }: Model): Uint8Array {
+/**
+ * Those that no bound, kink, body or penalty treats one by one. Only their values may change. A change that
+ * suits only the constraints would ruin the objective's own curvature, so it spares curved variables too.
+ */
+function freeVariables(model: Model, stack: Matrix[]): Uint8Array {
+  const { lower, upper, kinks, images, penalties, losses, quadratics, rows } = model;
+  const curvature = vector(lower.length);
+  if (![...losses, ...penalties, ...rows.filter(({ price }) => price)].some(({ A }) => stack.includes(A))) {
+    for (const { Q } of quadratics) Q.addDiagonal(curvature);
+    for (const { A } of losses) A.addColumnSquares(null, curvature);
+  }
   const isFree = Uint8Array.from(
     lower,
-    (low, j) => +(low === -Infinity && upper[j] === Infinity && !kinks?.above[j]),
+    (low, j) => +(low === -Infinity && upper[j] === Infinity && !kinks?.above[j] && !curvature[j]),
   );
   for (const { A } of [...images, ...penalties]) A.selection?.forEach((j) => (isFree[j] = 0));
   return isFree;

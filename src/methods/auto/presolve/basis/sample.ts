@@ -37,7 +37,7 @@ export class Sampler {
   private readonly height: number;
 
   constructor(
-    private readonly matrices: Matrix[],
+    readonly matrices: Matrix[],
     dimension: number,
   ) {
     this.height = this.matrices.reduce((sum, A) => sum + A.rows, 0);
