@@ -8,7 +8,7 @@ import { Program, saddleBlocksOf, type QuadraticProgram } from './program.js';
 
 /** In the time of a product with one dense entry: for each row or variable, and for each n³ and n² of a matrix and pair of its entries. */
 const WORK = { entry: 600, cube: 1.5, square: 150, pair: 2 };
-const BYTES = { entry: 600, square: 400, nonzero: 60 };
+const BYTES = { entry: 600, square: 800, nonzero: 60 };
 /** Beyond this many bytes, a program is not worth laying out to learn its cost. */
 const MOST_BYTES = 4e9;
 /** From this share of a dense Schur complement on, the other rows add little to its factor. */
