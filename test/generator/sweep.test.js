@@ -48,7 +48,8 @@ test.each([
   [31982, "a product's cones differ in size"],
   [30596, 'the barrier ends far out, and its multipliers are no help'],
   [20498, 'the nearest minimiser is the apex of a cone'],
-])('auto finds the nearest minimiser on seed %d, where %s', (seed) => {
+  [500932, 'x ends just beside a kink, far from its bound'],
+])('auto solves seed %d, where %s', (seed) => {
   const testCase = generate(seed);
   expect(check(testCase, solveJson(testCase.request))).toEqual({ verdict: 'ok' });
 });

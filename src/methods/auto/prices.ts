@@ -106,10 +106,15 @@ function shareOut(
   return constraints.map((constraint) => shares.get(constraint)!);
 }
 
-/** The Lagrangian's subgradient in xⱼ that is nearest 0. */
-function leastSlope({ model: { kinks }, point: { x, gradient } }: Assessment, j: number): number {
+/** The Lagrangian's subgradient in xⱼ that is nearest 0. A kink on the way down takes its share before a bound. */
+function leastSlope(
+  { model: { kinks, lower, upper }, point: { x, gradient } }: Assessment,
+  j: number,
+): number {
   if (!kinks) return gradient[j];
-  const left = gradient[j] + (x[j] > kinks.at[j] ? kinks.above[j] : kinks.below[j]);
-  const right = gradient[j] + (x[j] >= kinks.at[j] ? kinks.above[j] : kinks.below[j]);
+  const at = kinks.at[j];
+  const [left, right] = [gradient[j] + kinks.below[j], gradient[j] + kinks.above[j]];
+  if (x[j] > at && (right <= 0 || at < lower[j])) return right;
+  if (x[j] < at && (left >= 0 || at > upper[j])) return left;
   return Math.max(left, Math.min(0, right));
 }
