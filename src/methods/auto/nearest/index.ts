@@ -4,7 +4,7 @@ import { identity } from '../../../linalg/matrix.js';
 import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector, withWorkspace } from '../../../linalg/workspace.js';
-import type { Constraint, LossPart } from '../../../problem/types.js';
+import type { LossPart } from '../../../problem/types.js';
 import { assess, type Assessment } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { squaresLoss } from '../../model/squares.js';
