@@ -25,6 +25,9 @@ export const ZERO_SHARE = 1e-4;
  */
 export const LEAST_SINE = 1e-3;
 
+/** Slopes that rounding or curvature excuse may still add up to no more than this share of the objective's size. */
+export const EXCUSED_SHARE = 1e-4;
+
 /** A column that others explain to this share of the terms involved is taken to depend on them exactly. */
 export const DEPENDENT = 1e-13;
 

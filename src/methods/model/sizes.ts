@@ -126,7 +126,7 @@ export class Sizes {
     return typical;
   }
 
-  /** An added variable only follows the others, so it is no larger than the terms of its own rows suggest. */
+  /** An added variable only follows the others, so its own rows give its size. A limit's may rise to that limit. */
   private limitAdded(typical: Vec, first: number): void {
     const { model, point } = this.at;
     const [squares, weights] = [point.x.map((value) => value * value), vector(typical.length)];
@@ -140,6 +140,13 @@ export class Sizes {
     }
     for (let j = first; j < typical.length; j++)
       typical[j] = Math.min(typical[j], Math.max(1 / Math.sqrt(weights[j]), VANISHED_SHARE * typical[j]));
+    for (const { A, upper, role } of model.rows) {
+      if (role !== 'limit') continue;
+      const { indices, values } = A.toSparse();
+      indices.forEach(
+        (j, k) => j >= first && (typical[j] = Math.max(typical[j], Math.abs(upper[0] / values[k]))),
+      );
+    }
   }
 }
 

@@ -23,6 +23,7 @@ export function isMinimiserToo(
     const before = () => new Sizes(form.model === posed ? at : assess(posed, x, null, counts));
     const misses = (sizes?: Sizes) => violationOf(moved, sizes).relative > feasibilityAt(tolerance);
     if (misses() && misses(before())) return false;
+    if (!Number.isFinite(moved.objective)) return false;
     const accuracy = new Accuracy(posed, tolerance);
     const rise = moved.objective - objective;
     if (rise <= accuracy.allowedError(objective, moved.point, 0) / 10) return true;

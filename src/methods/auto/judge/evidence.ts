@@ -6,7 +6,7 @@ import { assess, type Assessment } from '../../model/assess.js';
 import type { Duals, Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
 import { violationOf } from '../../model/violation.js';
-import { CANCELLED, feasibilityAt, ROUNDING, ZERO_SHARE } from '../../tolerances.js';
+import { CANCELLED, EXCUSED_SHARE, feasibilityAt, ROUNDING, ZERO_SHARE } from '../../tolerances.js';
 import type { Form } from '../presolve/form.js';
 import type { Request } from '../types.js';
 import { admissible } from './multipliers.js';
@@ -59,7 +59,7 @@ export class Evidence {
       accuracy.scale = this.sizes.leastCurved;
       this.weigh(this.allowedWith(0));
     }
-    if (this.error > this.allowed && !this.hidesSlope) this.weigh(this.allowedWith(this.magnitude));
+    if (this.error > this.allowed && !this.hidesSlope) this.weigh(this.allowedWith(this.rounding));
   }
 
   /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
@@ -85,7 +85,9 @@ export class Evidence {
     const { posed, accuracy, request } = this;
     if (!Number.isFinite(posed.objective)) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
-    const zero = request.tolerance * Math.max(ZERO_SHARE * this.terms, SLOW_ZERO_SHARE * scale);
+    // The terms grow with x, so where the origin gives a scale they count for little more than that.
+    const terms = Math.min(this.terms, 100 * scale || Infinity);
+    const zero = request.tolerance * Math.max(ZERO_SHARE * terms, SLOW_ZERO_SHARE * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;
     this.weigh(zero);
@@ -103,11 +105,24 @@ export class Evidence {
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
   }
 
-  /** Back in the posed variables, an intercept is far larger than in the basis, and so is its rounding. */
-  private get magnitude(): number {
+  /** The objective here or at the origin, whichever is larger. */
+  private get size(): number {
+    const { scale } = this.accuracy;
+    return Math.max(Math.abs(this.posed.objective), scale < Infinity ? scale : 0);
+  }
+
+  /** The error that rounding in f explains. A huge x could make that any size, so it has a limit. */
+  private get rounding(): number {
     const { sizes, posed, form } = this;
-    if (!form.basis) return sizes.magnitude;
-    return posed.point.x.reduce((sum, x, j) => sum + sizes.gradient[j] * Math.abs(x), sizes.magnitude);
+    // Back in the posed variables, an intercept is far larger than in the basis, and so is its rounding.
+    const shifted = form.basis
+      ? posed.point.x.reduce((sum, x, j) => sum + sizes.gradient[j] * Math.abs(x), 0)
+      : 0;
+    const limit = Math.max(
+      PROMISED_TOLERANCE * this.size,
+      CANCELLED * (posed.model.linear ? sizes.linear : 0),
+    );
+    return Math.min(4 * Number.EPSILON * (sizes.magnitude + shifted), limit);
   }
 
   /** Far along a ray, or beside huge multipliers, rounding drowns the slope. Only a minimum of 0 excuses so much of it. */
@@ -127,9 +142,9 @@ export class Evidence {
     return this.posed.model.linear ? this.sizes.linear : this.sizes.objective;
   }
 
-  private allowedWith(magnitude: number): number {
+  private allowedWith(rounding: number): number {
     const allowed = this.accuracy.allowedError(this.posed.objective, this.posed.point, 0);
-    return Math.max(allowed, 4 * Number.EPSILON * magnitude, this.request.negligible ?? 0);
+    return Math.max(allowed, rounding, this.request.negligible ?? 0);
   }
 
   /** Above the minimum by weak duality or the terms' own lower bounds; below it by what the violations are worth. */
@@ -143,8 +158,9 @@ export class Evidence {
     }
     const { lifting } = this;
     const slack = complementarity(at) + lifting;
-    const { decrease, imbalance } = remainingDescent(at, sizes, allowed / 2, this.form.leastSine);
-    this.error = Math.max(slack + decrease, cost - lifting);
+    const { decrease, unexcused, imbalance } = remainingDescent(at, sizes, allowed / 2, this.form.leastSine);
+    const isExcused = unexcused <= EXCUSED_SHARE * this.size + 100 * allowed;
+    this.error = Math.max(slack + (isExcused ? decrease : unexcused), cost - lifting);
     this.imbalance = imbalance;
   }
 }

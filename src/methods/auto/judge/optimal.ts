@@ -48,6 +48,8 @@ export function slopesPastKinks({ model: { kinks }, cell, point: { x } }: Assess
 export interface Descent {
   /** How far the Lagrangian can fall. */
   decrease: number;
+  /** The same if neither rounding nor the basis excused any slope. */
+  unexcused: number;
   /** The slope that only the variables' typical size limits, as a share of the terms that it sums. */
   imbalance: number;
 }
@@ -69,21 +71,23 @@ export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, l
   let decrease = gained;
   for (let j = 0; j < x.length && decrease <= enough; j++)
     if (slope[j] !== 0) decrease += proven(j, Math.abs(slope[j]));
-  if (decrease <= enough) return { decrease, imbalance: 0 };
+  if (decrease <= enough) return { decrease, unexcused: decrease, imbalance: 0 };
 
   const { gradient, curvature, typical } = sizes;
   const extent = norm(x, curvature);
   const stretch = LEAST_SINE / leastSine;
-  let [unbalanced, terms] = [0, 0];
+  let [unbalanced, terms, unexcused] = [0, 0, 0];
   decrease = gained;
   for (let j = 0; j < x.length; j++) {
     terms += gradient[j] * typical[j];
-    const s = Math.abs(slope[j]) - ROUNDING * (gradient[j] + Math.sqrt(curvature[j]) * extent);
+    const whole = Math.abs(slope[j]);
+    if (whole > 0) unexcused += Math.min(proven(j, whole), whole * (Math.abs(x[j]) + typical[j]));
+    const s = whole - ROUNDING * (gradient[j] + Math.sqrt(curvature[j]) * extent);
     if (s <= 0) continue;
     const limited = Math.min(proven(j, s), (s / leastSine) ** 2 / (2 * curvature[j]));
     const reached = stretch * s * (Math.abs(x[j]) + typical[j]);
     decrease += Math.min(limited, reached);
     if (limited > enough / x.length) unbalanced += s * typical[j];
   }
-  return { decrease, imbalance: unbalanced && (stretch * unbalanced) / terms };
+  return { decrease, unexcused, imbalance: unbalanced && (stretch * unbalanced) / terms };
 }
