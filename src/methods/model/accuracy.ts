@@ -18,8 +18,6 @@ export class Accuracy {
   readonly infimum: number;
   /** f(0) − infimum, which is what "small" is measured against where the minimum is 0. */
   scale: number;
-  /** The last answer rested on the size of x or of the start, which a far start inflates. */
-  leansOnStart = false;
   private isScaleFromStart = false;
   private readonly linearSize: number;
 
@@ -47,21 +45,13 @@ export class Accuracy {
     const nearZero = this.tolerance * ZERO_SHARE * this.scale;
     const lossSize = losses.reduce((sum, loss) => sum + Math.abs(loss), 0);
     const rounding = 4 * Number.EPSILON * (magnitude + lossSize);
-    const firm = this.isScaleFromStart ? relative : Math.max(relative, nearZero);
     const allowed = Math.max(relative, nearZero, rounding);
-    this.leansOnStart = allowed > firm;
     if (this.linearSize > 0) {
       // Far along a ray, rounding in the other terms hides a linear term's slope.
       const size = Math.max(Math.abs(value), Math.abs(constant), this.linearSize * maxAbs(x));
       if (4 * Number.EPSILON * magnitude > Math.max(this.tolerance, PROMISED_TOLERANCE) * size) return -1;
     }
     return allowed;
-  }
-
-  /** An answer at the infimum needs no estimate of rounding, only a scale that is the problem's own. */
-  noteEnd(value: number): void {
-    if (this.isScaleFromStart) this.leansOnStart ||= this.isNearInfimum(value, SLOW_ZERO_SHARE);
-    else if (this.isNearInfimum(value)) this.leansOnStart = false;
   }
 
   /** Makes `value` the scale if it could pass for the infimum on the old one, and says whether it did. */

@@ -84,7 +84,6 @@ export class Minimiser {
         observer.onIterate({ x: walker.current.x, objective: value, phase: descent.phase, alpha, residual });
       },
     });
-    accuracy.noteEnd(value);
     const isMet =
       verdict === 'converged' || verdict === 'enough' || accuracy.isNearInfimum(value, SLOW_ZERO_SHARE);
     return { hasConverged: isMet, x: walker.current.x, duals: null };
@@ -114,7 +113,6 @@ export class Minimiser {
     });
     const found = dualsOf(lagrangian);
     const value = lagrangian.objective(walker.current);
-    accuracy.noteEnd(value);
     // At the terms' own lower bound no constraint matters, and what is left of a multiplier is noise.
     if (accuracy.isNearInfimum(value)) for (const y of found.multipliers) y.fill(0);
     const { x } = walker.current;

@@ -8,8 +8,8 @@ import { Newton, type NewtonEvidence } from './newton.js';
 import type { Preconditioner } from './preconditioner.js';
 import { slopeShortfall } from './slope-test.js';
 import type { Walker } from './walker.js';
+import { ROUNDING } from '../../../tolerances.js';
 
-const ROUNDING = 16 * Number.EPSILON;
 /** A slope that Newton's model cannot explain must be harmless over this many times ‖x‖. */
 const LEFTOVER_REACH = 1e8;
 /** Where there may be a ray, x grows gradually, so that it is recognised before rounding takes over. */

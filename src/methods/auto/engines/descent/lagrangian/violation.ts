@@ -4,8 +4,8 @@ import { vector } from '../../../../../linalg/workspace.js';
 import { isImage, type Image, type Rows } from '../../../../model/model.js';
 import type { Penalty } from './penalty.js';
 import type { Units } from '../../../../model/units.js';
+import { ROUNDING } from '../../../../tolerances.js';
 
-const ROUNDING = 16 * Number.EPSILON;
 /** A row whose own terms vanish is measured against this share of its neighbours'. */
 const NEIGHBOUR_SHARE = 1e-3;
 
