@@ -41,6 +41,10 @@ export interface Matrix {
   readonly nonzeros: number;
   /** Present when row i is just x[selection[i]]: the identity, or a part of it. */
   readonly selection?: Int32Array;
+  /** True when that selection is all of x, in order. */
+  readonly isIdentity?: boolean;
+  /** Present when row i is chainSlope·(x[i] − x[i + 1]), over all of x. */
+  readonly chainSlope?: number;
   /** Present when the entries are stored densely; stored column j acts on x[columns[j]] (null: on x[j]). */
   readonly dense?: { data: DenseData; columns: Int32Array | null };
   /** Present when the matrix is `data` ⊗ I, of size `copies`: it maps the row-major X to data·X. */

@@ -37,6 +37,13 @@ export function weightedDot(a: Vec, b: Vec, w: Vec | null): number {
   return total;
 }
 
+/** Σ |aᵢ·bᵢ| */
+export function absDot(a: Vec, b: Vec): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += Math.abs(a[i] * b[i]);
+  return total;
+}
+
 /** √(Σ wᵢ·aᵢ²) */
 export function norm(a: Vec, w: Vec | null = null): number {
   const squares = weightedDot(a, a, w);
@@ -78,6 +85,12 @@ export function sum(a: Vec): number {
   let total = 0;
   for (let i = 0; i < a.length; i++) total += a[i];
   return total;
+}
+
+/** Whether aᵢ = bᵢ throughout. It stops at the first difference. */
+export function areEqual(a: Vec, b: Vec): boolean {
+  for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
+  return true;
 }
 
 /** y += alpha·x */

@@ -1,8 +1,11 @@
 // Arrays in kernel memory. They live until the innermost `withWorkspace` around their allocation returns,
-// so copy what must outlive it with `slice()`. Outside any workspace these functions give ordinary arrays.
+// so copy what must outlive it with `lastingCopy`. Outside any workspace these functions give ordinary arrays.
 import { kernels } from './kernels/index.js';
 import { SPLIT_WORK, type KernelArray } from './kernels/types.js';
 import type { Vec } from './types.js';
+
+/** A buffer of this size holds a whole huge page wherever it begins. */
+const HUGE_BYTES = 4 * 2 ** 20;
 
 const { memory } = kernels;
 let depth = 0;
@@ -45,6 +48,26 @@ export function filled(n: number, value: number): Vec {
 export function copyOf(values: ArrayLike<number>): Vec {
   const copy = vector(values.length);
   copy.set(values);
+  return copy;
+}
+
+/** An ordinary array, which outlives every workspace. */
+export function lastingVector(n: number): Vec {
+  const values = new Float64Array(n);
+  if (values.byteLength >= HUGE_BYTES) memory.advise?.(values.buffer);
+  return values;
+}
+
+export function lastingCopy(values: Vec): Vec {
+  const copy = lastingVector(values.length);
+  copy.set(values);
+  return copy;
+}
+
+/** A lasting copy for a result, where −0 would only puzzle. */
+export function withoutNegativeZeros(values: Vec): Vec {
+  const copy = lastingVector(values.length);
+  for (let i = 0; i < copy.length; i++) copy[i] = values[i] + 0;
   return copy;
 }
 

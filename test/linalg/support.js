@@ -14,6 +14,7 @@ export async function loadLinalg(name) {
       square: await import('../../src/linalg/square.js'),
       ...(await import('../../src/linalg/loss.js')),
       ...(await import('../../src/linalg/rough.js')),
+      ...(await import('../../src/linalg/separable.js')),
       ...(await import('../../src/linalg/interrupt.js')),
     };
   } finally {

@@ -6,6 +6,14 @@ export { multiplyRows, pack } from './gemm';
 export { factorPanels } from './ldl';
 export { evaluateLoss, evaluateSoftmax } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
+export {
+  firstOutside,
+  holdSlopes,
+  poolViolators,
+  shrinkToKinks,
+  sumFalls,
+  sweepCoordinates,
+} from './separable';
 export { solveFactored } from './substitute';
 export { addTraces } from './traces';
 export { vector } from './vector';

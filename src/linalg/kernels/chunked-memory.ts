@@ -84,6 +84,10 @@ export class ChunkedMemory implements KernelMemory {
     this.pages.trimScratch();
   }
 
+  advise(buffer: ArrayBuffer): void {
+    this.pages.adopt(buffer);
+  }
+
   reaches(): boolean {
     return true;
   }

@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import type { MatrixData, Vec } from '../types.js';
 import { ChunkedMemory, type PageAdvice } from './chunked-memory.js';
+import type { SeparableKernels } from './separable-types.js';
 import type { PanelKernels, SparseFactor } from './sparse-types.js';
 import type { SquareKernels } from './square-types.js';
 import type { Kernels, RowKernels } from './types.js';
@@ -11,6 +12,7 @@ type Call = (...args: (number | Vec | Int32Array | readonly Vec[] | null)[]) => 
 interface Addon
   extends
     PageAdvice,
+    SeparableKernels,
     Omit<SquareKernels, 'addTraces'>,
     Pick<Kernels, 'vector' | 'evaluateLoss' | 'evaluateSoftmax' | 'factorPanel' | 'choleskySolve'> {
   sweep: Call;
@@ -41,6 +43,7 @@ export function loadNativeKernels(): Kernels {
     vector: addon.vector,
     multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
     multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),
+    separable: addon,
     evaluateLoss: addon.evaluateLoss,
     evaluateSoftmax: addon.evaluateSoftmax,
     products: rowKernels(addon),

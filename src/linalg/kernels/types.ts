@@ -1,4 +1,5 @@
 import type { MatrixData, Vec } from '../types.js';
+import type { SeparableKernels } from './separable-types.js';
 import type { PanelKernels, SparseFactor, SparseGramJob } from './sparse-types.js';
 import type { SquareKernels } from './square-types.js';
 
@@ -116,6 +117,7 @@ export interface Kernels {
   ): number;
   multiDot(n: number, count: number, vectors: readonly Vec[], x: Vec, out: Vec): void;
   multiAxpy(n: number, count: number, vectors: readonly Vec[], factors: Vec, y: Vec): void;
+  readonly separable: SeparableKernels;
 
   evaluateLoss(
     kind: LossKind,
@@ -183,6 +185,8 @@ export interface KernelMemory {
   release(mark: number): void;
   /** Gives the unused memory back to the system, if there is much. Called when nothing is reserved. */
   trim(): void;
+  /** Asks for huge pages for a large new buffer outside the stack, which makes their first use far cheaper. */
+  advise?(buffer: ArrayBuffer): void;
   /** Whether the kernels can work on this array where it is. */
   reaches(array: KernelArray): boolean;
 }

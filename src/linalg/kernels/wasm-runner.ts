@@ -6,6 +6,12 @@ import { WasmMemory } from './wasm-memory.js';
 /** The exports of assembly/index.ts. */
 const NAMES = [
   'vector',
+  'firstOutside',
+  'holdSlopes',
+  'sumFalls',
+  'shrinkToKinks',
+  'sweepCoordinates',
+  'poolViolators',
   'evaluateLoss',
   'evaluateSoftmax',
   'times',

@@ -2,6 +2,7 @@ import { SPLIT_WORK, VectorOperation, type Kernels } from './types.js';
 import { wasmBlocks } from './wasm-blocks.js';
 import { wasmProducts } from './wasm-products.js';
 import { WasmRunner } from './wasm-runner.js';
+import { wasmSeparable } from './wasm-separable.js';
 import { wasmPanels } from './wasm-sparse.js';
 import { wasmSquare } from './wasm-square.js';
 
@@ -55,6 +56,7 @@ export function loadWasmKernels(): Kernels {
         );
       }),
     products: wasmProducts(runner),
+    separable: wasmSeparable(runner),
     square: wasmSquare(runner),
     panelsOf: (factor) => wasmPanels(runner, factor),
     ...wasmBlocks(runner),

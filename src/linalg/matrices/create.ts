@@ -3,6 +3,7 @@ import type { Matrix, MatrixData } from '../types.js';
 import { indexVector, resident } from '../workspace.js';
 import { EmbeddedMatrix } from './embedded.js';
 import { KroneckerMatrix } from './kronecker.js';
+import { NeighbourMatrix } from './neighbours.js';
 import { SelectionMatrix } from './selection.js';
 import { DenseMatrix, SparseMatrix } from './stored.js';
 import { TransposedMatrix } from './transposed.js';
@@ -25,6 +26,11 @@ function firstIndices(n: number): Int32Array {
 
 export function identity(n: number): Matrix {
   return new SelectionMatrix(firstIndices(n), n);
+}
+
+/** Row i is slope·(x[i] − x[i + 1]). */
+export function neighbourDifferences(n: number, slope: 1 | -1): Matrix {
+  return new NeighbourMatrix(n, slope);
 }
 
 /** A acting on x[indices], for x of length n. The indices are distinct; null means the first ones. */

@@ -45,16 +45,45 @@ export function product(S: Matrix | SparseData, A: Matrix): Matrix {
 /** A compact copy of these rows. */
 export function selectRows(A: Matrix, rows: Int32Array): Matrix {
   requireIndices(rows, A.rows);
-  const { selection, dense } = A;
+  const { selection, dense, kronecker, chainSlope } = A;
   if (selection)
     return new SelectionMatrix(
       rows.map((i) => selection[i]),
       A.cols,
     );
+  if (chainSlope) return new SparseMatrix(chainRows(chainSlope, A.cols, rows));
+  if (kronecker) return new SparseMatrix(kroneckerRows(kronecker.data, kronecker.copies, rows));
   if (!dense) return new SparseMatrix(sparseRows(A.toSparse(), rows));
   const result = newDense(rows.length, dense.data.cols);
   rows.forEach((i, k) => result.values.set(rowOf(dense.data, i), k * result.cols));
   return embed(new DenseMatrix(result), dense.columns, A.cols);
+}
+
+function evenSparse(rows: number, entriesEach: number, cols: number): SparseData {
+  const starts = indexVector(rows + 1);
+  for (let i = 0; i <= rows; i++) starts[i] = i * entriesEach;
+  return newSparse(starts, cols);
+}
+
+function chainRows(slope: number, cols: number, rows: Int32Array): SparseData {
+  const result = evenSparse(rows.length, 2, cols);
+  rows.forEach((i, k) => {
+    result.indices.set([i, i + 1], 2 * k);
+    result.values.set([slope, -slope], 2 * k);
+  });
+  return result;
+}
+
+function kroneckerRows({ cols, values }: DenseData, copies: number, rows: Int32Array): SparseData {
+  const result = evenSparse(rows.length, cols, cols * copies);
+  for (let k = 0; k < rows.length; k++) {
+    const first = Math.floor(rows[k] / copies) * cols;
+    for (let j = 0; j < cols; j++) {
+      result.indices[k * cols + j] = j * copies + (rows[k] % copies);
+      result.values[k * cols + j] = values[first + j];
+    }
+  }
+  return result;
 }
 
 function sparseRows({ cols, indptr, indices, values }: SparseData, rows: Int32Array): SparseData {

@@ -1,12 +1,12 @@
 import { Entry } from '../kernels/types.js';
 import type { SparseData, Vec } from '../types.js';
-import { abs, axpy, gather, scatterAdd } from '../vector.js';
+import { abs, addAbs, axpy, gather, scatterAdd } from '../vector.js';
 import { BaseMatrix } from './base.js';
 import { emptySparse } from './sparse-data.js';
 
 /** Row i is x[selection[i]]. */
 export class SelectionMatrix extends BaseMatrix {
-  private readonly isIdentity: boolean;
+  readonly isIdentity: boolean;
 
   constructor(
     readonly selection: Int32Array,
@@ -26,9 +26,11 @@ export class SelectionMatrix extends BaseMatrix {
 
   protected addColumnSums(entry: Entry, u: Vec, out: Vec, scale: number): void {
     const { selection } = this;
-    if (entry === Entry.absolute)
+    const isWhole = this.isIdentity && u.length === this.rows;
+    if (entry === Entry.absolute && isWhole && scale === 1) addAbs(u, 1, out, out);
+    else if (entry === Entry.absolute)
       for (let i = 0; i < this.rows; i++) out[selection[i]] += scale * Math.abs(u[i]);
-    else if (this.isIdentity && u.length === this.rows) axpy(scale, u, out);
+    else if (isWhole) axpy(scale, u, out);
     else scatterAdd(scale, u, selection, out);
   }
 

@@ -72,6 +72,37 @@ static double call_sweep(Caller caller, const Argument *a) {
   return 0;
 }
 
+static double call_first_outside(Caller caller, const Argument *a) {
+  return first_outside(a[0].size, a[1].array, a[2].array, a[3].array, a[4].number, a[5].number);
+}
+
+static double call_hold_slopes(Caller caller, const Argument *a) {
+  return hold_slopes(a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array), 0;
+}
+
+static double call_sum_falls(Caller caller, const Argument *a) {
+  return sum_falls(a[0].size, a[1].number, a[2].number, a[3].array, a[4].array, a[5].array, a[6].array,
+                   a[7].array);
+}
+
+static Limits limits_at(const Argument *a) {
+  return (Limits){a[0].array, a[1].array, a[2].array, a[3].array, a[4].array};
+}
+
+static double call_shrink(Caller caller, const Argument *a) {
+  Limits limits = limits_at(a + 2);
+  return shrink_to_kinks(a[0].size, a[1].array, &limits, a[7].array), 0;
+}
+
+static double call_sweep_coordinates(Caller caller, const Argument *a) {
+  Limits limits = limits_at(a + 2);
+  return sweep_coordinates(a[0].size, a[1].array, &limits, a[7].array, a[8].array, a[9].size, a[10].number);
+}
+
+static double call_pool(Caller caller, const Argument *a) {
+  return pool_violators(a[0].size, a[1].number, a[2].array, a[3].array, a[4].array, a[5].array, a[6].array), 0;
+}
+
 static double call_loss(Caller caller, const Argument *a) {
   return evaluate_loss(&(Loss){a[0].size, a[1].array, a[2].array, a[3].array, a[4].array}, 0, a[5].size);
 }
@@ -217,6 +248,12 @@ static double call_discard(Caller caller, const Argument *a) {
 static const Binding BINDINGS[] = {
     {"vector", "ssddFFFF", call_vector},
     {"sweep", "sssvFF", call_sweep},
+    {"firstOutside", "sFFFdd", call_first_outside},
+    {"holdSlopes", "sFFFFF", call_hold_slopes},
+    {"sumFalls", "sddFFFFF", call_sum_falls},
+    {"shrinkToKinks", "sFFFFFFF", call_shrink},
+    {"sweepCoordinates", "sFFFFFFFFsd", call_sweep_coordinates},
+    {"poolViolators", "sdFFFIF", call_pool},
     {"evaluateLoss", "sFFFFs", call_loss},
     {"evaluateSoftmax", "sIFFFFs", call_softmax},
     {"times", "FIIssssFF", call_times},

@@ -62,6 +62,23 @@ void multi_dot(Context *context, Size n, Size count, const double **vectors, con
 void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors,
                 double *y);
 
+// separable.c
+typedef struct {
+  const double *lower, *upper, *at, *below, *above;
+} Limits;
+
+Size first_outside(Size n, const double *x, const double *lower, const double *upper, double least,
+                   double most);
+void hold_slopes(Size n, const double *x, const double *gradient, const double *lower, const double *upper,
+                 double *out);
+double sum_falls(Size n, double sign, double least_room, const double *slopes, const double *x,
+                 const double *lower, const double *upper, const double *convexity);
+void shrink_to_kinks(Size n, const double *stiffness, const Limits *limits, double *x);
+double sweep_coordinates(Size n, const double *H, const Limits *limits, double *x, double *gradient,
+                         Size sweeps, double goal);
+void pool_violators(Size n, double sign, const double *point, const double *weights, double *masses,
+                    int32_t *ends, double *out);
+
 // loss.c
 typedef struct {
   bool logistic;

@@ -1,0 +1,142 @@
+// ../kernels/separable-types.ts states what each of these computes.
+import { index, laneSum, read, readPair, write, writePair } from './simd';
+import { combine } from './vector';
+
+export function firstOutside(n: i32, x: usize, lower: usize, upper: usize, least: f64, most: f64): i32 {
+  for (let i = 0; i < n; i += 2) {
+    const value = readPair(x, i, n);
+    const low = lower ? readPair(lower, i, n) : f64x2.splat(least);
+    const high = upper ? readPair(upper, i, n) : f64x2.splat(most);
+    const outside = 3 ^ i64x2.bitmask(v128.and(f64x2.le(low, value), f64x2.le(value, high)));
+    if (outside) return min(n, i + ctz(outside));
+  }
+  return n;
+}
+
+export function holdSlopes(n: i32, x: usize, gradient: usize, lower: usize, upper: usize, out: usize): void {
+  const zero = f64x2.splat(0);
+  for (let i = 0; i < n; i += 2) {
+    const value = readPair(x, i, n);
+    const slope = readPair(gradient, i, n);
+    const low = v128.and(f64x2.le(value, readPair(lower, i, n)), f64x2.ge(slope, zero));
+    const high = v128.and(f64x2.ge(value, readPair(upper, i, n)), f64x2.le(slope, zero));
+    writePair(out, i, n, f64x2.mul(slope, v128.andnot(f64x2.splat(1), v128.or(low, high))));
+  }
+}
+
+export function sumFalls(
+  n: i32,
+  sign: f64,
+  leastRoom: f64,
+  slopes: usize,
+  x: usize,
+  lower: usize,
+  upper: usize,
+  convexity: usize,
+): f64 {
+  const zero = f64x2.splat(0);
+  let total = zero;
+  for (let i = 0; i < n; i += 2) {
+    const slope = f64x2.mul(f64x2.splat(sign), readPair(slopes, i, n));
+    const size = f64x2.abs(slope);
+    const value = readPair(x, i, n);
+    const mu = convexity ? readPair(convexity, i, n) : zero;
+    const down = f64x2.sub(value, readPair(lower, i, n));
+    const up = f64x2.sub(readPair(upper, i, n), value);
+    const room = f64x2.pmax(v128.bitselect(down, up, f64x2.gt(slope, zero)), f64x2.splat(leastRoom));
+    const isCurved = f64x2.gt(mu, zero);
+    const t = v128.bitselect(f64x2.pmin(room, f64x2.div(size, mu)), room, isCurved);
+    const bend = v128.and(isCurved, f64x2.mul(f64x2.mul(f64x2.splat(0.5), mu), t));
+    total = f64x2.add(total, v128.andnot(f64x2.mul(t, f64x2.sub(size, bend)), f64x2.eq(size, zero)));
+  }
+  return laneSum(total);
+}
+
+export function shrinkToKinks(
+  n: i32,
+  stiffness: usize,
+  lower: usize,
+  upper: usize,
+  at: usize,
+  below: usize,
+  above: usize,
+  x: usize,
+): void {
+  for (let i = 0; i < n; i += 2) {
+    const value = readPair(x, i, n);
+    const h = readPair(stiffness, i, n);
+    const isStiff = f64x2.gt(h, f64x2.splat(0));
+    const least = f64x2.sub(value, v128.and(isStiff, f64x2.div(readPair(above, i, n), h)));
+    const most = f64x2.sub(value, v128.and(isStiff, f64x2.div(readPair(below, i, n), h)));
+    const shrunk = f64x2.pmin(most, f64x2.pmax(least, readPair(at, i, n)));
+    writePair(x, i, n, f64x2.pmin(f64x2.pmax(shrunk, readPair(lower, i, n)), readPair(upper, i, n)));
+  }
+}
+
+function clamped(value: f64, lower: f64, upper: f64): f64 {
+  const raised = value < lower ? lower : value;
+  return raised > upper ? upper : raised;
+}
+
+export function sweepCoordinates(
+  n: i32,
+  H: usize,
+  lower: usize,
+  upper: usize,
+  at: usize,
+  below: usize,
+  above: usize,
+  x: usize,
+  gradient: usize,
+  sweeps: i32,
+  goal: f64,
+): f64 {
+  let moved: f64 = Infinity;
+  for (; sweeps > 0 && moved > goal; sweeps--) {
+    moved = 0;
+    for (let j = 0; j < n; j++) {
+      const row = H + ((<usize>(j * n)) << 3);
+      const reach = 1 / read(row, j);
+      const least = read(x, j) - (read(gradient, j) + read(above, j)) * reach;
+      const most = read(x, j) - (read(gradient, j) + read(below, j)) * reach;
+      const value = clamped(clamped(read(at, j), least, most), read(lower, j), read(upper, j));
+      const change = value - read(x, j);
+      if (change == 0) continue;
+      write(x, j, value);
+      moved += read(row, j) * change * change;
+      combine(0, n, change, row, 1, gradient, gradient);
+    }
+  }
+  return moved;
+}
+
+/** The stack of blocks grows in `masses`, `ends` and the front of `out`, behind what has been read of `point`. */
+export function poolViolators(
+  n: i32,
+  sign: f64,
+  point: usize,
+  weights: usize,
+  masses: usize,
+  ends: usize,
+  out: usize,
+): void {
+  let height = 0;
+  for (let i = 0; i < n; i++) {
+    let mean = sign * read(point, i);
+    let mass = weights ? read(weights, i) : 1;
+    for (; height > 0 && read(out, height - 1) > mean; height--) {
+      const merged = mass + read(masses, height - 1);
+      mean = (mass * mean + read(masses, height - 1) * read(out, height - 1)) / merged;
+      mass = merged;
+    }
+    write(out, height, mean);
+    write(masses, height, mass);
+    store<i32>(ends + ((<usize>height) << 2), i + 1);
+    height++;
+  }
+  for (let i = n; height-- > 0;) {
+    const value = sign * read(out, height);
+    const start = height > 0 ? index(ends, height - 1) : 0;
+    while (i > start) write(out, --i, value);
+  }
+}
