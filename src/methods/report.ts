@@ -1,6 +1,5 @@
-import type { Vec } from '../linalg/types.js';
-import { distance } from '../linalg/vector.js';
-import { vector } from '../linalg/workspace.js';
+import { combine, distance, divide } from '../linalg/vector.js';
+import { copyOf, withoutNegativeZeros } from '../linalg/workspace.js';
 import { assess, type Assessment } from './model/assess.js';
 import { provenGap } from './auto/judge/gap.js';
 import { needsMultipliers } from './model/model.js';
@@ -64,12 +63,6 @@ export function measure(setting: Setting, run: Run, answer: Ending): Measures {
   return measures;
 }
 
-function withoutNegativeZeros(x: Vec): Vec {
-  const copy = new Float64Array(x.length);
-  for (let j = 0; j < x.length; j++) copy[j] = x[j] + 0;
-  return copy;
-}
-
 function violationWarning({ source, row, amount }: NonNullable<Violation['worst']>): string {
   const where = row === null ? '' : `row ${source?.set.rowNames?.[row] ?? row} of `;
   return `x does not meet the constraints yet: it misses ${where}${source?.name ?? 'one'} by ${Number(amount.toPrecision(3))}.`;
@@ -85,12 +78,12 @@ function residualOf({ model, problem, directProjection }: Setting, at: Assessmen
     objective.absolutes.length + objective.priced.length + objective.penalties.length > 0
   )
     return at.cell.residual(x, weights);
-  const moved: Vec = vector(x.length);
-  moved.set(at.point.gradient);
+  const moved = copyOf(at.point.gradient);
   [...model.rows, ...model.images].forEach(
     ({ A }, k) => at.duals && A.addTransposeTimes(at.duals.multipliers[k], moved, -1),
   );
-  for (let j = 0; j < x.length; j++) moved[j] = x[j] - moved[j] / (weights ? weights[j] : 1);
+  if (weights) divide(moved, weights, moved);
+  combine(1, x, -1, moved, moved);
   directProjection(moved, moved);
   return distance(x, moved, weights);
 }

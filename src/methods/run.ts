@@ -61,6 +61,10 @@ export class Run {
     this.steps.push({ names, reason });
   }
 
+  get isTraced(): boolean {
+    return this.hooks.onIteration !== undefined;
+  }
+
   /** Traces the next iterate. */
   record(entry: Omit<TraceEntry, 'iteration' | 'seconds'>): void {
     this.iteration++;

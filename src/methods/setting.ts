@@ -2,8 +2,10 @@ import type { Projection } from '../catalog/types.js';
 import type { Vec } from '../linalg/types.js';
 import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
+import { once } from '../once.js';
 import type { CompiledProblem } from '../problem/types.js';
 import { buildModel, needsMultipliers, placeStart, type Model } from './model/model.js';
+import { rememberPasses } from './model/smooth.js';
 import { domainConstraints, raiseIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
 
@@ -13,16 +15,22 @@ export class Setting {
   readonly model: Model;
   /** The exact projection onto the feasible set, where there is a direct one. */
   readonly directProjection: Projection | null;
+  private readonly origin: Vec;
 
   constructor(readonly original: CompiledProblem) {
     const constraints = [...original.constraints, ...domainConstraints(original)];
     const { dimension, objective, weights } = original;
     this.problem = { ...original, constraints };
     this.model = buildModel(dimension, objective, constraints);
+    this.origin = vector(dimension);
+    rememberPasses(this.model);
     if (this.model.caps.length > 0) {
       this.directProjection = null;
     } else if (needsMultipliers(this.model)) {
-      const { project, isDirect } = feasibleSet(constraints, dimension, weights, () => this.clamp);
+      const { project, isDirect } = feasibleSet(constraints, dimension, weights, () => this.clamp, {
+        lower: this.model.lower,
+        upper: this.model.upper,
+      });
       this.directProjection = isDirect ? project : null;
     } else {
       this.directProjection = this.clamp;
@@ -33,7 +41,16 @@ export class Setting {
 
   /** Where `auto` starts from `point`: within the bounds, and with steep variables off 0. */
   startFrom(point: Vec | null): Vec {
-    const x = this.placed(point);
+    return point ? this.enter(this.placed(point)) : this.usualStart();
+  }
+
+  /** The start where none is given. It is worked out once, so leave it unchanged. */
+  readonly usualStart = once(() => {
+    (this.directProjection ?? this.clamp)(this.origin, this.origin);
+    return this.enter(this.origin);
+  });
+
+  private enter(x: Vec): Vec {
     raiseIntoDomain(this.problem, this.clamp, x);
     return placeStart(this.model, x);
   }

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { neighbourDifferences } from '../../linalg/matrix.js';
 import type { Matrix } from '../../linalg/types.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import { differenceMatrix } from '../arrays.js';
@@ -49,12 +50,7 @@ export const totalVariation = defineTerm({
 /** Along a single line, the exact total variation is Σ |xᵢ₊₁ − xᵢ|. */
 function absoluteSteps(n: number): Term {
   if (n === 1) return { constant: 0 };
-  const A = differenceMatrix(
-    n - 1,
-    n,
-    (i) => i + 1,
-    (i) => i,
-  );
+  const A = neighbourDifferences(n, -1);
   return { absolute: { A, b: vector(n - 1), weights: filled(n - 1, 1) } };
 }
 

@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import type { Vec } from '../../linalg/types.js';
-import { filled, indexVector, vector } from '../../linalg/workspace.js';
-import { differenceMatrix } from '../arrays.js';
+import { neighbourDifferences } from '../../linalg/matrix.js';
+import { poolViolators } from '../../linalg/separable.js';
+import { filled, vector } from '../../linalg/workspace.js';
 import { defineSet } from '../definition.js';
 import { boxSet } from '../linear-sets.js';
-import type { Projection } from '../types.js';
 
 export const monotone = defineSet({
   type: 'monotone',
@@ -17,41 +16,13 @@ export const monotone = defineSet({
   },
   build({ decreasing = false }, n) {
     if (n === 1) return boxSet({ lower: filled(1, -Infinity), upper: filled(1, Infinity) });
+    const sign = decreasing ? -1 : 1;
     // Row i is the smaller variable less the larger one, so its multiplier is nonnegative.
-    const [smaller, larger] = decreasing ? [1, 0] : [0, 1];
-    const A = differenceMatrix(
-      n - 1,
-      n,
-      (i) => i + smaller,
-      (i) => i + larger,
-    );
+    const A = neighbourDifferences(n, sign);
     return {
       rows: { A, lower: filled(n - 1, -Infinity), upper: vector(n - 1) },
-      projection: (weights) => poolAdjacentViolators(n, decreasing ? -1 : 1, weights),
+      projection: (weights) => (point, out) => poolViolators(point.subarray(0, n), sign, weights, out),
       isOrder: true,
     };
   },
 });
-
-/** Keeps a stack of blocks in order, merging each new one into those before it while it breaks the order. */
-function poolAdjacentViolators(n: number, sign: number, weights: Vec | null): Projection {
-  const means = vector(n);
-  const masses = vector(n);
-  const ends = indexVector(n);
-  return (point, out) => {
-    let blocks = 0;
-    for (let i = 0; i < n; i++) {
-      let mean = point[i];
-      let mass = weights ? weights[i] : 1;
-      for (; blocks > 0 && sign * means[blocks - 1] > sign * mean; blocks--) {
-        const merged = mass + masses[blocks - 1];
-        mean = (mass * mean + masses[blocks - 1] * means[blocks - 1]) / merged;
-        mass = merged;
-      }
-      means[blocks] = mean;
-      masses[blocks] = mass;
-      ends[blocks++] = i + 1;
-    }
-    for (let block = 0, i = 0; block < blocks; block++) for (; i < ends[block]; i++) out[i] = means[block];
-  };
-}

@@ -1,7 +1,7 @@
 // Shares a model's multipliers out among the constraints that its parts came from.
 import type { Vec } from '../../linalg/types.js';
 import { dot, norm } from '../../linalg/vector.js';
-import { copyOf, vector } from '../../linalg/workspace.js';
+import { copyOf, lastingVector, vector, withoutNegativeZeros } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
 import type { Assessment } from '../model/assess.js';
@@ -83,7 +83,7 @@ function shareOut(
     const { bounds, rows } = constraint.set;
     const share: Multipliers = {};
     if (rows) share.rows = new Float64Array(rows.A.rows);
-    if (bounds) share.bounds = new Float64Array(bounds.lower.length);
+    if (bounds) share.bounds = lastingVector(bounds.lower.length);
     forEachBound(constraint, (j, { lower, upper }, i) => {
       const push = isTaken[j] ? 0 : pushOn(j);
       if (push === 0 || (push > 0 ? upper[i] !== model.upper[j] : lower[i] !== model.lower[j])) return;
@@ -101,7 +101,7 @@ function shareOut(
     // By homogeneity, a ball's support function is y·center + radius·price.
     else if (ball && contact)
       share.price = ball.radius && (dot(y, contact) - (ball.center ? dot(y, ball.center) : 0)) / ball.radius;
-    else share.rows = y.map((entry) => entry + 0);
+    else share.rows = withoutNegativeZeros(y);
   });
   return constraints.map((constraint) => shares.get(constraint)!);
 }

@@ -1,4 +1,5 @@
 import type { Vec } from '../../linalg/types.js';
+import { areEqual } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { assess } from '../model/assess.js';
 import { violationOf } from '../model/violation.js';
@@ -16,18 +17,23 @@ const FAR_ABOVE = 1e4;
  */
 export function minimiseFrom(setting: Setting, start: Vec, request: Request): Verdict {
   const { model, problem } = setting;
-  const usual = setting.startFrom(null);
-  if (usual.some((value, j) => value !== start[j]) && !isFarWorse(setting, start, usual, request)) {
+  // Multipliers come with the solution of a like problem, which needs no comparison.
+  if (problem.startMultipliers || isPromising(setting, start, request)) {
     const duals = problem.startMultipliers && dualsFrom(model, start, problem.startMultipliers);
     const first = minimise(model, { ...request, start, duals, isHasty: true });
     if (first.outcome === 'optimal' ? !first.restsOnRounding : first.outcome !== 'stalled') return first;
   }
-  return minimise(model, { ...request, start: usual });
+  return minimise(model, { ...request, start: setting.usualStart() });
+}
+
+function isPromising(setting: Setting, start: Vec, request: Request): boolean {
+  const usual = setting.usualStart();
+  return start !== usual && !areEqual(usual, start) && !isFarWorse(setting, start, usual, request);
 }
 
 function isFarWorse({ model, problem }: Setting, start: Vec, usual: Vec, { observer }: Request): boolean {
   return withWorkspace(() => {
-    const [given, other] = [start, usual].map((x) => assess(model, x, null, observer.counts));
+    const [other, given] = [usual, start].map((x) => assess(model, x, null, observer.counts));
     if (!Number.isFinite(other.objective)) return false;
     if (!Number.isFinite(given.objective)) return true;
     // An anchor is only a guess at a start, so any advantage will do.

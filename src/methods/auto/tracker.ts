@@ -1,4 +1,5 @@
 import type { Vec } from '../../linalg/types.js';
+import { areEqual } from '../../linalg/vector.js';
 import { copyOf, withWorkspace } from '../../linalg/workspace.js';
 import type { Run } from '../run.js';
 import type { Setting } from '../setting.js';
@@ -6,7 +7,7 @@ import type { Evaluations, Step } from '../types.js';
 import { assess, iterateOf } from '../model/assess.js';
 import { violationOf } from '../model/violation.js';
 import { feasibilityAt } from '../tolerances.js';
-import type { Iterate, Observer } from './types.js';
+import { silentObserver, type Iterate, type Observer } from './types.js';
 
 /** Traces `auto`'s iterates, enforces the limits between them, and knows the best point so far. */
 export class Tracker implements Observer {
@@ -28,7 +29,7 @@ export class Tracker implements Observer {
 
   onStart(iterate: Iterate): void {
     if (this.hasStarted) return;
-    if (iterate.x.some((value, j) => value !== this.start[j])) return this.ensureStarted();
+    if (!areEqual(iterate.x, this.start)) return this.ensureStarted();
     this.hasStarted = true;
     this.record(iterate);
   }
@@ -50,8 +51,12 @@ export class Tracker implements Observer {
 
   ensureStarted(): void {
     if (this.hasStarted) return;
+    this.hasStarted = true;
+    if (!this.run.isTraced) return void this.run.iteration++;
+    // The counts are those of the solve, whether it is traced or not.
+    const { counts } = silentObserver();
     withWorkspace(() =>
-      this.onStart(iterateOf(assess(this.setting.model, this.start, null, this.counts), 'start')),
+      this.record(iterateOf(assess(this.setting.model, this.start, null, counts), 'start')),
     );
   }
 
@@ -78,6 +83,7 @@ export class Tracker implements Observer {
   }
 
   private record({ objective, residual, phase, alpha }: Iterate): void {
+    if (!this.run.isTraced) return void this.run.iteration++;
     const { model, problem } = this.setting;
     this.run.record({
       objective: objective + model.constant,

@@ -1,4 +1,5 @@
 import type { Interval } from '../../catalog/types.js';
+import { isConstant } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { gather } from '../../linalg/vector.js';
 import { filled, indexVector, vector } from '../../linalg/workspace.js';
@@ -23,7 +24,16 @@ function isCoupling({ set }: Constraint): boolean {
   return Boolean(set.rows ?? set.image ?? (!set.bounds && set.projection));
 }
 
-export function regionOf(constraints: Constraint[], dimension: number, weights: Vec | null): Region {
+export function regionOf(
+  constraints: Constraint[],
+  dimension: number,
+  weights: Vec | null,
+  bounds = mergedBounds(constraints, dimension),
+): Region {
+  return { dimension, weights, bounds, coupling: constraints.filter(isCoupling) };
+}
+
+function mergedBounds(constraints: Constraint[], dimension: number): Interval {
   const lower = filled(dimension, -Infinity);
   const upper = filled(dimension, Infinity);
   for (const { set, indices } of constraints) {
@@ -34,7 +44,7 @@ export function regionOf(constraints: Constraint[], dimension: number, weights: 
       upper[j] = Math.min(upper[j], set.bounds.upper[k]);
     }
   }
-  return { dimension, weights, bounds: { lower, upper }, coupling: constraints.filter(isCoupling) };
+  return { lower, upper };
 }
 
 /** The connected components of the coupling sets. Variables with bounds alone are in none. */
@@ -98,5 +108,5 @@ export function toIndices(list: ArrayLike<number>): Int32Array {
 }
 
 export function hasBounds({ lower, upper }: Interval): boolean {
-  return lower.some((limit, j) => limit > -Infinity || upper[j] < Infinity);
+  return !isConstant(lower, -Infinity) || !isConstant(upper, Infinity);
 }

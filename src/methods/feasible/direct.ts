@@ -1,8 +1,9 @@
 // Picks an exact projection for one connected component, by the traits of its sets.
 import { boxRowProjection } from '../../catalog/projections/box-row.js';
 import type { Interval, Projection } from '../../catalog/types.js';
+import { hasCrossed, isConstant } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
-import { clamp, scatter } from '../../linalg/vector.js';
+import { areEqual, clamp, scatter } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import type { Constraint } from '../../problem/types.js';
 import { componentsOf, hasBounds, type Region } from './components.js';
@@ -14,8 +15,7 @@ const MAX_CANDIDATES = 3;
 
 /** Null if there is no exact projection, or if the component may be empty. */
 export function directProjection(component: Region): Projection | null {
-  const { lower, upper } = component.bounds;
-  if (lower.some((limit, j) => limit > upper[j])) return null;
+  if (hasCrossed(component.bounds)) return null;
   if (component.coupling.length === 1) return singleSet(component);
   const candidates = component.coupling
     .filter((constraint) => isRow(constraint) || isRoundBall(constraint, component.weights))
@@ -104,9 +104,5 @@ function reaches({ lower, upper }: Interval, row: Row): boolean {
 /** The merged bounds add nothing to a set's own. */
 function hasOnly(own: Interval | undefined, merged: Interval): boolean {
   if (!own) return !hasBounds(merged);
-  return merged.lower.every((limit, j) => limit === own.lower[j] && merged.upper[j] === own.upper[j]);
-}
-
-function isConstant(v: Vec): boolean {
-  return v.every((entry) => entry === v[0]);
+  return areEqual(merged.lower, own.lower) && areEqual(merged.upper, own.upper);
 }

@@ -1,5 +1,6 @@
 // The projection onto an intersection of sets: exact wherever its structure allows, else solved for.
-import type { Projection } from '../../catalog/types.js';
+import type { Interval, Projection } from '../../catalog/types.js';
+import { hasCrossed } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import type { Constraint } from '../../problem/types.js';
@@ -27,8 +28,9 @@ export function feasibleSet(
   dimension: number,
   weights: Vec | null,
   solveProjection: ProjectionSolver,
+  mergedBounds?: Interval,
 ): FeasibleSet {
-  const region = regionOf(constraints, dimension, weights);
+  const region = regionOf(constraints, dimension, weights, mergedBounds);
   let isDirect = true;
   const factors = partsOf(region).map((part) => {
     const direct = directProjection(part);
@@ -53,10 +55,10 @@ export function hasDirectProjection(
 /** The components, and one more for the variables outside them whose bounds cross. */
 function partsOf(region: Region): Component[] {
   const components = componentsOf(region);
+  if (!hasCrossed(region.bounds)) return components;
   const { lower, upper } = region.bounds;
   const crossed = new Set<number>();
   lower.forEach((limit, j) => limit > upper[j] && crossed.add(j));
-  if (crossed.size === 0) return components;
   for (const { indices } of components) {
     if (indices) indices.forEach((j) => crossed.delete(j));
     else crossed.clear();

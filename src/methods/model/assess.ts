@@ -1,7 +1,8 @@
 import type { Vec } from '../../linalg/types.js';
-import { vector } from '../../linalg/workspace.js';
+import { absDot } from '../../linalg/vector.js';
+import { lastingCopy, vector } from '../../linalg/workspace.js';
 import type { Evaluations } from '../types.js';
-import { Cell } from './cell.js';
+import { Slopes } from './cell.js';
 import { dualParts, kinkValue, priceOf, type Duals, type Model } from './model.js';
 import { Point, Smooth } from './smooth.js';
 
@@ -23,7 +24,7 @@ export interface Assessment {
   smooth: Smooth;
   /** Its gradient is the Lagrangian's: ∇f + Σ Aᵀy. */
   point: Point;
-  cell: Cell;
+  cell: Slopes;
   duals: Duals | null;
   /** A·x for each of the model's rows, images and penalties. */
   products: Vec[];
@@ -63,12 +64,11 @@ export function gradientSizeOf({ model, smooth, point, duals }: Assessment): Vec
 }
 
 /** Σⱼ|xⱼ| × the size of what the gradient's entry j sums: rounding in the objective is a share of this. */
-export const magnitudeOf = (at: Assessment): number =>
-  gradientSizeOf(at).reduce((sum, size, j) => sum + size * Math.abs(at.point.x[j]), 0);
+export const magnitudeOf = (at: Assessment): number => absDot(gradientSizeOf(at), at.point.x);
 
 /** A copy that outlives the workspace of `at`. The function that it returns gives it new working room. */
 export function preserve({ model, smooth, point, duals, products, objective }: Assessment): () => Assessment {
-  const copies = (vectors: Vec[]) => vectors.map((v) => v.slice());
+  const copies = (vectors: Vec[]) => vectors.map(lastingCopy);
   const [x, gradient, Qx] = copies([point.x, point.gradient, point.Qx]);
   const kept = {
     model,
@@ -81,8 +81,8 @@ export function preserve({ model, smooth, point, duals, products, objective }: A
   return () => ({ ...kept, smooth: new Smooth(model, counts), cell: cellAt(model, kept.point) });
 }
 
-function cellAt(model: Model, { x, gradient }: Point): Cell {
-  const cell = new Cell({ ...model, steep: [] });
+function cellAt(model: Model, { x, gradient }: Point): Slopes {
+  const cell = new Slopes({ ...model, steep: [] });
   cell.update(x, gradient);
   return cell;
 }

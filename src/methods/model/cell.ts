@@ -1,6 +1,7 @@
+import { holdSlopes } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
-import { clamp, combine, distance } from '../../linalg/vector.js';
-import { vector } from '../../linalg/workspace.js';
+import { clamp, combine, distance, divide } from '../../linalg/vector.js';
+import { indexVector, vector, withWorkspace } from '../../linalg/workspace.js';
 import type { Separable } from './model.js';
 
 /** A steep variable keeps at least this share of its value in one step. */
@@ -8,17 +9,11 @@ const STEEP_SHARE = 1e-3;
 const SMALLEST_STEEP = 1e-290;
 
 /** The box around x in which bounds and kinks leave the objective smooth, and the slopes within it. */
-export class Cell {
+export class Slopes {
   readonly lower: Vec;
   readonly upper: Vec;
   /** The smallest subgradient: 0 for a variable that a bound or a kink holds. */
   readonly slope: Vec;
-  readonly scratch: Vec;
-  readonly free: Uint8Array;
-  freeCount = 0;
-  /** The variables that the last update began to hold. */
-  readonly newlyHeld: Int32Array;
-  newlyHeldCount = 0;
 
   constructor(private readonly separable: Separable) {
     const { lower, upper, kinks, steep } = separable;
@@ -26,9 +21,6 @@ export class Cell {
     this.lower = kinks || steep.length > 0 ? vector(n) : lower;
     this.upper = kinks ? vector(n) : upper;
     this.slope = vector(n);
-    this.scratch = vector(n);
-    this.free = new Uint8Array(n);
-    this.newlyHeld = new Int32Array(n);
   }
 
   update(x: Vec, gradient: Vec): void {
@@ -43,11 +35,14 @@ export class Cell {
 
   /** ‖x − prox(x − ∇f)‖ in the space with these weights; without kinks, prox is the projection. */
   residual(x: Vec, weights: Vec | null): number {
-    const { lower, upper, slope, scratch } = this;
-    if (weights) for (let j = 0; j < x.length; j++) scratch[j] = x[j] - slope[j] / weights[j];
-    else combine(1, x, -1, slope, scratch);
-    clamp(scratch, lower, upper, scratch);
-    return distance(x, scratch, weights);
+    const { lower, upper, slope } = this;
+    return withWorkspace(() => {
+      const moved = vector(x.length);
+      if (weights) divide(slope, weights, moved);
+      combine(1, x, -1, weights ? moved : slope, moved);
+      clamp(moved, lower, upper, moved);
+      return distance(x, moved, weights);
+    });
   }
 
   /** A variable on its kink takes the side that descends, if either does. */
@@ -63,7 +58,26 @@ export class Cell {
     }
   }
 
-  private hold(x: Vec, gradient: Vec): void {
+  protected hold(x: Vec, gradient: Vec): void {
+    holdSlopes(x, gradient, this, this.slope);
+  }
+}
+
+/** Slopes that follow a descent, and know which variables are held. */
+export class Cell extends Slopes {
+  readonly free: Uint8Array;
+  freeCount = 0;
+  /** The variables that the last update began to hold. */
+  readonly newlyHeld: Int32Array;
+  newlyHeldCount = 0;
+
+  constructor(separable: Separable) {
+    super(separable);
+    this.free = new Uint8Array(this.slope.length);
+    this.newlyHeld = indexVector(this.slope.length);
+  }
+
+  protected override hold(x: Vec, gradient: Vec): void {
     const { lower, upper, slope, free, newlyHeld } = this;
     let freeCount = 0;
     let newlyHeldCount = 0;

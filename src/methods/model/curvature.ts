@@ -4,6 +4,7 @@ import { scale } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
 import type { LossPart } from '../../problem/types.js';
 import type { SmoothParts } from './model.js';
+import { remembered } from './remembered.js';
 
 /** The diagonal W for which a quadratic loss has the Hessian AᵀWA, its weight included. */
 export function rowCurvature({ A, loss, weight }: LossPart): Vec {
@@ -15,12 +16,20 @@ export function rowCurvature({ A, loss, weight }: LossPart): Vec {
 
 export const isQuadraticLoss = ({ loss }: LossPart): boolean => Boolean(loss.isQuadratic && loss.curvature);
 
-/** The diagonal of the Hessian of the quadratics and the quadratic losses. */
-export function quadraticDiagonal({ dimension, losses, quadratics }: SmoothParts): Vec {
-  const diagonal = vector(dimension);
-  for (const { Q, weight } of quadratics) Q.addDiagonal(diagonal, weight);
-  for (const part of losses.filter(isQuadraticLoss)) {
+/** The diagonal of the Hessian of the quadratics and the quadratic losses, written over zeros. */
+export function quadraticDiagonal(parts: SmoothParts, diagonal = vector(parts.dimension)): Vec {
+  const known = remembered.get(parts);
+  if (known?.hasDiagonal) {
+    diagonal.set(known.diagonal);
+    return diagonal;
+  }
+  for (const { Q, weight } of parts.quadratics) Q.addDiagonal(diagonal, weight);
+  for (const part of parts.losses.filter(isQuadraticLoss)) {
     withWorkspace(() => part.A.addColumnSquares(rowCurvature(part), diagonal));
+  }
+  if (known) {
+    known.diagonal.set(diagonal);
+    known.hasDiagonal = true;
   }
   return diagonal;
 }

@@ -1,6 +1,7 @@
 import type { RowLoss, Vec } from '../../linalg/types.js';
 import { axpy, combine } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
+import { isQuadraticLoss, quadraticDiagonal } from './curvature.js';
 import { squaresLoss } from './squares.js';
 import { secondOrderOf, type SecondOrder } from './differences.js';
 import type { Point, Smooth } from './smooth.js';
@@ -32,7 +33,7 @@ export class Hessian {
   /** The diagonal takes a pass over the data, and may be left as it was. */
   update(point: Point, withDiagonal = true): void {
     if (!this.hasConstantPart) {
-      for (const { Q, weight } of this.smooth.parts.quadratics) Q.addDiagonal(this.constantDiagonal, weight);
+      quadraticDiagonal(this.smooth.parts, this.constantDiagonal);
       this.addLosses(point, true, this.constantDiagonal);
       this.hasConstantPart = true;
     }
@@ -81,10 +82,19 @@ export class Hessian {
   }
 
   private addLosses(point: Point, quadratic: boolean, out: Vec | null): void {
-    this.smooth.parts.losses.forEach(({ A, loss, weight }, k) => {
+    this.smooth.parts.losses.forEach((part, k) => {
+      const { A, loss, weight } = part;
       if (Boolean(loss.isQuadratic) !== quadratic) return;
       this.parts[k].secondOrder.curvature(point.z[k], this.curvatures[k]);
-      if (out) A.addColumnSquares(this.curvatures[k], out, weight);
+      if (out && !isQuadraticLoss(part)) A.addColumnSquares(this.curvatures[k], out, weight);
     });
   }
+}
+
+/** The Hessian's diagonal alone, in a new vector. */
+export function hessianDiagonal(smooth: Smooth, point: Point): Vec {
+  if (smooth.parts.losses.every(isQuadraticLoss)) return quadraticDiagonal(smooth.parts);
+  const hessian = new Hessian(smooth);
+  hessian.update(point);
+  return hessian.diagonal;
 }

@@ -1,5 +1,6 @@
 import type { Body, ConvexSet, Interval, Loss, PricedRows } from '../../catalog/types.js';
 import { embed } from '../../linalg/matrix.js';
+import type { Kinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { clamp, maxAbs } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
@@ -14,12 +15,7 @@ export interface SmoothParts {
   linear: Vec | null;
 }
 
-/** Σⱼ of a function of xⱼ that is 0 at at[j], with slope below[j] to its left and above[j] to its right. */
-export interface Kinks {
-  at: Vec;
-  below: Vec;
-  above: Vec;
-}
+export type { Kinks };
 
 /** What is handled exactly, one variable at a time. */
 export interface Separable extends Interval {

@@ -1,7 +1,8 @@
 // Exact proximal steps of a model's nonsmooth parts, with the multipliers that they imply.
+import { shrinkToKinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { clamp, combine, divide, scatter } from '../../linalg/vector.js';
-import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { clamp, combine, scatter } from '../../linalg/vector.js';
+import { vector } from '../../linalg/workspace.js';
 import type { Duals, Model, Separable } from './model.js';
 
 /** An image or a penalty, as a function h(A·x) that is known by its proximal step. */
@@ -41,20 +42,9 @@ export function zeroDuals({ rows, images, penalties }: Model): Duals {
 }
 
 /** x = argmin over u within the bounds of the kinks + ½·Σ stiffnessⱼ·(uⱼ − xⱼ)², in place. */
-export function stepSeparable({ lower, upper, kinks }: Separable, stiffness: Vec, x: Vec): void {
-  if (kinks) {
-    // The step is the kink itself, unless the slope on one side cannot move x that far.
-    withWorkspace(() => {
-      const [least, most] = [kinks.above, kinks.below].map((slope) => {
-        const end = vector(x.length);
-        divide(slope, stiffness, end);
-        combine(1, x, -1, end, end);
-        return end;
-      });
-      clamp(kinks.at, least, most, x);
-    });
-  }
-  clamp(x, lower, upper, x);
+export function stepSeparable(separable: Separable, stiffness: Vec, x: Vec): void {
+  if (separable.kinks) shrinkToKinks(x, stiffness, separable, separable.kinks);
+  else clamp(x, separable.lower, separable.upper, x);
 }
 
 export const isKinked = ({ kinks }: Separable, j: number): boolean =>

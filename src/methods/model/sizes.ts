@@ -1,9 +1,9 @@
 import type { Vec } from '../../linalg/types.js';
-import { norm } from '../../linalg/vector.js';
-import { filled, vector } from '../../linalg/workspace.js';
+import { absDot, norm } from '../../linalg/vector.js';
+import { filled, lastingCopy, vector } from '../../linalg/workspace.js';
 import { VANISHED_SHARE } from '../tolerances.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
-import { Hessian } from './hessian.js';
+import { hessianDiagonal } from './hessian.js';
 import { dualParts } from './model.js';
 import { Units } from './units.js';
 
@@ -25,9 +25,7 @@ export class Sizes {
   get magnitude(): number {
     const { gradient } = this;
     const { x, losses } = this.at.point;
-    let total = losses.reduce((sum, value) => sum + Math.abs(value), 0);
-    for (let j = 0; j < x.length; j++) total += gradient[j] * Math.abs(x[j]);
-    return total;
+    return losses.reduce((sum, value) => sum + Math.abs(value), absDot(gradient, x));
   }
 
   /** The size of the objective's own terms at a point like x. The constraints' multipliers have no part in it. */
@@ -59,12 +57,7 @@ export class Sizes {
 
   /** The diagonal of the objective's Hessian. */
   get curvature(): Vec {
-    if (!this.known.curvature) {
-      const hessian = new Hessian(this.at.smooth);
-      hessian.update(this.at.point);
-      this.known.curvature = hessian.diagonal;
-    }
-    return this.known.curvature;
+    return (this.known.curvature ??= hessianDiagonal(this.at.smooth, this.at.point));
   }
 
   /** How large each variable would be if it counted as much as the others do, in the objective or the rows. */
@@ -87,7 +80,9 @@ export class Sizes {
 
   /** Carries what is known over to a preserved copy of the assessment. */
   preserve(): (at: Assessment) => Sizes {
-    const known = Object.fromEntries(Object.entries(this.known).map(([name, size]) => [name, size.slice()]));
+    const known = Object.fromEntries(
+      Object.entries(this.known).map(([name, size]) => [name, lastingCopy(size)]),
+    );
     return (at) => Object.assign(new Sizes(at), { known });
   }
 

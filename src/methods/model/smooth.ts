@@ -1,9 +1,10 @@
 import { roughGram, type RoughGram } from '../../linalg/rough.js';
 import type { Vec } from '../../linalg/types.js';
-import { axpy, combine, dot } from '../../linalg/vector.js';
+import { abs, areEqual, axpy, combine, dot } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import type { Evaluations } from '../types.js';
 import type { SmoothParts } from './model.js';
+import { remembered } from './remembered.js';
 
 /** A point, and all that one pass over the data tells about it. */
 export class Point {
@@ -29,6 +30,37 @@ export class Point {
   }
 }
 
+function copyPoint(from: Point, to: Point): void {
+  to.x.set(from.x);
+  to.gradient.set(from.gradient);
+  to.Qx.set(from.Qx);
+  for (let k = 0; k < from.z.length; k++) {
+    to.z[k].set(from.z[k]);
+    to.slope[k].set(from.slope[k]);
+    to.losses[k] = from.losses[k];
+  }
+  to.polynomial = from.polynomial;
+  to.value = from.value;
+}
+
+/** A pass is worth remembering from this many multiplications for each number that it gives. */
+const WORTH_REMEMBERING = 25;
+
+/** For a model whose terms never change. Call it in the workspace that holds the model. */
+export function rememberPasses(parts: SmoothParts): void {
+  const matrices = matricesOf(parts);
+  const spare = matrices.reduce((sum, A) => sum + A.nonzeros - WORTH_REMEMBERING * A.rows, 0);
+  if (spare < WORTH_REMEMBERING * parts.dimension) return;
+  const point = new Point(parts);
+  point.x.fill(NaN);
+  remembered.set(parts, { point, diagonal: vector(parts.dimension), hasDiagonal: false });
+}
+
+const matricesOf = ({ losses, quadratics }: SmoothParts) => [
+  ...losses.map(({ A }) => A),
+  ...quadratics.map(({ Q }) => Q),
+];
+
 /** Evaluates f(x) = Σ weight·g(A·x) + ½xᵀQx + c·x and its partial derivatives. */
 export class Smooth {
   readonly isQuadratic: boolean;
@@ -44,7 +76,7 @@ export class Smooth {
     readonly parts: SmoothParts,
     readonly counts: Evaluations,
   ) {
-    const matrices = [...parts.losses.map(({ A }) => A), ...parts.quadratics.map(({ Q }) => Q)];
+    const matrices = matricesOf(parts);
     this.isQuadratic = parts.losses.every(({ loss }) => loss.isQuadratic);
     this.passCost = matrices.reduce((sum, A) => sum + A.nonzeros * (A.dense ? 1.5 : 8) + 20 * A.rows, 0);
     this.isCostly = this.passCost > 1e5;
@@ -52,6 +84,13 @@ export class Smooth {
   }
 
   evaluate(point: Point): void {
+    const last = remembered.get(this.parts)?.point;
+    if (last && areEqual(last.x, point.x)) return copyPoint(last, point);
+    this.pass(point);
+    if (last) copyPoint(point, last);
+  }
+
+  private pass(point: Point): void {
     const { x, gradient, z, slope } = point;
     const { linear, losses, quadratics } = this.parts;
     this.counts.objective++;
@@ -110,7 +149,8 @@ export class Smooth {
   /** out = |c| + |Q||x| + |A|ᵀ|∇g|: the size of what each partial derivative sums. */
   gradientSize({ x, slope }: Point, out: Vec): void {
     const { linear, losses, quadratics } = this.parts;
-    for (let j = 0; j < out.length; j++) out[j] = linear ? Math.abs(linear[j]) : 0;
+    if (linear) abs(linear, out);
+    else out.fill(0);
     for (const { Q, weight } of quadratics) Q.addAbsTransposeTimes(x, out, weight);
     losses.forEach(({ A, weight }, k) => A.addAbsTransposeTimes(slope[k], out, weight));
   }

@@ -1,4 +1,5 @@
 import type { Cone } from '../../catalog/types.js';
+import { isWithin } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { distance, maxAbs, multiply } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
@@ -68,6 +69,7 @@ class Gauge {
   ) {}
 
   addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
+    if (isWithin(z, lower, upper)) return;
     const terms = this.termsOf(A);
     for (let i = 0; i < z.length; i++) {
       if (z[i] >= lower[i] && z[i] <= upper[i]) continue;

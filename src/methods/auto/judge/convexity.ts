@@ -1,4 +1,5 @@
 import type { Vec } from '../../../linalg/types.js';
+import { isQuadraticLoss, quadraticDiagonal } from '../../model/curvature.js';
 import { ExplicitHessian } from '../../model/explicit-hessian.js';
 import { Hessian } from '../../model/hessian.js';
 import { Point, Smooth } from '../../model/smooth.js';
@@ -27,6 +28,7 @@ export function separableConvexity({ dimension, losses }: Model): Vec | null {
   const separable = losses.filter(({ A, loss }) => loss.isQuadratic && A.selection);
   if (separable.length === 0) return null;
   const parts = { dimension, losses: separable, quadratics: [], linear: null };
+  if (separable.every(isQuadraticLoss)) return quadraticDiagonal(parts);
   return hessianOf(new Smooth(parts, silentObserver().counts)).diagonal;
 }
 

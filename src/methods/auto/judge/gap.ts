@@ -1,4 +1,5 @@
 import type { Interval } from '../../../catalog/types.js';
+import { greatestFall } from '../../../linalg/separable.js';
 import type { Vec } from '../../../linalg/types.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
 import { infimumOf } from '../../model/accuracy.js';
@@ -20,9 +21,14 @@ const MAX_ENTRIES_SEARCHED = 2e6;
 export function provenGap(at: Assessment, sizes = new Sizes(at)): number {
   const { model, objective } = at;
   const aboveInfimum = objective - infimumOf(model);
-  const box = boxAroundMinimisers(model, aboveInfimum);
-  let decrease = lagrangianDecrease(at, box, null);
-  if (decrease > TIGHT * Math.abs(objective)) decrease = lagrangianDecrease(at, box, strongConvexity(model));
+  const isLoose = (decrease: number) => !(decrease <= TIGHT * Math.abs(objective));
+  const separable = separableConvexity(model);
+  let decrease = separable ? lagrangianDecrease(at, model, separable) : Infinity;
+  if (isLoose(decrease)) {
+    const box = boxAroundMinimisers(model, aboveInfimum);
+    decrease = lagrangianDecrease(at, box, null);
+    if (isLoose(decrease)) decrease = lagrangianDecrease(at, box, strongConvexity(model));
+  }
   return withRounding(Math.min(aboveInfimum, decrease + complementarity(at)), at, sizes);
 }
 
@@ -51,19 +57,10 @@ function withRounding(gap: number, { objective, model }: Assessment, sizes: Size
 }
 
 /** How far the Lagrangian can fall from x: max of |slope|·t − ½μt² over the room t of each variable. */
-function lagrangianDecrease(at: Assessment, { lower, upper }: Interval, convexity: Vec | null): number {
+function lagrangianDecrease(at: Assessment, box: Interval, convexity: Vec | null): number {
   const { x } = at.point;
-  const { slope: slopes, gained } = slopesPastKinks(at, (NEGLIGIBLE * Math.abs(at.objective)) / x.length);
-  let decrease = gained;
-  for (let j = 0; j < x.length && decrease < Infinity; j++) {
-    const slope = Math.abs(slopes[j]);
-    if (slope === 0) continue;
-    const mu = convexity ? convexity[j] : 0;
-    const room = Math.max(0, slopes[j] > 0 ? x[j] - lower[j] : upper[j] - x[j]);
-    const t = Math.min(room, slope / mu);
-    decrease += mu > 0 ? t * (slope - (mu * t) / 2) : t * slope;
-  }
-  return decrease;
+  const { slope, gained } = slopesPastKinks(at, (NEGLIGIBLE * Math.abs(at.objective)) / x.length);
+  return gained + greatestFall(x, slope, box, convexity);
 }
 
 /** The bounds, tightened by bounded bodies, by rows, and by how much of f an l1 term can be. */

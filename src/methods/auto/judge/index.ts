@@ -1,6 +1,6 @@
 // The only code that may call a model solved, infeasible or unbounded. It trusts no engine.
 import type { Vec } from '../../../linalg/types.js';
-import { vector, withWorkspace } from '../../../linalg/workspace.js';
+import { lastingCopy, vector, withWorkspace } from '../../../linalg/workspace.js';
 import { preserve } from '../../model/assess.js';
 import { placeStart, type Duals, type Model } from '../../model/model.js';
 import type { Proposal } from '../engines/types.js';
@@ -98,10 +98,12 @@ export class Judge {
     const { form, request } = this;
     const { restsOnRounding, missesLimit, lifting } = evidence;
     const { objective } = evidence.posed;
-    const [x, restore] = [evidence.posed.point.x.slice(), preserve(evidence.at)];
+    const restore = preserve(evidence.at);
+    const posedX = evidence.posed === evidence.at ? null : lastingCopy(evidence.posed.point.x);
     const sizesAt = evidence.sizes.preserve();
     return () => {
       const at = restore();
+      const x = posedX ?? at.point.x;
       const sizes = sizesAt(at);
       const gap = () => Math.max(0, lifting + gapOf(at, sizes, request.tolerance));
       return { outcome: 'optimal', x, objective, gap, form, at, sizes, restsOnRounding, missesLimit };

@@ -1,5 +1,6 @@
 // Farkas: every feasible x has Σ y·(A·x) <= Σ (the most that y·z can be within the limits). If no x within
 // the bounds brings the left side down that far, there is no feasible x.
+import { hasCrossed } from '../../../linalg/separable.js';
 import type { Vec } from '../../../linalg/types.js';
 import { dot, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
@@ -16,13 +17,9 @@ const AFAR = 1e7;
 
 /** The proof for bounds that cross, or null. It needs no multipliers. */
 export function crossedBounds(model: Model): Conflict | null {
-  const { lower, upper, rows, images } = model;
-  for (let j = 0; j < lower.length; j++) {
-    if (!(lower[j] > upper[j])) continue;
-    const multipliers = [...rows, ...images].map(({ A }) => new Float64Array(A.rows));
-    return { outcome: 'infeasible', form: asPosed(model), multipliers };
-  }
-  return null;
+  if (!hasCrossed(model)) return null;
+  const multipliers = [...model.rows, ...model.images].map(({ A }) => new Float64Array(A.rows));
+  return { outcome: 'infeasible', form: asPosed(model), multipliers };
 }
 
 /** The proof that these multipliers give, once their noise is removed, or null. */

@@ -1,7 +1,9 @@
 // Weak duality: for every feasible u, f(x) − f(u) <= complementarity + (what the Lagrangian can fall from x to u).
+import { greatestFall, slackOf } from '../../../linalg/separable.js';
 import { dot, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
 import type { Assessment } from '../../model/assess.js';
+import { priceOf } from '../../model/model.js';
 import type { Sizes } from '../../model/sizes.js';
 import { LEAST_SINE, ROUNDING } from '../../tolerances.js';
 import { separableConvexity } from './convexity.js';
@@ -10,12 +12,8 @@ import { separableConvexity } from './convexity.js';
 export function complementarity({ model, duals, products }: Assessment): number {
   const { rows, images, penalties } = model;
   let total = 0;
-  rows.forEach(({ lower, upper, price }, k) => {
-    const [z, y] = [products[k], duals?.multipliers[k]];
-    for (let i = 0; i < z.length; i++) {
-      if (y && y[i] !== 0) total += y[i] * ((y[i] > 0 ? upper[i] : lower[i]) - z[i]);
-      if (price) total += price[i] * Math.max(0, lower[i] - z[i], z[i] - upper[i]);
-    }
+  rows.forEach((part, k) => {
+    total += priceOf(part, products[k]) + (duals ? slackOf(products[k], duals.multipliers[k], part) : 0);
   });
   if (!duals) return penalties.length > 0 ? Infinity : total;
   duals.contacts.forEach((contact, i) => {
@@ -68,9 +66,7 @@ export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, l
     const room = slope[j] > 0 ? x[j] - lower[j] : upper[j] - x[j];
     return Math.min(s * room, convexity ? (s * s) / (2 * convexity[j]) : Infinity);
   };
-  let decrease = gained;
-  for (let j = 0; j < x.length && decrease <= enough; j++)
-    if (slope[j] !== 0) decrease += proven(j, Math.abs(slope[j]));
+  let decrease = gained + greatestFall(x, slope, at.model, convexity);
   if (decrease <= enough) return { decrease, unexcused: decrease, imbalance: 0 };
 
   const { gradient, curvature, typical } = sizes;

@@ -1,15 +1,18 @@
 // Rows that each compare one variable with the next: an order, or the total variation of a signal.
 import type { Projection } from '../../../../catalog/types.js';
+import { isConstant } from '../../../../linalg/separable.js';
 import type { SparseData, Vec } from '../../../../linalg/types.js';
-import { gather, scatter } from '../../../../linalg/vector.js';
-import { indexVector, vector } from '../../../../linalg/workspace.js';
+import { gather, maxAbs, scatter } from '../../../../linalg/vector.js';
+import { copyOf, filled, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
 import type { Rows } from '../../../model/model.js';
 import { fusedStep } from './fused.js';
 
 /** Row i is slopes[i]·(x[variables[i]] − x[variables[i + 1]]). */
 export interface Chain {
   rows: Rows;
-  variables: Int32Array;
+  /** Null for all of x, in order. */
+  variables: Int32Array | null;
+  /** One for each row, or one for all. */
   slopes: Vec;
 }
 
@@ -17,14 +20,17 @@ export interface Chain {
 export function chainOf(rows: Rows): Chain | null {
   const { A } = rows;
   if (A.rows === 0 || A.nonzeros !== 2 * A.rows || !(isOrder(rows) || isFused(rows))) return null;
+  if (A.chainSlope) return { rows, variables: null, slopes: filled(1, A.chainSlope) };
   const links = linksOf(A.toSparse());
   return links && { rows, ...links };
 }
 
+const slopeAt = (slopes: Vec, i: number) => slopes[slopes.length > 1 ? i : 0];
+
 const isOrder = ({ source, price }: Rows) => Boolean(!price && source?.set.isOrder && source.set.projection);
 
 function isFused({ lower, upper, price }: Rows): boolean {
-  return price !== null && price.every((each, i) => each < Infinity && lower[i] === 0 && upper[i] === 0);
+  return price !== null && maxAbs(price) < Infinity && isConstant(lower, 0) && isConstant(upper, 0);
 }
 
 function linksOf({ rows, indptr, indices, values }: SparseData): Omit<Chain, 'rows'> | null {
@@ -43,24 +49,30 @@ function linksOf({ rows, indptr, indices, values }: SparseData): Omit<Chain, 'ro
   return { variables, slopes };
 }
 
-/** Replaces the chain's entries of x by their proximal step, and writes the rows' multipliers. */
-export function chainStep(chain: Chain, stiffness: Vec, multiplier: Vec): (x: Vec) => void {
+/** Writes the proximal step from `center` to the chain's entries of x, and the rows' multipliers. */
+export function chainStep(chain: Chain, stiffness: Vec, multiplier: Vec): (center: Vec, x: Vec) => void {
   const { rows, variables, slopes } = chain;
-  const [weights, target, fitted] = [0, 1, 2].map(() => vector(variables.length));
-  gather(stiffness, variables, weights);
+  const weights = variables ? vector(variables.length) : stiffness;
+  if (variables) gather(stiffness, variables, weights);
   const { price, source } = rows;
-  const step: Projection = price
+  const project: Projection = price
     ? fusedStep(
         weights,
-        price.map((each, i) => each * Math.abs(slopes[i])),
+        price.map((each, i) => each * Math.abs(slopeAt(slopes, i))),
       )
     : source!.set.projection!(weights)!;
-  return (x) => {
-    gather(x, variables, target);
-    step(target, fitted);
-    scatter(fitted, variables, x);
+  const step: Projection = (target, fitted) => {
+    project(target, fitted);
     findMultipliers(chain, weights, target, fitted, multiplier);
   };
+  return (center, x) =>
+    withWorkspace(() => {
+      if (!variables) return step(center === x ? copyOf(center) : center, x);
+      const [target, fitted] = [vector(variables.length), vector(variables.length)];
+      gather(center, variables, target);
+      step(target, fitted);
+      scatter(fitted, variables, x);
+    });
 }
 
 /** A link bears the pull of all before it. Where the fit has a step that is known, which stops the rounding. */
@@ -70,12 +82,13 @@ function findMultipliers({ rows, slopes }: Chain, weights: Vec, target: Vec, fit
   for (let i = 0; i < out.length; i++) {
     const most = price ? price[i] : Infinity;
     const least = price ? -most : 0;
-    const difference = slopes[i] * (fitted[i] - fitted[i + 1]);
+    const slope = slopeAt(slopes, i);
+    const difference = slope * (fitted[i] - fitted[i + 1]);
     pull += weights[i] * (target[i] - fitted[i]);
-    if (difference === 0) out[i] = Math.min(most, Math.max(least, pull / slopes[i]));
+    if (difference === 0) out[i] = Math.min(most, Math.max(least, pull / slope));
     else {
       out[i] = price && difference > 0 ? most : least;
-      pull = out[i] * slopes[i];
+      pull = out[i] * slope;
     }
   }
 }

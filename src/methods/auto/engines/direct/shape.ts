@@ -1,4 +1,5 @@
 // Recognises the models whose minimiser is one proximal step, or one with a few multipliers to find.
+import { isConstant, isWithin } from '../../../../linalg/separable.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { isSeparableQuadratic, quadraticDiagonal } from '../../../model/curvature.js';
 import type { Model, Rows } from '../../../model/model.js';
@@ -22,7 +23,7 @@ export function shapeOf(model: Model): Shape | null {
   const lists = ownVariables(model);
   if (!lists) return null;
   const stiffness = quadraticDiagonal(model);
-  if (!isPositive(stiffness)) return null;
+  if (!isWithin(stiffness, Number.MIN_VALUE, Infinity)) return null;
   const parts = weightedParts(model, stiffness);
   if (!parts) return null;
 
@@ -33,7 +34,10 @@ export function shapeOf(model: Model): Shape | null {
     if (chain && isAlike(model, stiffness, chain.variables)) chains.push(chain);
     else cuts.push(rows);
   }
-  if (!areDisjoint([...lists, ...chains.map(({ variables }) => variables)], model.dimension)) return null;
+  const taken = [...lists, ...chains.map(({ variables }) => variables)];
+  if (taken.length > 1 || chains[0]?.variables) {
+    if (!taken.every((list) => list !== null) || !areDisjoint(taken, model.dimension)) return null;
+  }
   const fixed: number[] = [];
   for (const list of lists) {
     for (let i = 0; i < list.length; i++) {
@@ -73,20 +77,16 @@ function weightedParts(model: Model, stiffness: Vec): ProximalPart[] | null {
 }
 
 /** Bounds and kinks that treat all of a chain alike keep its ties and its order, so their step may follow it. */
-function isAlike(model: Model, stiffness: Vec, variables: Int32Array): boolean {
+function isAlike(model: Model, stiffness: Vec, variables: Int32Array | null): boolean {
   const { lower, upper, kinks } = model;
-  const isKinky = kinks && variables.some((j) => isKinked(model, j));
+  const isKinky = kinks && (variables?.some((j) => isKinked(model, j)) ?? true);
   const compared = isKinky ? [lower, upper, kinks.at, kinks.below, kinks.above, stiffness] : [lower, upper];
   return compared.every((values) => isEqualOn(values, variables));
 }
 
-function isEqualOn(values: Vec, variables: Int32Array): boolean {
+function isEqualOn(values: Vec, variables: Int32Array | null): boolean {
+  if (!variables) return isConstant(values);
   const first = values[variables[0]];
   for (let i = 1; i < variables.length; i++) if (values[variables[i]] !== first) return false;
-  return true;
-}
-
-function isPositive(values: Vec): boolean {
-  for (let j = 0; j < values.length; j++) if (!(values[j] > 0)) return false;
   return true;
 }

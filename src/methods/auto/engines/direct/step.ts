@@ -17,7 +17,7 @@ export class Step {
   private readonly smooth: Smooth;
   private readonly point: Point;
   private readonly joint: JointStep;
-  private readonly chainSteps: ((x: Vec) => void)[];
+  private readonly chainSteps: ((center: Vec, x: Vec) => void)[];
 
   constructor(
     readonly task: Task,
@@ -43,7 +43,7 @@ export class Step {
     const { x } = this;
     this.task.observer.counts.projection++;
     if (center !== x) x.set(center);
-    for (const step of this.chainSteps) step(x);
+    for (const step of this.chainSteps) step(center, x);
     this.joint.apply(this.shape.stiffness, x);
   }
 

@@ -1,7 +1,7 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { combine, dot, norm } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
-import { Cell } from '../../../model/cell.js';
+import { Slopes } from '../../../model/cell.js';
 import { hasDiagonalGram, isQuadraticLoss, quadraticDiagonal } from '../../../model/curvature.js';
 import { kinkValue, priceOf, type Duals, type Rows } from '../../../model/model.js';
 import type { Point } from '../../../model/smooth.js';
@@ -20,7 +20,7 @@ export class Gauge {
   lopsidedness = 1;
   private goal = 1;
   private record = { error: Infinity, step: 0 };
-  private readonly cell: Cell;
+  private readonly cell: Slopes;
   private readonly gradient: Vec;
   /** A diagonal below the Hessian. */
   private readonly convexity: Vec;
@@ -30,7 +30,7 @@ export class Gauge {
   constructor(private readonly task: Task) {
     const { model } = task;
     const { rows, images, penalties, losses } = model;
-    this.cell = new Cell({ ...model, steep: [] });
+    this.cell = new Slopes({ ...model, steep: [] });
     this.gradient = copyOf(task.start);
     const separable = losses.filter((part) => isQuadraticLoss(part) && hasDiagonalGram(part.A));
     this.convexity = quadraticDiagonal({ ...model, losses: separable, quadratics: [] });
