@@ -1,33 +1,16 @@
-import { checkInterrupt } from '../../../../../linalg/interrupt.js';
 import {
   countLines,
   MAX_TRACE_LINES,
-  multiply,
   tracesInto,
   type SparseSymmetrics,
 } from '../../../../../linalg/square.js';
 import type { SparseData, Vec } from '../../../../../linalg/types.js';
 import { indexVector, resident, vector } from '../../../../../linalg/workspace.js';
 import type { Block } from './semidefinite.js';
+import { WholeRows, type SchurScratch } from './whole-rows.js';
 
 /** In the time of a product with one dense entry: an entry in a kernel and in a plain loop, a multiplication, a call. */
 const COST = { entry: 4, gather: 12, kernel: 0.25, call: 4000 };
-const WORK_BETWEEN_CHECKS = 3e7;
-
-/** Room for one block at a time. */
-export class SchurScratch {
-  readonly lines: Vec;
-  readonly product: Vec;
-  readonly whole: Vec;
-  readonly row: Vec;
-  readonly slotOf: Int32Array;
-
-  constructor(side: number, dimension: number) {
-    [this.lines, this.product, this.whole] = [0, 1, 2].map(() => vector(side * side));
-    this.row = vector(dimension);
-    this.slotOf = new Int32Array(side).fill(-1);
-  }
-}
 
 /**
  * One block's share of the Schur complement, trace(Fp·Z·Fq·S⁻¹), where Fp is the matrix that variable p
@@ -42,7 +25,7 @@ export class SchurBlock {
   private readonly matrices: SparseSymmetrics;
   private readonly thinRows: Int32Array;
   private addThinRows: ((Z: Vec, inverse: Vec) => void) | null = null;
-  private readonly wholeRows: number[] = [];
+  private readonly wholeRows: WholeRows | null;
 
   /** `counts` has an entry for each variable, and is left as zeros. */
   constructor(
@@ -72,67 +55,31 @@ export class SchurBlock {
     });
     for (const variable of touched) counts[variable] = 0;
     this.matrices = { n, starts: indptr, is, js, values, mostLines: 0 };
-    const thin: number[] = [];
+    const [thin, others]: number[][] = [[], []];
     const seenBy = new Int32Array(n).fill(-1);
     for (let p = 0; p < touched.length; p++) {
       const lines = countLines(this.matrices, p, seenBy);
       const own = indptr[p + 1] - indptr[p];
       const byTable = COST.entry * n * (lines + 2 * own) + (COST.entry + lines) * indptr[p + 1];
       const whole =
-        COST.call + (2 * COST.kernel * lines + 2) * n * n + COST.gather * (indptr[p + 1] + lines * n);
+        COST.call +
+        (2 * COST.kernel * lines + 2) * n * n +
+        COST.entry * indptr[p + 1] +
+        COST.gather * lines * n;
       const isThin = lines <= MAX_TRACE_LINES && byTable <= whole;
-      (isThin ? thin : this.wholeRows).push(p);
+      (isThin ? thin : others).push(p);
       if (isThin) this.matrices.mostLines = Math.max(this.matrices.mostLines, lines);
       this.cost += (isThin ? byTable : whole) + COST.entry * p;
     }
     this.thinRows = resident(Int32Array.from(thin));
+    this.wholeRows = others.length > 0 ? new WholeRows(block, this.matrices, others) : null;
   }
 
   /** Adds the entry of variables[p] and variables[q], for q <= p, at out[addresses[p·(p + 1)/2 + q]], the same at each call. */
   addTo(out: Vec, addresses: Int32Array, scratch: SchurScratch): void {
-    const { row } = scratch;
     this.addThinRows ??= tracesInto(this.matrices, this.thinRows, addresses, out);
     this.addThinRows(this.block.Z, this.block.inverse);
-    const rowsBetweenChecks = Math.ceil((WORK_BETWEEN_CHECKS * this.wholeRows.length) / this.cost);
-    this.wholeRows.forEach((p, k) => {
-      if ((k + 1) % rowsBetweenChecks === 0) checkInterrupt();
-      this.findFromWhole(p, scratch);
-      for (let q = 0, at = (p * (p + 1)) / 2; q <= p; q++) out[addresses[at + q]] += row[q];
-    });
-  }
-
-  /** Only the lines of Fp that are not zero take part. */
-  private findFromWhole(p: number, { lines, product, whole, row, slotOf }: SchurScratch): void {
-    const { starts: indptr, is, js, values } = this.matrices;
-    const { n, Z, inverse } = this.block;
-    const used: number[] = [];
-    for (let own = indptr[p]; own < indptr[p + 1]; own++) {
-      if (slotOf[is[own]] < 0) slotOf[is[own]] = used.push(is[own]) - 1;
-      if (slotOf[js[own]] < 0) slotOf[js[own]] = used.push(js[own]) - 1;
-    }
-    const count = used.length;
-    whole.fill(0, 0, count * count);
-    for (let own = indptr[p]; own < indptr[p + 1]; own++) {
-      whole[slotOf[is[own]] * count + slotOf[js[own]]] += values[own];
-      whole[slotOf[js[own]] * count + slotOf[is[own]]] += values[own];
-    }
-    copyLines(n, inverse, used, lines);
-    multiply('AB', count, n, count, whole, lines, product);
-    copyLines(n, Z, used, lines);
-    multiply('AtB', n, n, count, lines, product, whole);
-    for (const line of used) slotOf[line] = -1;
-    for (let q = 0, other = 0; q <= p; q++) {
-      let total = 0;
-      for (const end = indptr[q + 1]; other < end; other++)
-        total += values[other] * (whole[is[other] * n + js[other]] + whole[js[other] * n + is[other]]);
-      row[q] = total;
-    }
-  }
-}
-
-function copyLines(n: number, from: Vec, lines: number[], out: Vec): void {
-  for (let slot = 0; slot < lines.length; slot++) {
-    for (let k = 0, at = lines[slot] * n; k < n; k++) out[slot * n + k] = from[at + k];
+    this.wholeRows?.addTo(out, addresses, scratch);
   }
 }
 

@@ -2,8 +2,9 @@ import { matrixFrom } from '../../../../../linalg/matrix.js';
 import type { Matrix, MatrixData, SparseData, Vec } from '../../../../../linalg/types.js';
 import { indexVector, vector } from '../../../../../linalg/workspace.js';
 import { emptyRows } from '../compressed.js';
-import { SchurBlock, SchurScratch } from './schur-block.js';
+import { SchurBlock } from './schur-block.js';
 import type { Block } from './semidefinite.js';
+import { SchurScratch } from './whole-rows.js';
 
 /** The complement is stored densely if the blocks' shares, overlapping or not, add up to this much of it. */
 const DENSE_SHARE = 0.3;
