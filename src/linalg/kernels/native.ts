@@ -15,6 +15,7 @@ interface Addon
     SeparableKernels,
     Omit<SquareKernels, 'addTraces'>,
     Pick<Kernels, 'vector' | 'evaluateLoss' | 'evaluateSoftmax' | 'factorPanel' | 'choleskySolve'> {
+  bindVector(record: Vec): () => void;
   sweep: Call;
   addTraces: Call;
   times: Call;
@@ -35,12 +36,13 @@ interface Addon
 export function loadNativeKernels(): Kernels {
   const path = `../generated/kernels-${process.platform}-${process.arch}.node`;
   const addon = createRequire(import.meta.url)(path) as Addon;
+  const memory = new ChunkedMemory(addon);
   return {
     name: 'native',
-    memory: new ChunkedMemory(addon),
+    memory,
     allowSecondThread: (allowed) => addon.allowSecondThread(Number(allowed)),
     allowAvx512: (allowed) => addon.allowAvx512(Number(allowed)),
-    vector: addon.vector,
+    vector: vectorKernel(addon, memory),
     multiDot: (n, count, vectors, x, out) => addon.sweep(0, n, count, vectors, out, x),
     multiAxpy: (n, count, vectors, factors, y) => addon.sweep(1, n, count, vectors, factors, y),
     separable: addon,
@@ -70,6 +72,32 @@ export function loadNativeKernels(): Kernels {
         list, count, weights, rowStart, rowEnd, places, entries, out,
       ),
     rough: { copy: addon.roughCopy, gram: addon.roughGram },
+  };
+}
+
+/** Arrays in the memory's first chunk, which is never released, go by way of a record at its start. */
+function vectorKernel({ vector, bindVector }: Addon, memory: ChunkedMemory): Kernels['vector'] {
+  const { buffer } = memory;
+  const origin = memory.reserve(64);
+  const record = new Float64Array(buffer, origin, 8);
+  const run = bindVector(record);
+  const distanceOf = (v: Vec | null): number => {
+    if (v === null) return 0;
+    return v.buffer === buffer && v.BYTES_PER_ELEMENT === 8 ? v.byteOffset - origin : NaN;
+  };
+  return (operation, n, alpha, beta, a, b, c, out) => {
+    record[4] = distanceOf(a);
+    record[5] = distanceOf(b);
+    record[6] = distanceOf(c);
+    record[7] = distanceOf(out);
+    if (Number.isNaN(record[4] + record[5] + record[6] + record[7]))
+      return vector(operation, n, alpha, beta, a, b, c, out);
+    record[0] = operation;
+    record[1] = n;
+    record[2] = alpha;
+    record[3] = beta;
+    run();
+    return record[0];
   };
 }
 

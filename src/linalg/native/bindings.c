@@ -51,6 +51,31 @@ static double call_vector(Caller caller, const Argument *a) {
   return run_vector(caller.context, &call);
 }
 
+// Reading an argument through Node-API takes longer than a short vector does, so this call has none. They stand
+// in a record: the operation, n, alpha, beta, and the four arrays' distances in bytes from it, 0 for none.
+// The result replaces the operation.
+static napi_value call_recorded_vector(napi_env env, napi_callback_info info) {
+  void *data, *context;
+  if (napi_get_cb_info(env, info, NULL, NULL, NULL, &data) != napi_ok) return NULL;
+  if (napi_get_instance_data(env, &context) != napi_ok) return NULL;
+  double *record = data, *arrays[4];
+  for (int k = 0; k < 4; k++) arrays[k] = record[4 + k] ? (double *)((char *)data + (Size)record[4 + k]) : NULL;
+  VectorCall call = {record[0], record[1], record[2], record[3], arrays[0], arrays[1], arrays[2], arrays[3]};
+  record[0] = run_vector(context, &call);
+  return NULL;
+}
+
+// Returns the function for this record, whose buffer must last as long as it is called.
+static napi_value bind_vector(napi_env env, napi_callback_info info) {
+  napi_value record, function = NULL;
+  size_t count = 1;
+  void *data;
+  if (napi_get_cb_info(env, info, &count, &record, NULL, NULL) != napi_ok) return NULL;
+  if (!read_array(env, record, napi_float64_array, &data) || !data) return refuse_arguments(env), NULL;
+  napi_create_function(env, "vector", NAPI_AUTO_LENGTH, call_recorded_vector, data, &function);
+  return function;
+}
+
 static double call_sweep(Caller caller, const Argument *a) {
   Size n = a[1].size, count = a[2].size;
   double *numbers = a[4].array, *vector = a[5].array;
@@ -312,5 +337,8 @@ napi_value export_kernels(napi_env env, napi_value exports) {
                          &function);
     napi_set_named_property(env, exports, BINDINGS[k].name, function);
   }
+  napi_value binder;
+  napi_create_function(env, "bindVector", NAPI_AUTO_LENGTH, bind_vector, NULL, &binder);
+  napi_set_named_property(env, exports, "bindVector", binder);
   return exports;
 }
