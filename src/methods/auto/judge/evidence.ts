@@ -46,9 +46,13 @@ export class Evidence {
     this.accuracy = new Accuracy(model, request.tolerance);
     const own = violationOf(this.at, this.sizes);
     const asPosed = this.posed === this.at ? own : violationOf(this.posed);
-    this.violation = asPosed.relative;
+    // Beside a date's huge terms any miss looks small, so the constraints have to hold in the basis too.
+    const { basis, unlifted } = form;
+    const lifted = basis && unlifted && assess(unlifted, u.subarray(0, model.dimension), null, counts);
+    const inBasis = lifted ? violationOf(lifted) : basis ? own : asPosed;
+    this.violation = Math.max(asPosed.relative, inBasis.relative);
     this.cost = own.cost;
-    this.missesLimit = asPosed.ofLimit > feasibilityAt(request.tolerance);
+    this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
     // Rounding takes a pass over the data to measure, so it waits until it may matter.
     this.hidesSlope = (model.linear !== null || this.at.duals !== null) && this.isDrowned();

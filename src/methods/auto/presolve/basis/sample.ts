@@ -1,10 +1,10 @@
 import { matrixFrom, selectRows } from '../../../../linalg/matrix.js';
-import type { DenseData, Matrix } from '../../../../linalg/types.js';
+import type { DenseData, Matrix, Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
 import { dualParts, type Model } from '../../../model/model.js';
 
 /** Of more columns than this, only those that are nearly constant are examined. */
-const MOST_COLUMNS = 100;
+export const MOST_COLUMNS = 100;
 /** This many are cheap to examine even where fewer rows make some of them dependent. */
 const FEW_COLUMNS = 30;
 const PROBED_ROWS = 12;
@@ -14,18 +14,27 @@ const NEARLY_CONSTANT = 0.2;
 const MOST_REPEATED_ENTRIES = 2e5;
 const GOLDEN = (Math.sqrt(5) - 1) / 2;
 
-/** The model's matrices together; and first its tallest alone, since one more row can hide what they share. */
-export function stacksOf(model: Model): Matrix[][] {
-  const losses = model.losses.filter(({ A, loss }) => loss.rowwise || A.nonzeros <= MOST_REPEATED_ENTRIES);
+export const asRow = (values: Vec): Matrix =>
+  matrixFrom({ format: 'dense', rows: 1, cols: values.length, values });
+
+/** The matrices whose rows are worth reading, and the others. */
+export function matricesOf(model: Model): [Matrix[], Matrix[]] {
   const capped = model.caps.flatMap(({ objective: { losses, absolutes, priced, penalties } }) => [
     ...losses,
     ...absolutes,
     ...priced,
     ...penalties,
   ]);
-  const all = [...losses, ...dualParts(model), ...capped].map(({ A }) => A).filter((A) => !A.selection);
-  if (model.linear && model.dimension <= FEW_COLUMNS)
-    all.push(matrixFrom({ format: 'dense', rows: 1, cols: model.dimension, values: model.linear }));
+  const costly = model.losses.filter(({ A, loss }) => !loss.rowwise && A.nonzeros > MOST_REPEATED_ENTRIES);
+  const isRead = (A: Matrix) => !A.selection && !costly.some((part) => part.A === A);
+  const all = [...model.losses, ...dualParts(model), ...capped].map(({ A }) => A);
+  return [all.filter(isRead), all.filter((A) => !isRead(A))];
+}
+
+/** The model's matrices together; and first its tallest alone, since one more row can hide what they share. */
+export function stacksOf(model: Model): Matrix[][] {
+  const [all] = matricesOf(model);
+  if (model.linear && model.dimension <= FEW_COLUMNS) all.push(asRow(model.linear));
   const height = all.reduce((most, A) => Math.max(most, A.rows), 0);
   const tallest = all.filter((A) => 2 * A.rows >= height);
   return tallest.length < all.length && height > model.dimension ? [tallest, all] : [all];
