@@ -2,16 +2,23 @@
 // the multiple is taken out. Ratios within a row need no units, and no entry grows, so nothing has to be weighed.
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
+import { ROUNDING } from '../../../tolerances.js';
 import type { Change } from './shear.js';
 
-/** Each ratio has to be within this share of the first. */
+/** The ratios may differ by this share. */
 const ALIKE = 0.02;
+
+interface Ratios {
+ column: number;
+ least: number;
+ most: number;
+}
 
 interface Pivot {
   variable: number;
   rows: number[];
-  /** Of the columns that have kept one ratio to the pivot's so far. */
-  ratios: { column: number; ratio: number }[];
+  /** Of the columns that have kept nearly one ratio to the pivot's so far. */
+  ratios: Ratios[];
 }
 
 /** The changes for pivots that share no row. Any others are left for another round. */
@@ -23,15 +30,23 @@ export function centre(matrices: Matrix[], isFree: Uint8Array): Change[] {
     if (changes.has(variable) || rows.some((i) => takenRows.has(i))) continue;
     for (const i of rows) takenRows.add(i);
     takenColumns.add(variable);
-    for (const { column, ratio } of ratios) {
+    for (const { column, least, most } of ratios) {
       if (takenColumns.has(column)) continue;
-      const change = changes.get(column) ?? { variable: column, from: [], factors: [] };
+      const change = changes.get(column) ?? { variable: column, from: [], factors: [], cancels: true };
       change.from.push(variable);
-      change.factors.push(-ratio);
+      const isOneRatio = most - least <= (ROUNDING / 2) * Math.abs(least);
+      change.factors.push(isOneRatio ? -least : -roundBetween(least, most));
+      change.cancels &&= isOneRatio;
       changes.set(column, change);
     }
   }
   return [...changes.values()];
+}
+
+/** A number with few digits, so that it leaves exact differences and none that are nearly 0. */
+function roundBetween(least: number, most: number): number {
+  const step = 2 ** Math.floor(Math.log2((most - least) / 4));
+  return step * Math.round((least + most) / 2 / step);
 }
 
 /** A pivot drops out with its last column, so ordinary data is done with after a few rows. */
@@ -44,13 +59,15 @@ function findPivots(matrices: Matrix[], isFree: Uint8Array): Pivot[] {
     const own = row[pivot.variable];
     if (own === 0) return true;
     if (pivot.rows.push(index) > 1) {
-      const isKept = ({ column, ratio }: Pivot['ratios'][number]) =>
-        Math.abs(row[column] / own - ratio) <= ALIKE * Math.abs(ratio);
-      pivot.ratios = pivot.ratios.filter(isKept);
+      pivot.ratios = pivot.ratios.filter((ratios) => {
+        ratios.least = Math.min(ratios.least, row[ratios.column] / own);
+        ratios.most = Math.max(ratios.most, row[ratios.column] / own);
+        return ratios.most - ratios.least <= ALIKE * Math.abs(ratios.least);
+      });
     } else {
       for (let column = 0; column < row.length; column++)
         if (row[column] !== 0 && column !== pivot.variable)
-          pivot.ratios.push({ column, ratio: row[column] / own });
+          pivot.ratios.push({ column, least: row[column] / own, most: row[column] / own });
     }
     return pivot.ratios.length > 0;
   };

@@ -9,6 +9,8 @@ export interface Change {
   variable: number;
   from: number[];
   factors: number[];
+  /** The column is a multiple of theirs in their rows, so what rounding leaves there is no data. */
+  cancels?: boolean;
 }
 
 /** x = T·u, where T is the identity plus the changes. Its products cancel, so they are summed exactly. */
@@ -94,12 +96,11 @@ export class Shear {
     return matrixFrom({ format: 'csr', ...data });
   }
 
-  /** What is left by the rounding of the factors alone is 0, or a solve would take it for data. */
-  private entry({ variable, from, factors }: Change, read: (j: number) => number): number {
+  private entry({ variable, from, factors, cancels }: Change, read: (j: number) => number): number {
     const own = read(variable);
     this.sum.startAt(own);
     for (let i = 0; i < from.length; i++) this.sum.addProduct(factors[i], read(from[i]));
-    return Math.abs(this.sum.value) > ROUNDING * Math.abs(own) ? this.sum.value : 0;
+    return cancels && Math.abs(this.sum.value) <= ROUNDING * Math.abs(own) ? 0 : this.sum.value;
   }
 }
 
