@@ -91,14 +91,18 @@ export class Sizes {
     const { x } = point;
     const typical = filled(x.length, Infinity);
     /** `weights` are 1/unit², and 0 for a variable that has no unit here. */
-    const limitBy = (weights: Vec, energy: number, least = 0) => {
+    const extentIn = (weights: Vec, energy: number, end = x.length) => {
       let count = 0;
-      for (let j = 0; j < x.length; j++) count += +(weights[j] > 0);
-      const extent = Math.max(Math.hypot(norm(x, weights), Math.sqrt(energy)) / Math.sqrt(count), least) || 1;
-      for (let j = 0; j < x.length; j++) typical[j] = Math.min(typical[j], extent / Math.sqrt(weights[j]));
+      for (let j = 0; j < end; j++) count += +(weights[j] > 0);
+      const length = norm(x.subarray(0, end), weights.subarray(0, end));
+      return Math.hypot(length, Math.sqrt(energy)) / Math.sqrt(count || 1);
+    };
+    const limitBy = (weights: Vec, extent: number) => {
+      for (let j = 0; j < x.length; j++)
+        typical[j] = Math.min(typical[j], (extent || 1) / Math.sqrt(weights[j]));
     };
     if (model.losses.length + model.quadratics.length > 0)
-      limitBy(this.curvature, Math.abs(this.at.objective));
+      limitBy(this.curvature, extentIn(this.curvature, Math.abs(this.at.objective)));
     const parts = dualParts(model);
     if (parts.length > 0) {
       const units = new Units(x.length, parts);
@@ -110,7 +114,9 @@ export class Sizes {
       for (let j = 0; j < x.length; j++)
         if (isUsed[j]) least = Math.min(least, Math.min(typical[j], value / gradient[j]) / variable[j]);
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
-      limitBy(variable, 0, least < Infinity ? VANISHED_SHARE * least : 0);
+      // An added variable may be a power of the others, or slack, so it counts for no more than that size.
+      const floor = Math.min(least, Math.max(VANISHED_SHARE * least, extentIn(variable, 0)));
+      limitBy(variable, Math.max(extentIn(variable, 0, model.firstAdded), floor < Infinity ? floor : 0));
     }
     for (let j = 0; j < x.length; j++) {
       if (typical[j] < Infinity) continue;

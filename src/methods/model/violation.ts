@@ -23,7 +23,7 @@ export interface Violation {
   cost: number;
 }
 
-export function violationOf(at: Assessment, sizes = new Sizes(at)): Violation {
+export function violationOf(at: Assessment, sizes: Pick<Sizes, 'typical'> = new Sizes(at)): Violation {
   return measureWith(new Gauge(at, () => sizes.typical), at);
 }
 

@@ -1,4 +1,4 @@
-import type { Vec } from '../../../linalg/types.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
 import { clamp, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
 import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
@@ -45,11 +45,11 @@ export class Evidence {
     this.sizes = new Sizes(this.at);
     this.accuracy = new Accuracy(model, request.tolerance);
     const own = violationOf(this.at, this.sizes);
-    const asPosed = this.posed === this.at ? own : violationOf(this.posed);
+    const asPosed = this.posed === this.at ? own : violationOf(this.posed, this.sizesIn(form.basis));
     // Beside a date's huge terms any miss looks small, so the constraints have to hold in the basis too.
     const { basis, unlifted } = form;
     const lifted = basis && unlifted && assess(unlifted, u.subarray(0, model.dimension), null, counts);
-    const inBasis = lifted ? violationOf(lifted) : basis ? own : asPosed;
+    const inBasis = lifted ? violationOf(lifted, this.sizesIn(null)) : basis ? own : asPosed;
     this.violation = Math.max(asPosed.relative, inBasis.relative);
     this.cost = own.cost;
     this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
@@ -107,6 +107,19 @@ export class Evidence {
     if (this.hidesSlope) return "x or its multipliers are so large that rounding hides the objective's slope";
     if (!(error <= allowed)) return `the objective may be ${rounded(error)} from the minimum`;
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
+  }
+
+  /** The form's typical sizes for the variables that were posed, or for their images under `basis`. */
+  private sizesIn(basis: Matrix | null): Pick<Sizes, 'typical'> {
+    const { sizes } = this;
+    const n = this.posed.model.dimension;
+    return {
+      get typical() {
+        const typical = copyOf(sizes.typical.subarray(0, n));
+        basis?.absTimes(sizes.typical, typical);
+        return typical;
+      },
+    };
   }
 
   /** The objective here or at the origin, whichever is larger. */
