@@ -170,7 +170,7 @@ export class Evidence {
     const aboveInfimum = posed.objective - accuracy.infimum;
     this.allowed = allowed;
     if (aboveInfimum <= allowed || this.hidesSlope) {
-      [this.error, this.imbalance] = [aboveInfimum, 0];
+      [this.error, this.imbalance] = [aboveInfimum <= allowed ? aboveInfimum : Infinity, 0];
       return;
     }
     const { lifting } = this;

@@ -7,7 +7,7 @@ import type { ConeRows } from '../cones/layout.js';
 import type { Finding, Reduction } from '../finding.js';
 import type { QuadraticProgram } from '../program.js';
 
-/** Mirrored data that differ by this share of their neighbours were meant to be equal. */
+/** Mirrored data that differ by this share of their row, and of their column, were meant to be equal. */
 const SKEW_NOISE = 1e-10;
 
 /** Replaces each semidefinite matrix by its symmetric part, and holds its skew part at 0 by equations. */
@@ -21,6 +21,8 @@ export function equateMirrors(qp: QuadraticProgram): Reduction | null {
     const [n, A] = [part.cone.size, part.A.toSparse()];
     if (isSymmetric(n, A, part.apex)) return part;
     const [means, apex, apexNoise] = [new RowBuilder(), vector(n * n), SKEW_NOISE * maxAbs(part.apex)];
+    const columnSquares = vector(qp.dimension);
+    part.A.addColumnSquares(null, columnSquares);
     for (let first = 0; first < n * n; first++) {
       const second = (first % n) * n + Math.floor(first / n);
       pair.load(A, first, second);
@@ -28,7 +30,7 @@ export function equateMirrors(qp: QuadraticProgram): Reduction | null {
       apex[first] = (part.apex[first] + part.apex[second]) / 2;
       if (first >= second) continue;
       const skew = part.apex[first] - part.apex[second];
-      if (!pair.addDifferenceTo(equations) && Math.abs(skew) <= apexNoise) continue;
+      if (!pair.addDifferenceTo(equations, columnSquares) && Math.abs(skew) <= apexNoise) continue;
       equations.endRow();
       limits.push(skew);
       places.push({ cone: index, first, second });
@@ -97,11 +99,12 @@ class RowPair {
   }
 
   /** Leaves the row open, and returns whether it has an entry. */
-  addDifferenceTo(rows: RowBuilder): boolean {
+  addDifferenceTo(rows: RowBuilder, columnSquares: Vec): boolean {
     const before = rows.entries;
     for (const j of this.columns) {
       const difference = this.first[j] - this.second[j];
-      if (Math.abs(difference) > SKEW_NOISE * this.largest) rows.add(j, difference);
+      const neighbours = Math.min(this.largest, Math.sqrt(columnSquares[j]));
+      if (Math.abs(difference) > SKEW_NOISE * neighbours) rows.add(j, difference);
     }
     return rows.entries > before;
   }
