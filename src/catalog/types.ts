@@ -74,6 +74,8 @@ export interface Penalty extends HasForm {
   readonly offset?: Vec;
   /** inf h, where it is finite. */
   readonly infimum?: number;
+  /** As for a loss. Without it, a ray is sought in the conic form. */
+  recession?(direction: Vec): number;
 }
 
 /** The sum of whichever parts it has: g(A·x), ½xᵀQx, c·x, a constant, Σ weightsᵢ·|(A·x − b)ᵢ|, priced rows, h(A·x). */

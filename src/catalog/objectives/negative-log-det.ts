@@ -8,7 +8,7 @@ import {
 } from '../../linalg/square.js';
 import type { Vec } from '../../linalg/types.js';
 import { distance, maxAbs, scale } from '../../linalg/vector.js';
-import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
 import type { Affine } from '../forms/affine.js';
 import { negativeLogBound } from '../forms/bounds.js';
@@ -24,6 +24,8 @@ import type { Penalty } from '../types.js';
 const MATRICES = 6;
 /** R counts as symmetric within this share of its largest entry, as a constraint counts as met. */
 const ASYMMETRY = 1e-7;
+/** A direction counts as symmetric and semidefinite within this share of its largest entry. */
+const SEMIDEFINITE = 1e-13;
 
 export const negativeLogDet = defineTerm({
   type: 'negative-log-det',
@@ -52,10 +54,10 @@ export const negativeLogDet = defineTerm({
 /** The step moves each eigenvalue λ to the positive root of u·(u − λ) = step. */
 function logDeterminant(size: number): Penalty {
   /** Writes the Cholesky factor of R to L. */
-  function factorise(r: Vec, L: Vec): number {
+  function factorise(r: Vec, L: Vec, asymmetry = ASYMMETRY): number {
     L.set(r);
     symmetrise(size, L);
-    if (!(distance(L, r) <= ASYMMETRY * size * maxAbs(r)) || !factorCholesky(size, L, L)) return Infinity;
+    if (!(distance(L, r) <= asymmetry * size * maxAbs(r)) || !factorCholesky(size, L, L)) return Infinity;
     let total = 0;
     for (let i = 0; i < size; i++) total -= 2 * Math.log(L[i * size + i]);
     return infiniteIfNaN(total);
@@ -86,6 +88,12 @@ function logDeterminant(size: number): Penalty {
           values[i] = value >= 0 ? (value + root) / 2 : (2 * step) / (root - value);
         });
         sumOuterProducts(size, size, size, values, vectors, vectors, out);
+      }),
+    recession: (direction) =>
+      withWorkspace(() => {
+        const shifted = copyOf(direction);
+        for (let i = 0; i < size; i++) shifted[i * (size + 1)] += SEMIDEFINITE * maxAbs(direction);
+        return factorise(shifted, vector(shifted.length), SEMIDEFINITE) < Infinity ? 0 : Infinity;
       }),
     form: (form, r) => writeForm(form, r, size),
     formOrder: 2 * size,

@@ -3,7 +3,7 @@ import { expand, matrixOrIdentity } from '../arrays.js';
 import { defineTerm } from '../definition.js';
 import { checkSizes, groupSizes, sizes } from '../groups.js';
 import { groupNorms } from '../penalties/norms.js';
-import { penaltyTerm } from '../penalties/shifted.js';
+import { homogeneous, penaltyTerm } from '../penalties/shifted.js';
 import { residualFields } from '../shared-fields.js';
 
 export const norm = defineTerm({
@@ -33,6 +33,6 @@ export const norm = defineTerm({
     const sizes = groupSizes(values.sizes, rows);
     if (p === 1 || sizes.length === rows)
       return { absolute: { A: matrixOrIdentity(A, n), b: expand(b ?? 0, rows), weights: expand(1, rows) } };
-    return penaltyTerm(values, n, groupNorms(sizes, p === 'inf' ? Infinity : p));
+    return penaltyTerm(values, n, homogeneous(groupNorms(sizes, p === 'inf' ? Infinity : p)));
   },
 });

@@ -4,7 +4,7 @@ import { vector, withWorkspace } from '../../linalg/workspace.js';
 import { defineTerm } from '../definition.js';
 import { nuclearBound, nuclearOrder } from '../forms/norms.js';
 import { checkMatrixRows } from '../groups.js';
-import { penaltyTerm } from '../penalties/shifted.js';
+import { homogeneous, penaltyTerm } from '../penalties/shifted.js';
 import { residualFields, shape } from '../shared-fields.js';
 import type { Penalty } from '../types.js';
 
@@ -27,7 +27,7 @@ export const nuclearNorm = defineTerm({
   extraStorage: ({ A }, n) => MATRICES * (A?.rows ?? n),
   smoothness: () => 'nonsmooth',
   needsAuto: () => true,
-  build: (values, n) => penaltyTerm(values, n, singularValueSum(...values.shape)),
+  build: (values, n) => penaltyTerm(values, n, homogeneous(singularValueSum(...values.shape))),
 });
 
 /** The step lowers each singular value by its length, down to 0. */

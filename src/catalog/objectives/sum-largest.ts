@@ -4,7 +4,7 @@ import { defineTerm } from '../definition.js';
 import { sumOf } from '../forms/affine.js';
 import { residualLength } from '../groups.js';
 import { infiniteIfNaN } from '../losses/row-loss.js';
-import { penaltyTerm } from '../penalties/shifted.js';
+import { homogeneous, penaltyTerm } from '../penalties/shifted.js';
 import { boxRowProjection } from '../projections/box-row.js';
 import { residualFields } from '../shared-fields.js';
 import type { Penalty } from '../types.js';
@@ -42,7 +42,7 @@ export const sumLargest = defineTerm({
   needsAuto: () => true,
   build(values, n) {
     const rows = values.A?.rows ?? n;
-    return penaltyTerm(values, n, largestEntries(Math.min(values.count, rows), rows));
+    return penaltyTerm(values, n, homogeneous(largestEntries(Math.min(values.count, rows), rows)));
   },
 });
 

@@ -11,6 +11,9 @@ export function penaltyTerm({ A, b }: { A?: MatrixData; b?: Vec }, n: number, h:
   return { nonsmooth: { A: matrixOrIdentity(A, n), penalty: isShifted ? shifted(h, copyOf(b!)) : h } };
 }
 
+/** For h(t·z) = t·h(z), whose slope far out along a direction is its value there. */
+export const homogeneous = (h: Penalty): Penalty => ({ ...h, recession: (direction) => h.value(direction) });
+
 function shifted(h: Penalty, b: Vec): Penalty {
   const { smooth } = h;
   const atResidual = <T>(z: Vec, use: (r: Vec) => T) =>

@@ -113,9 +113,13 @@ function takeRoots(v: Vec): void {
   for (let i = 0; i < v.length; i++) v[i] = Math.sqrt(v[i]);
 }
 
-/** Units in which all of a model's matrices are even, row by row. Every variable has one. */
-export function unitsOfAll({ dimension, losses, quadratics, rows, images }: Model): Units {
-  const matrices = [...[...losses, ...rows, ...images].map(({ A }) => A), ...quadratics.map(({ Q }) => Q)];
+/** Units in which all matrices of these models, which share their variables, are even row by row. Every variable has one. */
+export function unitsOfAll(...models: Model[]): Units {
+  const [{ dimension }] = models;
+  const matrices = models.flatMap(({ losses, penalties, quadratics, rows, images }) => [
+    ...[...losses, ...penalties, ...rows, ...images].map(({ A }) => A),
+    ...quadratics.map(({ Q }) => Q),
+  ]);
   const none = new Float64Array(0);
   const units = new Units(
     dimension,

@@ -66,7 +66,8 @@ const REPAIRS = 4;
 const REPAIRABLE = 1e-3;
 
 /** `margin` is the contradiction or the fall, and `miss` the worst sum that should be 0, each as a share of its terms. */
-export function standingOf(margin: number, miss: number, repairs: number): 'proof' | 'repairable' | 'void' {
-  if (miss <= CANCELLED && margin > MARGIN + OUTWEIGHS * miss) return 'proof';
-  return miss > Number.EPSILON && miss <= REPAIRABLE && repairs < REPAIRS ? 'repairable' : 'void';
-}
+export const isProof = (margin: number, miss: number): boolean =>
+  miss <= CANCELLED && margin > MARGIN + OUTWEIGHS * miss;
+
+export const isRepairable = (miss: number, repairs: number, noise = 0): boolean =>
+  miss > Number.EPSILON && miss <= Math.max(REPAIRABLE, noise) && repairs < REPAIRS;

@@ -65,11 +65,11 @@ export class Judge {
       return conflict && (() => conflict);
     }
     if (proposal.kind === 'ray') {
-      // A loss knows its own slope far out more exactly than its cones do.
-      const { unlifted } = form;
-      const model =
-        unlifted && unlifted.penalties.length + unlifted.caps.length === 0 ? unlifted : form.model;
-      const ray = proveRay(model, proposal.ray.subarray(0, model.dimension));
+      // A term knows its own slope far out more exactly than its cones do, but only they can balance a cap.
+      const { model, unlifted = model } = form;
+      const ray =
+        proveRay(unlifted, proposal.ray.subarray(0, unlifted.dimension)) ??
+        (unlifted.penalties.length + unlifted.caps.length > 0 ? proveRay(model, proposal.ray) : null);
       const kept = ray && form.leave(ray).slice();
       return kept && (() => ({ outcome: 'ray', ray: kept }));
     }

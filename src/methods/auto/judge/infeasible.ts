@@ -9,7 +9,7 @@ import { Units } from '../../model/units.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
 import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
-import { cancelColumns, NOISE_LEVELS, standingOf } from './cancel.js';
+import { cancelColumns, isProof, isRepairable, NOISE_LEVELS } from './cancel.js';
 import { ontoGraph, withRightSigns } from './multipliers.js';
 
 /** A bounded body is probed from this many times its size away. */
@@ -38,9 +38,8 @@ export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
     );
     for (let repairs = 0; ; repairs++) {
       const { margin, miss, sums, mustVanish } = examine(model, y);
-      const standing = margin > 0 ? standingOf(margin, miss, repairs) : 'void';
-      if (standing === 'proof') return { outcome: 'infeasible', form, multipliers: y };
-      if (standing === 'void') break;
+      if (isProof(margin, miss)) return { outcome: 'infeasible', form, multipliers: y };
+      if (!(margin > 0 && isRepairable(miss, repairs))) break;
       cancelColumns(matrices, y, sums, mustVanish);
     }
   }

@@ -2,32 +2,43 @@
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { combine, dot, maxAbs, norm } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
-import type { Image, Model, Rows } from '../../model/model.js';
-import { unitsOfAll, type Units } from '../../model/units.js';
+import type { LossPart } from '../../../problem/types.js';
+import { infimumOf } from '../../model/accuracy.js';
+import { buildModel, type Image, type Model, type Rows } from '../../model/model.js';
+import { unitsOfAll } from '../../model/units.js';
 import { groupsOf } from '../../model/violation.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
-import { cancelRows, NOISE_LEVELS, standingOf } from './cancel.js';
+import { cancelRows, isProof, isRepairable } from './cancel.js';
+
+/** The shares of the largest entry below which entries of d and of A·d are taken for noise, tried in turn. */
+const RAY_NOISE = [1e-5, 1e-8, 1e-11, 0, 1e-3, 3e-2];
 
 /** The ray that this direction gives, once its noise is removed, or null. */
 export function proveRay(model: Model, proposed: Vec): Vec | null {
-  const { lower, upper } = model;
-  if (model.penalties.length + model.caps.length > 0) return null;
-  const onlyLinearFalls = model.losses.every(({ loss }) => loss.infimum !== undefined);
-  if (onlyLinearFalls && !(model.linear && dot(model.linear, proposed) < 0)) return null;
-  const units = unitsOfAll(model);
+  const { dimension, lower, upper } = model;
+  if (infimumOf({ ...model, linear: null }) > -Infinity && !(model.linear && dot(model.linear, proposed) < 0))
+    return null;
+  const caps = model.caps.map(({ objective }) => buildModel(dimension, objective, []));
+  const units = unitsOfAll(model, ...caps);
   const extent = units.extent(proposed);
+  const large = units.variable.map((unit) => unit * extent);
   const isOpen = (entry: number, j: number) => (entry > 0 ? upper[j] === Infinity : lower[j] === -Infinity);
-  let kept = 0;
-  for (const level of NOISE_LEVELS.toReversed()) {
-    const d = proposed.map((entry, j) => (Math.abs(entry) > level * extent * units.variable[j] ? entry : 0));
-    if (kept === (kept = d.reduce((count, entry) => count + +(entry !== 0), 0))) continue;
+  const staysWithin = (cap: Model, d: Vec) => {
+    const { slope, terms } = slopeAlong(cap, d, large);
+    return slope < Infinity && slope <= CANCELLED * terms;
+  };
+  for (const level of RAY_NOISE) {
+    const d = proposed.map((entry, j) => (Math.abs(entry) > level * large[j] ? entry : 0));
     for (let repairs = 0; ; repairs++) {
       d.forEach((entry, j) => isOpen(entry, j) || (d[j] = 0));
-      const demands = demandsOn(model, d);
+      const demands = [model, ...caps].flatMap((part) => demandsOn(part, d));
       const miss = demands.reduce((most, demand) => Math.max(most, demand.miss), 0);
-      const standing = standingOf(miss <= CANCELLED ? fallAlong(model, d, units) : 0, miss, repairs);
-      if (standing === 'proof') return d;
-      if (standing === 'void') break;
+      if (miss <= CANCELLED && caps.every((cap) => staysWithin(cap, d))) {
+        const { slope, size } = slopeAlong(model, d, large);
+        if (isProof(-slope / size, miss)) return d;
+      }
+      const change = demands.reduce((most, demand) => Math.max(most, snap(demand, large, level)), 0);
+      if (!isRepairable(change, repairs, level)) break;
       cancelRows(
         demands.map(({ A }) => A),
         d,
@@ -38,26 +49,37 @@ export function proveRay(model: Model, proposed: Vec): Vec | null {
   return null;
 }
 
-/** By how much each entry of A·d is too large, or NaN where it is free; and the worst share of its terms. */
+/** By how much each entry of dz = A·d is too large, or NaN where it is free; and the worst share of its terms. */
 interface Demand {
   A: Matrix;
+  dz: Vec;
   excess: Vec;
   miss: number;
 }
 
-function demandsOn({ quadratics, losses, rows, images }: Model, d: Vec): Demand[] {
-  const squares = losses.flatMap(({ A, loss }) => {
-    if (!loss.isQuadratic || !loss.curvature) return [];
-    const weights = vector(A.rows);
-    loss.curvature(vector(A.rows), weights);
-    return [rowDemand(A, d, (i) => weights[i] > 0)];
+/** Demands that the entries of A·d below the noise `level` vanish. Returns the largest change asked for, as a share. */
+function snap({ A, dz, excess }: Demand, large: Vec, level: number): number {
+  const sizes = vector(A.rows);
+  A.absTimes(large, sizes);
+  let change = 0;
+  dz.forEach((entry, i) => {
+    if (Math.abs(entry) <= level * sizes[i]) excess[i] = entry;
+    change = Math.max(change, Math.abs(excess[i]) / sizes[i] || 0);
   });
+  return change;
+}
+
+function demandsOn({ quadratics, losses, penalties, rows, images }: Model, d: Vec): Demand[] {
+  const ofLoss = ({ A, loss }: LossPart) => {
+    const weights = vector(A.rows);
+    if (loss.isQuadratic) loss.curvature?.(vector(A.rows), weights);
+    return rowDemand(A, d, (i) => weights[i] > 0);
+  };
   return [
     ...quadratics.map(({ Q }) => rowDemand(Q, d, () => true)),
-    ...squares,
-    ...rows
-      .filter(({ price }) => !price)
-      .map((part) => rowDemand(part.A, d, (i, dz, terms) => blocks(part, i, dz, terms))),
+    ...losses.map(ofLoss),
+    ...penalties.map(({ A }) => rowDemand(A, d, () => false)),
+    ...rows.map((part) => rowDemand(part.A, d, (i, dz, terms) => !part.price && blocks(part, i, dz, terms))),
     ...images.map((image) => imageDemand(image, d)),
   ];
 }
@@ -77,11 +99,11 @@ function productOf(A: Matrix, d: Vec): { dz: Vec; terms: Vec } {
 function rowDemand(A: Matrix, d: Vec, isHeld: (i: number, dz: number, terms: number) => boolean): Demand {
   const { dz, terms } = productOf(A, d);
   let miss = 0;
-  dz.forEach((entry, i) => {
+  const excess = dz.map((entry, i) => {
     if (isHeld(i, entry, 0)) miss = Math.max(miss, Math.abs(entry) / terms[i] || 0);
-    if (!isHeld(i, entry, terms[i])) dz[i] = NaN;
+    return isHeld(i, entry, terms[i]) ? entry : NaN;
   });
-  return { A, excess: dz, miss };
+  return { A, dz, excess, miss };
 }
 
 /** A cone allows the directions within it. Any other body is taken to allow none. */
@@ -101,16 +123,16 @@ function imageDemand({ A, body }: Image, d: Vec): Demand {
     if (maxAbs(size) > 0) miss = Math.max(miss, norm(outside) / norm(size));
     if (maxAbs(outside) === 0) outside.fill(NaN);
   }
-  return { A, excess, miss };
+  return { A, dz, excess, miss };
 }
 
-/** The slope down the ray, as a share of its terms. A tiny entry of d counts there as if it were large. */
-function fallAlong({ linear, kinks, losses, rows }: Model, d: Vec, units: Units): number {
-  const extent = units.extent(d);
-  const large = d.map((entry, j) => entry && units.variable[j] * extent);
-  let [slope, size] = [0, 0];
+/** The slope far along d, and the size of its terms. In `size`, a tiny entry of d counts as if it were `large`. */
+function slopeAlong({ linear, kinks, losses, penalties, rows }: Model, d: Vec, largest: Vec) {
+  const large = d.map((entry, j) => entry && largest[j]);
+  let [slope, terms, size] = [0, 0, 0];
   const add = (term: number, enlargement = 1) => {
     slope += term;
+    terms += Math.abs(term);
     size += enlargement * Math.abs(term);
   };
   const rounded = (A: Matrix) => {
@@ -121,10 +143,11 @@ function fallAlong({ linear, kinks, losses, rows }: Model, d: Vec, units: Units)
     if (linear && entry !== 0) add(linear[j] * entry, large[j] / Math.abs(entry));
     if (kinks) add(kinks.above[j] * Math.abs(entry));
   });
-  for (const { A, loss, weight } of losses) {
-    const dz = rounded(A);
-    if (maxAbs(dz) > 0)
-      add(weight * (loss.recession?.(dz) ?? Infinity), maxAbs(productOf(A, large).terms) / maxAbs(dz));
+  for (const part of [...losses, ...penalties]) {
+    const dz = rounded(part.A);
+    if (maxAbs(dz) === 0) continue;
+    const rate = ('loss' in part ? part.loss : part.penalty).recession?.(dz) ?? Infinity;
+    add(part.weight * rate, maxAbs(productOf(part.A, large).terms) / maxAbs(dz));
   }
   for (const { A, lower, upper, price } of rows) {
     if (!price) continue;
@@ -132,5 +155,5 @@ function fallAlong({ linear, kinks, losses, rows }: Model, d: Vec, units: Units)
       (dz, i) => (dz > 0 ? upper[i] < Infinity : lower[i] > -Infinity) && add(price[i] * Math.abs(dz)),
     );
   }
-  return -slope / size;
+  return { slope, terms, size };
 }

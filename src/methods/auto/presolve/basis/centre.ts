@@ -9,9 +9,9 @@ import type { Change } from './shear.js';
 const ALIKE = 0.02;
 
 interface Ratios {
- column: number;
- least: number;
- most: number;
+  column: number;
+  least: number;
+  most: number;
 }
 
 interface Pivot {

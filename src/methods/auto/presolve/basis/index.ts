@@ -64,7 +64,8 @@ function examine(sampler: Sampler, model: Model) {
   const { columns } = sampler;
   const look = (rows: number) =>
     orthogonalise(sampler.take(rows), columns, () =>
- freeVariables(model, curvatureBeside(model, sampler.matrices)));
+      freeVariables(model, curvatureBeside(model, sampler.matrices)),
+    );
   const first = look(ROWS_PER_COLUMN * columns.length + SPARE_ROWS);
   return first.changes.length > 0 ? look(Math.floor(SECOND_LOOK_WORK / columns.length ** 2)) : first;
 }
