@@ -10,6 +10,9 @@ export const feasibilityAt = (tolerance: number): number =>
 /** A row whose terms all vanish has no size, so it counts this share of what its variables typically give. */
 export const VANISHED_SHARE = 1e-4;
 
+/** The one inequality that a point outside a cone breaks has to hold too, to this multiple of that share. */
+export const CUT_SLACK = 100;
+
 /** A limit such as 2e-17 is often rounding left in the data, so each counts this share of the largest one too. */
 export const TINY_LIMIT_SHARE = 1e-7;
 

@@ -1,5 +1,5 @@
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { isRows } from './model.js';
+import { sharingOf } from './groups.js';
 
 const MAX_SWEEPS = 40;
 /** A sweep that changes no logarithm by more than this ends the search. */
@@ -7,7 +7,7 @@ const SETTLED = 0.05;
 
 /**
  * Writes the squares of the column scales u that minimise Σ log²|rᵢ·aᵢⱼ·uⱼ| over the nonzeros (Curtis and
- * Reid). Unlike balancing norms, this undoes any change of units, however large. An image counts as one row.
+ * Reid). Unlike balancing norms, this undoes any change of units, however large. A cone counts as one row.
  */
 export function balanceLogarithms(parts: { A: Matrix }[], squares: Vec): void {
   const rows = linkingRows(parts);
@@ -39,7 +39,9 @@ function linkingRows(parts: { A: Matrix }[]): LogRows {
   let count = 0;
   for (let b = 0; b < blocks.length; b++) {
     const { rows, indptr, indices, values } = blocks[b];
-    for (let i = 0, step = isRows(parts[b]) ? 1 : rows; i < rows; i += step) {
+    const groups = sharingOf(parts[b]);
+    for (let i = 0, g = 0, step = 1; i < rows; i += step) {
+      if (groups) step = groups[g++];
       let end = starts[count];
       for (let k = indptr[i]; k < indptr[i + step]; k++) {
         if (values[k] === 0) continue;

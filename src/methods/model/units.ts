@@ -4,6 +4,7 @@ import { maxAbs, sum } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 import type { PenaltyPart } from '../../problem/types.js';
 import { isRows, type Image, type Model, type Rows } from './model.js';
+import { sharingOf } from './groups.js';
 import { balanceLogarithms } from './log-balance.js';
 
 type Part = Rows | Image | PenaltyPart;
@@ -31,7 +32,7 @@ export class Units {
       balanceLogarithms(parts, squares);
       this.balanceNorms(squares);
     }
-    parts.forEach((part, k) => takeRoots(rowSquares(part, squares, this.row[k])));
+    parts.forEach((part, k) => takeRoots(groupSquares(part, squares, this.row[k])));
     takeRoots(squares);
   }
 
@@ -39,7 +40,7 @@ export class Units {
   private balanceNorms(squares: Vec): number {
     const columnSums = new Float64Array(squares.length);
     this.parts.forEach((part, k) => {
-      const row = rowSquares(part, squares, this.row[k]);
+      const row = groupSquares(part, squares, this.row[k]);
       for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
       part.A.addColumnSquares(row, columnSums);
     });
@@ -100,6 +101,18 @@ export class Units {
 export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
   part.A.rowSquares(weights, out);
   return isRows(part) ? out : out.fill(sum(out) / out.length);
+}
+
+/** The same where only the rows of one cone share their mean. */
+function groupSquares(part: Part, weights: Vec, out: Vec): Vec {
+  part.A.rowSquares(weights, out);
+  const groups = sharingOf(part) ?? [];
+  for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
+    let total = 0;
+    for (let i = from; i < from + groups[g]; i++) total += out[i];
+    for (let i = from; i < from + groups[g]; i++) out[i] = total / groups[g];
+  }
+  return out;
 }
 
 /** The largest entry over the smallest positive one. */

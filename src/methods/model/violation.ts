@@ -1,14 +1,16 @@
-import type { Cone } from '../../catalog/types.js';
 import { isWithin } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { distance, maxAbs, multiply } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import { once } from '../../once.js';
 import type { Constraint } from '../../problem/types.js';
-import { ROUNDING, TINY_LIMIT_SHARE, VANISHED_SHARE } from '../tolerances.js';
+import { CUT_SLACK, ROUNDING, TINY_LIMIT_SHARE, VANISHED_SHARE } from '../tolerances.js';
 import { assess, type Assessment } from './assess.js';
+import { groupsOf } from './groups.js';
 import { buildModel, type Cap, type Image, type Rows } from './model.js';
 import { Sizes } from './sizes.js';
+
+export { groupsOf };
 
 /** How far a point is from meeting the constraints. */
 export interface Violation {
@@ -40,12 +42,6 @@ function measureWith(gauge: Gauge, { model, products, duals }: Assessment): Viol
   });
   for (const cap of model.caps) gauge.addCap(cap);
   return gauge.total;
-}
-
-/** The lengths of the groups of a body's entries that are limited independently. */
-export function groupsOf(cone: Cone | undefined, length: number): ArrayLike<number> {
-  if (!cone || cone.kind === 'semidefinite') return [length];
-  return 'sizes' in cone ? cone.sizes : new Int32Array(length / 3).fill(3);
 }
 
 /** The largest finite limit or bound, but no more than x reaches: 1e20 often stands for no limit at all. */
@@ -86,6 +82,7 @@ class Gauge {
     body.project(z, nearest);
     if (distance(z, nearest) === 0) return;
     const terms = this.termsOf(A);
+    const cutTerms = this.cutTermsOf(A, z, nearest);
     const groups = groupsOf(body.conic?.cone, z.length);
     for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
       let [squares, pull, limitSquares] = [0, 0, 0];
@@ -99,7 +96,9 @@ class Gauge {
       this.total.cost += Math.abs(pull);
       if (limitSquares > 0) this.noteBeside(Math.sqrt(limitSquares), amount);
       const size = terms(from, from + groups[g], amount) + Math.sqrt(limitSquares);
-      this.note(source, groups.length > 1 ? from : null, amount, size);
+      const cut =
+        amount > ROUNDING * size && body.conic ? cutTerms(from, from + groups[g]) / amount : Infinity;
+      this.note(source, groups.length > 1 ? from : null, amount, Math.min(size, CUT_SLACK * cut));
     }
   }
 
@@ -129,6 +128,30 @@ class Gauge {
     if (relative <= total.relative) return;
     total.relative = relative;
     total.worst = { source, row, amount };
+  }
+
+  /**
+   * The terms of the one inequality n·A·x <= n·nearest that a range of z breaks, where n = z − nearest.
+   * In a thin cone they are far smaller than those of its rows, which cancel.
+   */
+  private cutTermsOf(A: Matrix, z: Vec, nearest: Vec): (from: number, to: number) => number {
+    const sparse = once(() => ({ ...A.toSparse(), cut: vector(A.cols), typical: this.typical() }));
+    const { x } = this.at.point;
+    return (from, to) => {
+      const { indptr, indices, values, cut, typical } = sparse();
+      let [limit, squares] = [0, 0];
+      for (let i = from; i < to; i++) {
+        const normal = z[i] - nearest[i];
+        limit += normal * nearest[i];
+        for (let p = indptr[i]; p < indptr[i + 1]; p++) cut[indices[p]] += normal * values[p];
+      }
+      for (let p = indptr[from]; p < indptr[to]; p++) {
+        const j = indices[p];
+        squares += (cut[j] * (Math.abs(x[j]) + VANISHED_SHARE * typical[j])) ** 2;
+        cut[j] = 0;
+      }
+      return Math.sqrt(squares) + Math.abs(limit);
+    };
   }
 
   /** The length of the products aᵢⱼ·xⱼ in a range of rows. Typical ones count too, unless `amount` is rounding. */

@@ -57,6 +57,8 @@ function matrixFace(size: number, apex: Vec): Body['face'] {
   };
 }
 
+export const projectionOnto = (cone: Cone, rows: number): Body['project'] => bodyAtOrigin(cone, rows).project;
+
 function bodyAtOrigin(cone: Cone, rows: number): SmoothBody {
   switch (cone.kind) {
     case 'second-order':

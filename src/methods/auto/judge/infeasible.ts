@@ -10,7 +10,7 @@ import { CANCELLED, MARGIN } from '../../tolerances.js';
 import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
 import { cancelColumns, isProof, isRepairable, NOISE_LEVELS } from './cancel.js';
-import { ontoGraph, withRightSigns } from './multipliers.js';
+import { ontoGraph, ontoPolar, withRightSigns } from './multipliers.js';
 
 /** A bounded body is probed from this many times its size away. */
 const AFAR = 1e7;
@@ -83,11 +83,11 @@ function subtractSupport({ body }: Image, y: Vec, add: (term: number) => void): 
   if (maxAbs(y) === 0) return;
   const { enclosure, conic } = body;
   const project = (point: Vec) => body.project(point, point);
-  if (!enclosure) {
-    const contact = ontoGraph(conic?.apex ?? vector(y.length), y, project);
-    const apex = conic?.apex ?? (body.isCone ? null : contact);
-    return apex?.forEach((entry, i) => add(-entry * y[i]));
+  if (conic ?? body.isCone) {
+    ontoPolar(body, y);
+    return conic?.apex.forEach((entry, i) => add(-entry * y[i]));
   }
+  if (!enclosure) return ontoGraph(vector(y.length), y, project).forEach((entry, i) => add(-entry * y[i]));
   // y = normal + rest, where the normal is exact at its contact and the enclosure limits the rest.
   const center = enclosure.lower.map((low, i) => low / 2 + enclosure.upper[i] / 2);
   const step = (AFAR * (norm(enclosure.upper.map((high, i) => high - center[i])) || 1)) / norm(y);

@@ -1,5 +1,7 @@
+import { projectionOnto } from '../../../catalog/bodies/cones/index.js';
+import type { Body } from '../../../catalog/types.js';
 import type { Vec } from '../../../linalg/types.js';
-import { combine, distance, norm } from '../../../linalg/vector.js';
+import { axpy, combine, distance, norm } from '../../../linalg/vector.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
 import type { Duals, Model, Rows } from '../../model/model.js';
 import { ROUNDING } from '../../tolerances.js';
@@ -12,17 +14,13 @@ export function admissible(model: Model, x: Vec, duals: Duals | null): Duals | n
   const multipliers = rows.map((part, k) => withRightSigns(part, given(k, part.A.rows)));
   const contacts = [...images, ...penalties].map((part, i) => {
     const y = given(rows.length + i, part.A.rows);
+    multipliers.push(y);
+    if ('body' in part && part.body.conic) return (ontoPolar(part.body, y), part.body.conic.apex);
     const contact = vector(y.length);
     if (duals?.contacts[i]) contact.set(duals.contacts[i]);
     else part.A.times(x, contact);
-    multipliers.push(y);
     return 'body' in part
-      ? ontoGraph(
-          contact,
-          y,
-          (point) => part.body.project(point, point),
-          part.body.conic?.apex ?? part.body.ball?.center,
-        )
+      ? ontoGraph(contact, y, (point) => part.body.project(point, point), part.body.ball?.center)
       : ontoGraph(
           contact,
           y,
@@ -40,6 +38,13 @@ export function withRightSigns({ lower, upper, price }: Rows, y: Vec): Vec {
     y[i] = Math.max(lower[i] > -Infinity ? -most : 0, Math.min(upper[i] < Infinity ? most : 0, y[i]));
   }
   return y;
+}
+
+/** Takes out of v its projection onto a cone. That is done at the origin, so each cone rounds at its own size. */
+export function ontoPolar({ conic, project }: Body, v: Vec): void {
+  const inside = vector(v.length);
+  (conic ? projectionOnto(conic.cone, v.length) : project)(v, inside);
+  axpy(-1, inside, v);
 }
 
 /**

@@ -1,14 +1,15 @@
 // A ray: a direction d that every constraint allows without end, and along which f falls at a steady rate.
 import type { Matrix, Vec } from '../../../linalg/types.js';
-import { combine, dot, maxAbs, norm } from '../../../linalg/vector.js';
-import { vector } from '../../../linalg/workspace.js';
+import { dot, maxAbs, norm } from '../../../linalg/vector.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
 import type { LossPart } from '../../../problem/types.js';
 import { infimumOf } from '../../model/accuracy.js';
 import { buildModel, type Image, type Model, type Rows } from '../../model/model.js';
 import { unitsOfAll } from '../../model/units.js';
-import { groupsOf } from '../../model/violation.js';
+import { groupsOf } from '../../model/groups.js';
 import { CANCELLED, MARGIN } from '../../tolerances.js';
 import { cancelRows, isProof, isRepairable } from './cancel.js';
+import { ontoPolar } from './multipliers.js';
 
 /** The shares of the largest entry below which entries of d and of A·d are taken for noise, tried in turn. */
 const RAY_NOISE = [1e-5, 1e-8, 1e-11, 0, 1e-3, 3e-2];
@@ -110,12 +111,8 @@ function rowDemand(A: Matrix, d: Vec, isHeld: (i: number, dz: number, terms: num
 function imageDemand({ A, body }: Image, d: Vec): Demand {
   if (!body.isCone && !body.conic) return rowDemand(A, d, () => true);
   const { dz, terms } = productOf(A, d);
-  const apex = body.conic?.apex ?? vector(dz.length);
-  const step = (norm(apex) || 1) / (norm(dz) || 1);
-  const [point, excess] = [vector(dz.length), vector(dz.length)];
-  combine(1, apex, step, dz, point);
-  body.project(point, excess);
-  combine(1 / step, point, -1 / step, excess, excess);
+  const excess = copyOf(dz);
+  ontoPolar(body, excess);
   const groups = groupsOf(body.conic?.cone, dz.length);
   let miss = 0;
   for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {

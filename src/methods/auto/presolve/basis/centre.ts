@@ -3,7 +3,7 @@
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
 import { ROUNDING } from '../../../tolerances.js';
-import type { Change } from './shear.js';
+import { roundTo, type Change } from './shear.js';
 
 /** The ratios may differ by this share. */
 const ALIKE = 0.02;
@@ -35,18 +35,12 @@ export function centre(matrices: Matrix[], isFree: Uint8Array): Change[] {
       const change = changes.get(column) ?? { variable: column, from: [], factors: [], cancels: true };
       change.from.push(variable);
       const isOneRatio = most - least <= (ROUNDING / 2) * Math.abs(least);
-      change.factors.push(isOneRatio ? -least : -roundBetween(least, most));
+      change.factors.push(isOneRatio ? -least : -roundTo((least + most) / 2, (most - least) / 4));
       change.cancels &&= isOneRatio;
       changes.set(column, change);
     }
   }
   return [...changes.values()];
-}
-
-/** A number with few digits, so that it leaves exact differences and none that are nearly 0. */
-function roundBetween(least: number, most: number): number {
-  const step = 2 ** Math.floor(Math.log2((most - least) / 4));
-  return step * Math.round((least + most) / 2 / step);
 }
 
 /** A pivot drops out with its last column, so ordinary data is done with after a few rows. */

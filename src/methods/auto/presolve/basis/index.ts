@@ -20,13 +20,18 @@ const SECOND_LOOK_WORK = 1e8;
 /** Each round of centring takes out one power of a date. */
 const CENTRINGS = 4;
 
-export function inBasis(posed: Model): Form {
+export function centred(posed: Model): Form {
   let form = asPosed(posed);
   for (let round = 0; round < CENTRINGS && posed.dimension <= MOST_COLUMNS; round++) {
     const changes = withWorkspace(() => centring(form.model));
     if (changes.length === 0) break;
     form = changed(form, changes);
   }
+  return form;
+}
+
+export function inBasis(posed: Model): Form {
+  const form = centred(posed);
   const { model } = form;
   let [changes, leastSine]: [Change[], number] = [[], LEAST_SINE];
   for (const stack of stacksOf(model)) {

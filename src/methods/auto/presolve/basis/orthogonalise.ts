@@ -4,10 +4,12 @@ import { abs, axpy, dot, maxAbs, norm } from '../../../../linalg/vector.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
 import { copyOf, filled, vector } from '../../../../linalg/workspace.js';
 import { DEPENDENT, LEAST_SINE } from '../../../tolerances.js';
-import type { Change } from './shear.js';
+import { roundTo, type Change } from './shear.js';
 
 /** Once any column has to change, so do all that are this close to those before them. */
 const COMFORTABLE_SINE = 0.1;
+/** Rounding the factors may move a new column by this share of its length. */
+const SLACK = 0.05;
 /** Balancing ends once no two rows' weights change by factors this far apart. */
 const SETTLED = 1.5;
 const MOST_ROUNDS = 100;
@@ -61,7 +63,8 @@ export function orthogonalise(
     const { factors, length, isNew } = reduce(column, free, isDependent);
     const sine = length / sizes[k];
     if (sine < COMFORTABLE_SINE) {
-      const used = [...factors.keys()].filter((i) => i !== k && factors[i] !== 0);
+      factors.forEach((factor, i) => (factors[i] = roundTo(factor, (SLACK * length) / sizes[i] / cols)));
+      const used = [...factors.keys()].filter((i) => i !== k && factors[i] && sizes[i] > 0);
       reduced.push({
         variable: variables[k],
         from: used.map((i) => variables[i]),

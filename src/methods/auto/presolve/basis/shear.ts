@@ -13,6 +13,12 @@ export interface Change {
   cancels?: boolean;
 }
 
+/** A factor with few digits leaves exact differences, and none that are mere noise. It moves by less than `slack`. */
+export function roundTo(factor: number, slack: number): number {
+  const step = 2 ** Math.floor(Math.log2(slack));
+  return step * Math.round(factor / step);
+}
+
 /** x = T·u, where T is the identity plus the changes. Its products cancel, so they are summed exactly. */
 export class Shear {
   private readonly pivots: Set<number>;
