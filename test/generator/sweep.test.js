@@ -49,6 +49,13 @@ test.each([
   [30596, 'the barrier ends far out, and its multipliers are no help'],
   [20498, 'the nearest minimiser is the apex of a cone'],
   [500932, 'x ends just beside a kink, far from its bound'],
+  [2030581, "a date's variable is in other sets too"],
+  [2042586, 'a date column depends exactly on others'],
+  [2011989, 'an added variable is 1e38'],
+  [2050000, 'the minimiser is the apex of every cone'],
+  [2034798, 'a tiny column keeps a matrix symmetric'],
+  [2050439, 'log det falls along the ray too'],
+  [2020894, 'cones that conflict differ in scale'],
 ])('auto solves seed %d, where %s', (seed) => {
   const testCase = generate(seed);
   expect(check(testCase, solveJson(testCase.request))).toEqual({ verdict: 'ok' });

@@ -128,6 +128,15 @@ describe('columns that are nearly dependent', () => {
 });
 
 describe('a solution that is far larger than the data', () => {
+  it.each([
+    [2.25e8, 'optimal'],
+    [1e8, 'refused'],
+  ])('has to lie in a thin cone: %d is %s', (corner, expected) => {
+    const A = [[1], [0], [0], [0]];
+    const constraints = [{ type: 'psd', size: 2, A, b: [0, -15000, -15000, -1] }];
+    expect(verdictOn({ objective: [], constraints }, { kind: 'point', x: [corner] })).toBe(expected);
+  });
+
   it('is found on a second-order cone', () => {
     const constraints = [
       { type: 'second-order-cone' },
