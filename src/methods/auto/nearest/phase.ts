@@ -1,11 +1,16 @@
 import { Interrupted } from '../../../linalg/interrupt.js';
+import type { Vec } from '../../../linalg/types.js';
+import { norm } from '../../../linalg/vector.js';
 import { interruptionOf } from '../../messages.js';
 import type { Run } from '../../run.js';
 import type { Setting } from '../../setting.js';
 import type { Ending } from '../../types.js';
+import { withEvidence } from '../certificate.js';
 import type { Iterate, Minimum } from '../types.js';
-import { nearestMinimiser, type NearestRequest } from './index.js';
+import { nearestMinimiser } from './index.js';
+import { polishableForm, polishedNearest } from './polished.js';
 import { findsNearer } from './refute.js';
+import type { Nearest, NearestRequest } from './request.js';
 import { describesSolutions } from './solution-set.js';
 
 export const NEAREST_REASON = 'Then the anchor is projected onto the set of minimisers.';
@@ -35,11 +40,12 @@ export function approachAnchor(
   const { model, problem } = setting;
   const { anchor, metric, stop } = problem;
   let bound = 0;
-  // The set of minimisers is known only to the tolerance.
-  const safe = (lowerBound: number) => lowerBound * Math.max(0, 1 - stop.tolerance);
+  // The set of minimisers is known only to the tolerance, as a share of the minimiser that describes it too.
+  const safe = (length: number, x: Vec) =>
+    Math.max(0, length - stop.tolerance * Math.max(length, norm(x, metric) / 5));
   const onIterate = ({ residual, lowerBound = 0 }: Iterate) => {
     run.proceed(minimum.x);
-    bound = Math.max(bound, safe(Math.sqrt(2 * Math.max(0, lowerBound))));
+    bound = Math.max(bound, safe(Math.sqrt(2 * Math.max(0, lowerBound)), minimum.x));
     const objective = minimum.objective + model.constant;
     run.record({ objective, residual: residual(null), distance: bound, phase: 'nearest' });
   };
@@ -54,21 +60,31 @@ export function approachAnchor(
   try {
     if (!describesSolutions(minimum.form.model)) return search(minimum);
     run.noteStep({ names: ['nearest'], reason: NEAREST_REASON });
-    const nearest = nearestMinimiser(minimum, request);
+    const nearest = findNearest(minimum, request);
     if (!nearest)
-      return unshown(minimum, 'stalled', 'The projection onto the set of minimisers did not converge', bound);
+      return unshown(minimum, 'stalled', 'The projection onto the set of minimisers did not converge');
     if (nearest.isRough && findsNearer(nearest, minimum, request))
       return unshown(minimum, 'stalled', 'The set of minimisers could not be described exactly');
     if (nearest.isDelicate) run.warnings.push(DELICATE);
     const message = 'Found the nearest minimiser to the tolerance.';
     return {
+      ...(nearest.minimum && { ...withEvidence(setting, nearest.minimum), at: undefined }),
       outcome: 'optimal',
       message,
       x: nearest.x,
-      distanceLowerBound: Math.max(bound, safe(nearest.lowerBound)),
+      distanceLowerBound: safe(nearest.lowerBound, nearest.x),
     };
   } catch (error) {
     if (error instanceof Interrupted) return unshown(minimum, error.reason, interruptionOf(error), bound);
     throw error;
   }
+}
+
+/** Faces of curved sets need the polish, where that is affordable. Flat ones need it only if the engines fail. */
+function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null {
+  const flat = minimum.form.model.images.length === 0 ? nearestMinimiser(minimum, request) : undefined;
+  if (flat) return flat;
+  const form = polishableForm(request.posed);
+  if (form) return polishedNearest(form, minimum, request);
+  return flat === null ? null : nearestMinimiser(minimum, request);
 }

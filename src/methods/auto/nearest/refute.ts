@@ -4,7 +4,7 @@ import { Accuracy } from '../../model/accuracy.js';
 import { assess, gradientSizeOf } from '../../model/assess.js';
 import { minimise } from '../index.js';
 import { silentObserver, type Minimum } from '../types.js';
-import { halfSquaredDistance, type Nearest, type NearestRequest } from './index.js';
+import { halfSquaredDistance, type Nearest, type NearestRequest } from './request.js';
 
 /** ε·distance² as a share of the objective's size: far above rounding, and far below the objective's own pull. */
 const PULL = 1e-4;

@@ -8,46 +8,22 @@ import { Units } from '../../model/units.js';
 import { type Image, needsMultipliers } from '../../model/model.js';
 import { groupsOf } from '../../model/violation.js';
 
+/** Thresholds for multipliers, tried in turn until the projection is still a minimiser. */
+export const THRESHOLDS = [1e-7, 1e-10, 1e-13];
+
 /**
  * The sizes below which a multiplier cannot be told from 0. They err on the large side: a face that is
  * missed shows as a rise in the objective, while one that is imagined would go unnoticed.
  */
 export class Significance {
-  /** For each variable's bound or kink. */
-  readonly variable: Vec;
-  private readonly units: Units | null;
-  private largest = 0;
-
-  constructor(at: Assessment, threshold: number) {
-    const { model, smooth, point } = at;
-    const hessian = new Hessian(smooth);
-    hessian.update(point);
-    const { diagonal } = hessian;
-    const size = norm(point.x, diagonal);
-    // An error in x of the threshold's size moves the gradient by √Hⱼⱼ·‖x‖ times as much.
-    this.variable = gradientSizeOf(at).map(
-      (terms, j) => threshold * (terms + 0.1 * Math.sqrt(diagonal[j]) * size),
-    );
-    // The groups of a product of cones may differ in size by any factor, so each row is balanced on its own.
-    const none = new Float64Array(0);
-    const parts = [...model.rows, ...model.images].map(({ A }) => ({
-      A,
-      lower: none,
-      upper: none,
-      price: null,
-      source: null,
-    }));
-    this.units = needsMultipliers(model) ? new Units(model.dimension, parts) : null;
-    if (!this.units) return;
-    const unit = this.units.variable;
-    this.largest = this.variable.reduce((most, noise, j) => Math.max(most, noise * unit[j]), 0);
-    model.rows.forEach(({ price }, k) =>
-      price?.forEach(
-        (p, i) => (this.largest = Math.max(this.largest, threshold * p * this.units!.row[k][i])),
-      ),
-    );
-    unit.forEach((size, j) => (this.variable[j] = this.largest / size));
-  }
+  constructor(
+    /** For each variable's bound or kink. */
+    readonly variable: Vec,
+    /** The sizes of the variables and of each part's rows; null for a model without such parts. */
+    readonly units: Pick<Units, 'variable' | 'row'> | null,
+    /** The noise in a multiplier times the size of its row. */
+    private readonly largest: number,
+  ) {}
 
   /** For each row of part k, in the order of `Duals.multipliers`. */
   row(k: number): Vec {
@@ -66,3 +42,39 @@ export class Significance {
     return scaled;
   }
 }
+
+/** For a point that an engine found, from the terms of its gradient. */
+export function significanceAt(at: Assessment, threshold: number): Significance {
+  const { model, smooth, point } = at;
+  const hessian = new Hessian(smooth);
+  hessian.update(point);
+  const { diagonal } = hessian;
+  const size = norm(point.x, diagonal);
+  // An error in x of the threshold's size moves the gradient by √Hⱼⱼ·‖x‖ times as much.
+  const variable = gradientSizeOf(at).map(
+    (terms, j) => threshold * (terms + 0.1 * Math.sqrt(diagonal[j]) * size),
+  );
+  if (!needsMultipliers(model)) return new Significance(variable, null, 0);
+  // The groups of a product of cones may differ in size by any factor, so each row is balanced on its own.
+  const none = new Float64Array(0);
+  const parts = [...model.rows, ...model.images].map(({ A }) => ({
+    A,
+    lower: none,
+    upper: none,
+    price: null,
+    source: null,
+  }));
+  const units = new Units(model.dimension, parts);
+  let largest = variable.reduce((most, noise, j) => Math.max(most, noise * units.variable[j]), 0);
+  model.rows.forEach(({ price }, k) =>
+    price?.forEach((p, i) => (largest = Math.max(largest, threshold * p * units.row[k][i]))),
+  );
+  return inUnits(units, largest);
+}
+
+export const inUnits = (units: Pick<Units, 'variable' | 'row'>, noise: number): Significance =>
+  new Significance(
+    units.variable.map((unit) => noise / unit),
+    units,
+    noise,
+  );

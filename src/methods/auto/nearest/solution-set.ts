@@ -8,10 +8,13 @@ import type { Assessment } from '../../model/assess.js';
 import type { Image, Model, Rows } from '../../model/model.js';
 import { isPressed, Sizes } from '../../model/sizes.js';
 import { once } from '../../../once.js';
-import { Significance } from './significance.js';
+import { rowSizes } from './polish/units.js';
+import type { Significance } from './significance.js';
 
 /** A row of a loss this close to a flat stretch, as a share of its terms, counts as on it. */
 const SLACK = 1e-9;
+/** A face's row that cancels to this share of its terms is made of the normal's error. */
+const CANCELS = 1e-6;
 const NAME = 'the set of minimisers';
 
 export const describesSolutions = ({ losses }: Pick<Model, 'losses'>): boolean =>
@@ -20,12 +23,14 @@ export const describesSolutions = ({ losses }: Pick<Model, 'losses'>): boolean =
 /**
  * All minimisers, from one of them and its multipliers. They share each loss's gradient and Q·x, and by
  * complementary slackness each lies on every face that a nonzero multiplier exposes; those faces stand in
- * for the equation c·x = c·x*, which would leave no interior. Multipliers below `threshold` count as 0.
+ * for the equation c·x = c·x*, which would leave no interior.
  * The faces of curved bodies are listed apart, since they come from inexact normals.
  */
-export function solutionSet(at: Assessment, threshold: number): { sets: Constraint[]; faces: Constraint[] } {
+export function solutionSet(
+  at: Assessment,
+  significance: Significance,
+): { sets: Constraint[]; faces: Constraint[] } {
   const { model, products, duals } = at;
-  const significance = new Significance(at, threshold);
   const sets = [whole({ bounds: heldBounds(at, significance.variable) }), ...curvedParts(at)];
   model.rows.forEach((rows, k) => {
     sets.push(rowsOn(rows.A, heldRows(rows, products[k], duals!.multipliers[k], significance.row(k))));
@@ -36,7 +41,7 @@ export function solutionSet(at: Assessment, threshold: number): { sets: Constrai
     const normal = significance.overNoise(k, image, duals!.multipliers[k]);
     const noise = 1 / maxAbs(normal);
     const face = noise < 1 ? faceOf(image.body, duals!.contacts[i], normal, Math.min(noise, 1e-3)) : null;
-    if (face) faces.push(...behind(image, face));
+    if (face) faces.push(...behind(image, face, significance.units!.variable, significance.units!.row[k]));
     else sets.push(whole({ image }));
   });
   return { sets, faces };
@@ -127,13 +132,40 @@ function faceOf(body: Body, contact: Vec, normal: Vec, tolerance: number): Conve
 }
 
 /** { x : A·x ∈ face } */
-function behind({ A }: Image, face: ConvexSet): Constraint[] {
+function behind({ A }: Image, face: ConvexSet, units: Vec, sizes: Vec): Constraint[] {
   if (A.selection) return [{ set: face, indices: A.selection, name: NAME }];
   const after = (outer: Matrix) => product(matrixFrom(outer.toSparse()), A);
   const { bounds, rows, image } = face;
   return [
     ...(bounds ? [rowsOn(A, bounds)] : []),
-    ...(rows ? [rowsOn(after(rows.A), rows)] : []),
+    ...(rows ? [withoutNoise(after(rows.A), rows, units, sizes)] : []),
     ...(image ? [whole({ image: { A: after(image.A), body: image.body } })] : []),
   ];
+}
+
+/** The rows A of a face behind a matrix, less those that say nothing. */
+function withoutNoise(A: Matrix, face: LinearRows, units: Vec, sizes: Vec): Constraint {
+  const [own, terms] = [rowSizes(A, units), rowSizes(face.A, sizes)];
+  const isNoise = (i: number) => own[i] <= CANCELS * terms[i];
+  return rowsOn(A, {
+    lower: face.lower.map((limit, i) => (isNoise(i) ? -Infinity : limit)),
+    upper: face.upper.map((limit, i) => (isNoise(i) ? Infinity : limit)),
+  });
+}
+
+/** Shifts the set's limits by the first phase's error, so that it certainly holds the minimiser found. */
+export function admit(set: Model, { point: { x } }: Assessment): Model {
+  const widen = (lower: Vec, upper: Vec, z: Vec) =>
+    z.forEach((value, i) => {
+      const isEquation = lower[i] >= upper[i];
+      lower[i] = isEquation ? value : Math.min(lower[i], value);
+      upper[i] = isEquation ? value : Math.max(upper[i], value);
+    });
+  widen(set.lower, set.upper, x);
+  for (const rows of set.rows) {
+    const z = vector(rows.A.rows);
+    rows.A.times(x, z);
+    widen((rows.lower = copyOf(rows.lower)), (rows.upper = copyOf(rows.upper)), z);
+  }
+  return set;
 }

@@ -1,0 +1,90 @@
+// Solves a small model's optimality conditions to rounding. A tolerance on f leaves a point on a curved face
+// with half of its digits or fewer, and the faces that its multipliers expose are no better.
+import { checkInterrupt } from '../../../../linalg/interrupt.js';
+import type { Vec } from '../../../../linalg/types.js';
+import { copyOf } from '../../../../linalg/workspace.js';
+import type { Duals, Model } from '../../../model/model.js';
+import { ROUNDING } from '../../../tolerances.js';
+import type { Evaluations } from '../../../types.js';
+import { Lagrangian } from './lagrangian.js';
+
+/** Multiples of the objective's unit over the square of a row's. */
+const PENALTY = { near: 1e4, far: 1e2, most: 1e8, last: 1 };
+const MAX_ROUNDS = 30;
+const MAX_STEPS = 40;
+const SOLVED = 1e-14;
+/** Below this times the penalty a slope may be rounding, so a few steps that do not halve it end the round. */
+const NOISY = 1e-12;
+const IDLE_STEPS = 3;
+/** Rounds that may end unfinished, or at the largest penalty without halving the miss. */
+const PATIENCE = { unfinished: 8, slow: 2 };
+
+export interface Polished {
+  x: Vec;
+  duals: Duals;
+  /** What is left of the optimality conditions, in units. */
+  residual: number;
+  /** x a round before the constraints held as well as they would. Where multipliers exist, it has all but settled. */
+  earlier: Vec;
+  objectiveUnit: number;
+}
+
+export interface PolishTask {
+  model: Model;
+  start: Vec;
+  /** The start is a minimiser but for its last digits, so it is not let stray. */
+  isNear: boolean;
+  units: Vec;
+  counts: Evaluations;
+  onRound?(x: Vec, residual: number): void;
+}
+
+/**
+ * The method of multipliers with Newton's steps. Penalties rise until the constraints hold. They multiply
+ * rounding too, so they then fall again, which cleans the multipliers.
+ */
+export function polish({ model, start, isNear, units, counts, onRound }: PolishTask): Polished {
+  const lagrangian = new Lagrangian(model, start, units, counts);
+  const earlier = copyOf(start);
+  lagrangian.penalty = PENALTY[isNear ? 'near' : 'far'];
+  const failed = { unfinished: 0, slow: 0 };
+  for (let round = 0, before = Infinity; round < MAX_ROUNDS; round++) {
+    if (!minimise(lagrangian)) {
+      // Newton's steps crawl along a curved wall that is too stiff.
+      if (++failed.unfinished === PATIENCE.unfinished) break;
+      lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / 10);
+      continue;
+    }
+    const { miss, penalty } = lagrangian;
+    onRound?.(lagrangian.x, miss);
+    lagrangian.updateMultipliers();
+    if (penalty === PENALTY.most && !(miss < before / 2) && ++failed.slow === PATIENCE.slow) break;
+    earlier.set(lagrangian.x);
+    if (miss <= SOLVED) break;
+    if (!(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
+    before = miss;
+  }
+  let residual;
+  do {
+    lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / 100);
+    minimise(lagrangian);
+    residual = Math.max(lagrangian.miss, lagrangian.slope);
+    lagrangian.updateMultipliers();
+  } while (lagrangian.penalty > PENALTY.last);
+  return { ...lagrangian.solution(), residual, earlier, objectiveUnit: lagrangian.objectiveUnit };
+}
+
+/** Goes as far as the miss calls for, or rounding allows. False if that takes too many steps. */
+function minimise(lagrangian: Lagrangian): boolean {
+  if (!lagrangian.evaluate()) return false;
+  let steps = 0;
+  for (let least = Infinity, idle = 0; steps < MAX_STEPS; steps++) {
+    checkInterrupt();
+    const { slope, miss, penalty } = lagrangian;
+    if (slope <= Math.max(miss / 10, ROUNDING * penalty)) break;
+    if (slope < NOISY * penalty) idle = slope < least / 2 ? 0 : idle + 1;
+    least = Math.min(least, slope);
+    if (idle === IDLE_STEPS || !(lagrangian.step() > Number.EPSILON)) break;
+  }
+  return steps < MAX_STEPS;
+}

@@ -1,0 +1,155 @@
+// The nearest minimiser of a small model. Both phases are solved to rounding, so curved faces are all but exact.
+import type { Vec } from '../../../linalg/types.js';
+import { distance, norm } from '../../../linalg/vector.js';
+import { assess } from '../../model/assess.js';
+import { buildModel, dualParts, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { isMinimiserToo } from '../judge/as-low.js';
+import { Judge } from '../judge/index.js';
+import { inBasis } from '../presolve/basis/index.js';
+import type { Form } from '../presolve/form.js';
+import { lifted } from '../presolve/lift.js';
+import type { Minimum } from '../types.js';
+import { polish, type Polished } from './polish/index.js';
+import { scaledAt, type Scaled } from './polish/scaled.js';
+import { imageSizes, rowSizes, variableUnits } from './polish/units.js';
+import { halfSquaredDistance, type Nearest, type NearestRequest } from './request.js';
+import { inUnits, THRESHOLDS } from './significance.js';
+import { admit, describesSolutions, solutionSet } from './solution-set.js';
+
+/** Multiplications in one dense Newton step. */
+const MOST_WORK = 1e8;
+const MAX_PASSES = 6;
+/** The residuals, in units, with which a minimiser describes the set, or at least leads to a better start. */
+const DESCRIBES = 1e-9;
+const LEADS = 1e-4;
+/** What the error of a face's normal may leave of the projection's conditions. It is the root of rounding at worst. */
+const FACE_ERROR = 1e-7;
+/** Errors are shares of the units and of the first minimiser, so these must be within such factors of the answer's. */
+const FAR = { point: 10, units: 100 };
+/** An entry that is this share of its unit may be rounding. */
+const VANISHED = 1e-10;
+
+/** The form with smooth losses and cones, if it is small. */
+export function polishableForm(posed: Model): Form | null {
+  if (posed.dimension ** 3 > MOST_WORK) return null;
+  const form = lifted(inBasis(posed), true)!;
+  const { dimension: n, losses } = form.model;
+  const rows = [...losses, ...dualParts(form.model)].reduce((sum, { A }) => sum + A.rows, n);
+  return rows * n * n <= MOST_WORK && describesSolutions(form.model) ? form : null;
+}
+
+/** Each pass starts from the last one's projection, until that is shown to be the nearest minimiser. */
+export function polishedNearest(form: Form, minimum: Minimum, request: NearestRequest): Nearest | null {
+  let [from, level] = [minimum.x, 0];
+  for (let count = 0; count < MAX_PASSES && level < THRESHOLDS.length; count++) {
+    const pass = new Pass(form, from, request);
+    if (!(pass.first.residual <= LEADS)) {
+      if (from === request.anchor) break;
+      from = request.anchor;
+      continue;
+    }
+    const projection = pass.project(THRESHOLDS[level]);
+    from = form.leave(projection.x);
+    if (!pass.settles(projection)) continue;
+    const found = pass.confirm(projection.x, minimum);
+    if (found) return { ...found, isDelicate: level > 0, isRough: false };
+    level++;
+  }
+  return null;
+}
+
+class Pass {
+  readonly first: Polished;
+  private readonly scaled: Scaled;
+  private readonly fallback: Vec;
+
+  constructor(
+    private readonly form: Form,
+    from: Vec,
+    private readonly request: NearestRequest,
+  ) {
+    const { anchor, metric, observer } = request;
+    const [start, size] = [form.enter(from), this.sizeAt(from)];
+    this.fallback = start.map((_, j) => (j < from.length ? size / Math.sqrt(metric?.[j] ?? 1) : Infinity));
+    this.scaled = scaledAt(form.model, start, this.fallback);
+    this.first = polish({ ...this.scaled, start, isNear: from !== anchor, counts: observer.counts });
+  }
+
+  project(threshold: number): Polished {
+    const { form, first, request } = this;
+    const { model, units } = this.scaled;
+    const { anchor, metric, observer } = request;
+    const at = assess(model, first.x, first.duals, observer.counts);
+    const row = [
+      ...model.rows.map(({ A }) => rowSizes(A, units)),
+      ...model.images.map((image) => imageSizes(image, units)),
+    ];
+    const { sets, faces } = solutionSet(
+      at,
+      inUnits({ variable: units, row }, threshold * first.objectiveUnit),
+    );
+    const objective = { ...NO_OBJECTIVE, losses: [halfSquaredDistance(form, request)] };
+    const set = admit(buildModel(model.dimension, objective, [...sets, ...faces]), at);
+    const onRound = (u: Vec, residual: number) => {
+      const x = form.leave(u);
+      observer.onIterate({
+        x,
+        objective: distance(x, anchor, metric) ** 2 / 2,
+        phase: 'polish',
+        residual: () => residual,
+      });
+    };
+    return polish({ model: set, start: first.x, isNear: false, units, counts: observer.counts, onRound });
+  }
+
+  /** Whether the set and the projection onto it are accurate enough. */
+  settles({ x: u, earlier, residual }: Polished): boolean {
+    const { form, first, scaled } = this;
+    const size = this.sizeAt(form.leave(u));
+    const after = variableUnits(scaled.model, u, this.fallback);
+    const isFar =
+      norm(form.leave(first.x), this.request.metric) > FAR.point * size ||
+      after.some((unit, j) => Math.max(unit / scaled.units[j], scaled.units[j] / unit) > FAR.units);
+    if (isFar && !this.isClose(u, first.x, 1 / 100)) return false;
+    const hasStopped = this.isClose(u, earlier, 1 / 10) || this.unitsApart(u, earlier) <= VANISHED;
+    return first.residual <= DESCRIBES && residual <= FACE_ERROR && hasStopped;
+  }
+
+  /** Has the judge examine u with the first phase's multipliers, or else beside the minimum that it has accepted. */
+  confirm(u: Vec, minimum: Minimum): Pick<Nearest, 'x' | 'minimum' | 'lowerBound'> | null {
+    const { form, first, scaled, request } = this;
+    const { posed, anchor, metric, tolerance, observer } = request;
+    const lowerBound = distance(form.leave(u), anchor, metric);
+    // Where all of a constraint's terms vanish, only exact zeros meet it.
+    const cleaned = u.map((value, j) => (Math.abs(value) <= VANISHED * scaled.units[j] ? 0 : value));
+    const candidates = this.isClose(u, cleaned, 1 / 100) ? [cleaned, u] : [u];
+    for (const candidate of candidates) {
+      const judge = new Judge(posed, form, { tolerance, observer });
+      judge.hear({ kind: 'point', x: candidate, duals: scaled.dualsOf(first.duals) });
+      const found = judge.conclude();
+      if (found?.outcome === 'optimal' && this.isClose(u, found.at.point.x, 1 / 10))
+        return { x: found.x, minimum: found, lowerBound };
+    }
+    for (const candidate of candidates) {
+      const x = form.leave(candidate).slice();
+      if (isMinimiserToo(posed, minimum, minimum.form.enter(x), tolerance)) return { x, lowerBound };
+    }
+    return this.isClose(u, form.enter(minimum.x), 1 / 4) ? { x: minimum.x, lowerBound } : null;
+  }
+
+  /** What the tolerance is a share of. */
+  private sizeAt(x: Vec): number {
+    const { anchor, metric } = this.request;
+    return Math.max(norm(x, metric), distance(x, anchor, metric));
+  }
+
+  private isClose(u: Vec, other: Vec, share: number): boolean {
+    const { metric, tolerance } = this.request;
+    const x = this.form.leave(u);
+    return distance(x, this.form.leave(other), metric) <= share * tolerance * this.sizeAt(x);
+  }
+
+  private unitsApart(u: Vec, other: Vec): number {
+    return this.scaled.units.reduce((most, unit, j) => Math.max(most, Math.abs(u[j] - other[j]) / unit), 0);
+  }
+}
