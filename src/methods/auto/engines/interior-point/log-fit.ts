@@ -1,6 +1,7 @@
+import { SparseMatrix } from '../../../../linalg/matrices/stored.js';
 import { matrixFrom } from '../../../../linalg/matrix.js';
-import type { Matrix, Vec } from '../../../../linalg/types.js';
-import { axpy, combine, divide, dot, maxAbs, multiply } from '../../../../linalg/vector.js';
+import type { Matrix, SparseData, Vec } from '../../../../linalg/types.js';
+import { addProduct, axpy, combine, divide, dot, maxAbs, multiply } from '../../../../linalg/vector.js';
 import { copyOf, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
 
 const MAX_STEPS = 60;
@@ -39,10 +40,8 @@ export class LogFit {
     if (datum === 0 || !Number.isFinite(datum)) return;
     const k = this.count++;
     const p = this.indptr[k];
-    this.indices[p] = a;
-    this.values[p] = 1;
-    this.indices[p + 1] = b;
-    this.values[p + 1] = -share;
+    this.put(p, a, 1);
+    this.put(p + 1, b, -share);
     this.indptr[k + 1] = p + (share === 0 ? 1 : 2);
     this.offset[k] = Math.log(Math.abs(datum));
     this.trust[k] = trust;
@@ -52,12 +51,17 @@ export class LogFit {
   observeMean(datum: number, j: number, a: number, b: number, share: number, trust: number): void {
     const k = this.count++;
     let p = this.indptr[k];
-    if (j >= 0) [this.indices[p], this.values[p++]] = [j, 1];
-    [this.indices[p], this.values[p++]] = [a, a === b ? -1 : -share];
-    if (a !== b) [this.indices[p], this.values[p++]] = [b, share - 1];
+    if (j >= 0) this.put(p++, j, 1);
+    this.put(p++, a, a === b ? -1 : -share);
+    if (a !== b) this.put(p++, b, share - 1);
     this.indptr[k + 1] = p;
     this.offset[k] = Math.log(Math.abs(datum));
     this.trust[k] = trust;
+  }
+
+  private put(p: number, unknown: number, coefficient: number): void {
+    this.indices[p] = unknown;
+    this.values[p] = coefficient;
   }
 
   /**
@@ -115,22 +119,55 @@ export class LogFit {
 
 /** Conjugate gradients on the normal equations, preconditioned by their diagonal. Moves w and its misfits. */
 function improve(A: Matrix, weights: Vec, misfits: Vec, w: Vec): void {
-  const [residual, diagonal, scaled, direction] = [0, 1, 2, 3].map(() => vector(A.cols));
-  const [image, pull] = [vector(A.rows), vector(A.rows)];
+  const [residual, diagonal, scaled, direction, image, move] = [0, 1, 2, 3, 4, 5].map(() => vector(A.cols));
+  const perObservation = vector(A.rows);
+  const couplings = couplingsOf(A.toSparse(), weights);
   A.addColumnSquares(weights, diagonal);
-  multiply(weights, misfits, pull);
-  A.addTransposeTimes(pull, residual, -1);
+  multiply(weights, misfits, perObservation);
+  A.addTransposeTimes(perObservation, residual, -1);
   for (let step = 0, previous = Infinity; step < MAX_STEPS; step++) {
     divide(residual, diagonal, scaled);
-    if (maxAbs(scaled) < ACCURACY) return;
+    if (maxAbs(scaled) < ACCURACY) break;
     const energy = dot(scaled, residual);
     combine(1, scaled, energy / previous, direction, direction);
     previous = energy;
-    A.times(direction, image);
-    multiply(weights, image, pull);
-    const length = energy / dot(image, pull);
-    axpy(length, direction, w);
-    axpy(length, image, misfits);
-    A.addTransposeTimes(pull, residual, -length);
+    couplings.times(direction, image);
+    addProduct(1, diagonal, direction, image, image);
+    const length = energy / dot(image, direction);
+    if (!(length > 0 && length < Infinity)) break;
+    axpy(length, direction, move);
+    axpy(-length, image, residual);
   }
+  axpy(1, move, w);
+  A.times(move, perObservation);
+  axpy(1, perObservation, misfits);
+}
+
+/** Aᵀ·diag(weights)·A without its diagonal. Its rows are few and long, where A's are many and short. */
+function couplingsOf({ rows, cols, indptr, indices, values }: SparseData, weights: Vec): Matrix {
+  const starts = indexVector(cols + 1);
+  for (let k = 0, p = 0; k < rows; k++) {
+    for (const end = indptr[k + 1], others = end - p - 1; p < end; p++) starts[indices[p]] += others;
+  }
+  for (let j = 0; j < cols; j++) starts[j + 1] += starts[j];
+  const [columns, entries] = [indexVector(starts[cols]), vector(starts[cols])];
+  for (let k = 0; k < rows; k++) {
+    for (let first = indptr[k], p = first + 1, end = indptr[k + 1]; p < end; p++) {
+      for (let q = first; q < p; q++) {
+        const below = --starts[indices[p]];
+        const above = --starts[indices[q]];
+        columns[below] = indices[q];
+        columns[above] = indices[p];
+        entries[below] = entries[above] = weights[k] * values[p] * values[q];
+      }
+    }
+  }
+  return new SparseMatrix({
+    format: 'csr',
+    rows: cols,
+    cols,
+    indptr: starts,
+    indices: columns,
+    values: entries,
+  });
 }

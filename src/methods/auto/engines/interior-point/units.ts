@@ -111,12 +111,14 @@ export function furthestLimit({ limitedCount, lower, upper }: Program, { primal 
 
 function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit: LogFit): void {
   const seen = indexVector(limitedCount);
-  let row = dimension;
+  let first = dimension;
   let columnsShort = dimension;
   for (const { A } of qp.rows) {
     const data = A.dense && !A.dense.columns ? A.dense.data : A.toSparse();
     const sparse = data.format === 'csr' ? data : null;
-    for (let i = 0; i < A.rows; i++, row++) {
+    const stride = strideOver(A.rows);
+    for (let count = 0, i = 0; count < A.rows; count++, i = (i + stride) % A.rows) {
+      const row = first + i;
       if (lower[row] === -Infinity && upper[row] === Infinity) continue;
       const from = sparse ? sparse.indptr[i] : i * dimension;
       const to = sparse ? sparse.indptr[i + 1] : from + dimension;
@@ -128,7 +130,16 @@ function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit
         fit.observe(data.values[p], j, row, 1, 1);
       }
     }
+    first += A.rows;
   }
+}
+
+/** A step that visits each of n rows once, and spreads the first visits evenly: the first rows are seldom typical. */
+function strideOver(n: number): number {
+  const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
+  let stride = Math.ceil(0.618 * n);
+  while (n > 0 && divisor(n, stride) > 1) stride++;
+  return stride;
 }
 
 function observeLimits({ limitedCount, lower, upper }: Program, fit: LogFit, keepZeroOut: boolean): void {
