@@ -34,6 +34,16 @@ export class FarLimits {
     }
   }
 
+  /** Whether these limits lie nearer to 1 than their units do, which then more likely come from rounding noise. */
+  seemReal(units: Units): boolean {
+    let [ofLimits, ofUnits] = [0, 0];
+    for (const { entry, limit } of this.removed) {
+      ofLimits += Math.log(Math.abs(limit));
+      ofUnits += Math.log(units.primal[entry]);
+    }
+    return Math.abs(ofLimits) < Math.abs(ofUnits);
+  }
+
   areViolatedBy(v: Vec): boolean {
     return this.removed.some(({ entry, limit }) => v[entry] / limit > 1);
   }

@@ -83,6 +83,7 @@ function solveUnder(
   checkInterrupt();
   const farLimits = new FarLimits();
   if (reading.setsFarLimitsAside) farLimits.removeFrom(program, units);
+  if (!reading.trustsLargest && farLimits.seemReal(units)) return { status: 'far', error: Infinity };
   return new Search({
     program,
     units,
