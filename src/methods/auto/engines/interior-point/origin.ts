@@ -38,6 +38,21 @@ export function iterateOrigin(barrier: Barrier): Origin {
   };
 }
 
+/** A pair is decided once one member shrinks this many times faster than the other, or both have halved. */
+const DECISIVE = 3;
+
+/** Whether the last step gave a clear sign for every pair. */
+export function isDecided({ pairs, direction }: Barrier): boolean {
+  const { slack, multiplier, primalLength, dualLength } = direction;
+  for (let p = 0; p < slack.length; p++) {
+    const primalFall = 1 - (primalLength * slack[p]) / pairs.slack[p];
+    const dualFall = 1 - (dualLength * multiplier[p]) / pairs.multiplier[p];
+    const least = Math.min(primalFall, dualFall);
+    if (least < 2 && Math.max(primalFall, dualFall) < DECISIVE * least) return false;
+  }
+  return true;
+}
+
 /** `point` is assessed. What its multipliers held, and the variables on their bounds, are held again. */
 export function solutionOrigin(program: Program, system: NewtonSystem, point: Point): Origin {
   const { dimension, lower, upper, price } = program;

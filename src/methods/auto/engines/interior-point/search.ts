@@ -6,17 +6,20 @@ import type { FarLimits } from './far-limits.js';
 import type { Finding } from './finding.js';
 import { Finish } from './finish.js';
 import { NewtonSystem } from './newton-system.js';
-import { iterateOrigin } from './origin.js';
+import { isDecided, iterateOrigin } from './origin.js';
 import { Point } from './point.js';
 import { Polish, SHARP } from './polish.js';
 import type { Program } from './program.js';
 import { FAR, NEAR, Progress } from './progress.js';
 import { furthestLimit, type Units } from './units.js';
 
-/** Polishing is first tried at this error, and again whenever the error has fallen by `POLISH_INTERVAL`. */
-const FIRST_POLISH = 1e-4;
+/**
+ * Polishing is tried from this error on, after a step that leaves no pair undecided, and again once the error
+ * has fallen by `POLISH_INTERVAL`. A wrong guess costs more than a step does.
+ */
+const FIRST_POLISH = 1e-2;
 const POLISH_INTERVAL = 100;
-const GUESSES = { early: 3, last: 8 };
+const GUESSES = { early: 2, last: 8 };
 const NEARLY_SHARP = 100 * SHARP;
 /** Certificates are looked for from the first τ down. From the second, the iterate is little else. */
 const TAU = { small: 1e-4, negligible: 1e-16 };
@@ -92,7 +95,9 @@ export class Search {
   private tryPolish(polish: Polish, isLast: boolean): void {
     const { error } = this.barrier.point;
     if (error > this.polishAt && (!isLast || this.progress.diverged)) return;
-    polish.attempt(error <= this.task.tolerance || isLast ? GUESSES.last : GUESSES.early);
+    const isEarly = error > this.task.tolerance && !isLast;
+    if (isEarly && !isDecided(this.barrier)) return;
+    polish.attempt(isEarly ? GUESSES.early : GUESSES.last);
     this.polishAt = error / POLISH_INTERVAL;
   }
 
