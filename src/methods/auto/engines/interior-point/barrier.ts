@@ -208,7 +208,8 @@ export class Barrier {
   private findDirection(out: Direction, accuracy: number): Direction {
     this.finder.find(this.wanted, this.repair, accuracy, out);
     this.embedding?.complete(this.wanted, this.repair, out);
-    const movesAsOne = this.embedding || !this.program.isLinear;
+    // Two lengths leave (their difference)·Q·Δx in the gradient, which only a polish is sure to clear.
+    const movesAsOne = this.embedding || (this.scaling && !this.program.isLinear);
     out.primalLength = this.longestStep(out, 'slack', 2);
     out.dualLength = this.longestStep(out, 'multiplier', movesAsOne ? out.primalLength : 2);
     if (movesAsOne) out.primalLength = out.dualLength;

@@ -24,6 +24,8 @@ import type { Units } from './units.js';
 const REGULARISATION = { first: 1e-10, least: 1e-15, most: 1e-6, kept: 1e-15 };
 const MAX_REFINEMENTS = 8;
 const STRAIN = 100;
+/** A plain solve is taken to err by at most this many times the last one checked: with its factor, and for each since. */
+const ERROR_GROWTH = { solve: 10, factor: 100 };
 /** Its reciprocal is still finite. */
 const LEAST_STIFFNESS = 1e-300;
 
@@ -58,6 +60,7 @@ export class NewtonSystem {
   private readonly residual: Vec;
   private readonly target: Vec;
   private readonly basis: { direction: Stacked; image: Stacked }[] = [];
+  private expectedError = Infinity;
   private regularisation = REGULARISATION.first;
   private nextRegularisation = REGULARISATION.first;
 
@@ -112,6 +115,7 @@ export class NewtonSystem {
     const { stiffness, primalScale, dualScale, diagonal, added, weights, kept, factored, pricedRows } = this;
     const { dimension, limitedCount, size } = this.program;
     this.regularisation = this.nextRegularisation;
+    this.expectedError *= ERROR_GROWTH.factor;
     // `added` first holds each entry's natural size: dual/primal for a variable, −primal/dual for a row.
     divide(dualScale, primalScale, added);
     divide(pricedRows(primalScale), pricedRows(dualScale), pricedRows(added));
@@ -158,7 +162,7 @@ export class NewtonSystem {
 
   /** Replaces the right-hand side by the step, refined until relative residuals are below `accuracy`. */
   solve(step: Stacked, accuracy: number): void {
-    if (accuracy === Infinity) return this.substitute(step);
+    if (this.expectedError <= accuracy) return this.substitute(step);
     const { residual, target, weights, pricedRows } = this;
     // The equation of a row that is far from its limit can only hold relative to that distance.
     const rowWeights = pricedRows(weights);
@@ -171,7 +175,9 @@ export class NewtonSystem {
     this.weightedTimes(step, image);
     combine(1, target, -1, image.all, residual);
     this.isStrained = false;
-    if (maxAbs(residual) <= accuracy) return;
+    const error = maxAbs(residual);
+    this.expectedError = ERROR_GROWTH.solve * (error >= 0 ? Math.max(error, Number.EPSILON) : Infinity);
+    if (error <= accuracy) return;
     this.retune(step.all);
     this.refine(step.all, accuracy);
     this.isStrained = maxAbs(residual) > STRAIN * accuracy;
