@@ -1,6 +1,6 @@
 import { matrixFrom, selectRows } from '../../../../linalg/matrix.js';
 import type { DenseData, Matrix, Vec } from '../../../../linalg/types.js';
-import { vector } from '../../../../linalg/workspace.js';
+import { indexVector, vector } from '../../../../linalg/workspace.js';
 import { dualParts, type Model } from '../../../model/model.js';
 
 /** Of more columns than this, only those that are nearly constant are examined. */
@@ -47,7 +47,7 @@ export class Sampler {
 
   constructor(
     readonly matrices: Matrix[],
-    dimension: number,
+    private readonly dimension: number,
   ) {
     this.height = this.matrices.reduce((sum, A) => sum + A.rows, 0);
     const isNarrow = dimension <= Math.min(MOST_COLUMNS, Math.max(FEW_COLUMNS, this.height));
@@ -59,23 +59,37 @@ export class Sampler {
     const cols = this.columns.length;
     const rows = cols < 2 ? 0 : Math.min(count, this.height);
     const values = vector(rows * cols);
-    const place = new Map(this.columns.map((j, k) => [j, k]));
-    if (rows > 0)
-      this.forEachEntry(rows, (i, j, value) => place.has(j) && (values[i * cols + place.get(j)!] = value));
+    if (rows > 0) {
+      const placeAfter = indexVector(this.dimension);
+      this.columns.forEach((j, k) => (placeAfter[j] = k + 1));
+      this.forEachRow(rows, (entries, indices, i) => {
+        for (let p = 0; p < entries.length; p++) {
+          const place = placeAfter[indices ? indices[p] : p] - 1;
+          if (place >= 0) values[i * cols + place] = entries[p];
+        }
+      });
+    }
     return { format: 'dense', rows, cols, values };
   }
 
   private nearlyConstant(dimension: number): number[] {
     const rows = Math.min(PROBED_ROWS, this.height);
     if (rows < 3) return [];
-    const [least, most, counts] = [vector(dimension), vector(dimension), vector(dimension)];
+    const [least, most, counts] = [vector(dimension), vector(dimension), indexVector(dimension)];
     const found: number[] = [];
-    this.forEachEntry(rows, (_, j, value) => {
-      least[j] = Math.min(least[j] || Infinity, Math.abs(value));
-      most[j] = Math.max(most[j], Math.abs(value));
-      if (++counts[j] === Math.ceil(rows / 4) + 1) found.push(j);
-    });
+    const enough = Math.ceil(rows / 4) + 1;
     const spread = (j: number) => 1 - least[j] / most[j];
+    this.forEachRow(rows, (entries, indices) => {
+      for (let p = 0; p < entries.length; p++) {
+        const j = indices ? indices[p] : p;
+        // Most columns show within a few rows that they vary, and are passed over from then on.
+        if (counts[j] < 0 || entries[p] === 0) continue;
+        least[j] = Math.min(least[j] || Infinity, Math.abs(entries[p]));
+        most[j] = Math.max(most[j], Math.abs(entries[p]));
+        if (spread(j) > NEARLY_CONSTANT) counts[j] = -1;
+        else if (++counts[j] === enough) found.push(j);
+      }
+    });
     const level = found.filter((j) => spread(j) <= NEARLY_CONSTANT);
     // Columns of 0s and 1s alone are well apart, so those that vary a little go first.
     const varying = level.filter((j) => spread(j) > 0);
@@ -84,7 +98,10 @@ export class Sampler {
   }
 
   /** The rows are spread evenly, but follow no period that the data may have. */
-  private forEachEntry(count: number, visit: (row: number, column: number, value: number) => void): void {
+  private forEachRow(
+    count: number,
+    visit: (entries: Vec, indices: Int32Array | null, row: number) => void,
+  ): void {
     const stride = this.height / count;
     const rowAt = (i: number) => Math.floor(stride * (i + ((i * GOLDEN) % 1)));
     let [i, first] = [0, 0];
@@ -93,11 +110,22 @@ export class Sampler {
       for (let k = i; k < count && rowAt(k) < first + A.rows; k++) chosen.push(rowAt(k) - first);
       first += A.rows;
       if (chosen.length === 0) continue;
+      if (A.dense) {
+        const { values, cols } = A.dense.data;
+        for (const row of chosen) {
+          const entries = values.subarray(row * cols, (row + 1) * cols);
+          if (hasTwoNonzeros(entries)) visit(entries, A.dense.columns, i);
+          i++;
+        }
+        continue;
+      }
       const { indptr, indices, values } = selectRows(A, Int32Array.from(chosen)).toSparse();
       for (let k = 0; k < chosen.length; k++, i++) {
-        if (indptr[k + 1] - indptr[k] < 2) continue;
-        for (let p = indptr[k]; p < indptr[k + 1]; p++) if (values[p] !== 0) visit(i, indices[p], values[p]);
+        const entries = values.subarray(indptr[k], indptr[k + 1]);
+        if (hasTwoNonzeros(entries)) visit(entries, indices.subarray(indptr[k], indptr[k + 1]), i);
       }
     }
   }
 }
+
+const hasTwoNonzeros = (entries: Vec): boolean => entries.findIndex(Boolean) < entries.findLastIndex(Boolean);
