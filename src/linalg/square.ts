@@ -1,7 +1,14 @@
 // Dense matrices as compact row-major arrays, for semidefinite blocks and spectral projections.
 // Sizes come first, then inputs, then outputs. Arrays may be longer than needed; outputs share nothing with inputs
 // unless a function says so. Arrays from ./workspace.ts spare the WebAssembly kernel a copy.
-export { multiply, multiplySymmetric, sumOuterProducts, symmetrise, transpose } from './square/products.js';
+export {
+  mirror,
+  multiply,
+  multiplySymmetric,
+  sumOuterProducts,
+  symmetrise,
+  transpose,
+} from './square/products.js';
 export {
   factorCholesky,
   inverseFromCholesky,

@@ -5,6 +5,7 @@ import { Accuracy } from '../../../model/accuracy.js';
 import { assess } from '../../../model/assess.js';
 import { dualParts, hasObjective, isCoupled, needsMultipliers, type Model } from '../../../model/model.js';
 import type { Engine, Proposal, Task } from '../types.js';
+import { solveByCoordinates, suitsCoordinates } from './coordinates/index.js';
 import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';
 import type { Reached } from './goal.js';
 import { leastDistance } from './lagrangian/least-distance.js';
@@ -64,6 +65,10 @@ class Search implements Watch {
     const { model, start, duals, tolerance } = this.task;
     if (!hasObjective(model) && isCoupled(model) && this.showsConflict()) return;
     let reached: Reached = { hasConverged: true, x: start, duals };
+    if (suitsWorkingSet(model) && suitsCoordinates(model)) {
+      reached = solveByCoordinates(this.task);
+      if (reached.hasConverged && this.propose({ kind: 'point', ...reached })) return;
+    }
     for (const share of TIGHTENINGS) {
       reached = this.minimise(reached, new Accuracy(model, share * tolerance));
       if (!reached.hasConverged || this.propose({ kind: 'point', ...reached })) break;

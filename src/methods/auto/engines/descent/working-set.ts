@@ -1,16 +1,14 @@
 import { selectColumns, selectRows } from '../../../../linalg/matrix.js';
 import type { Vec } from '../../../../linalg/types.js';
-import { gather, scatter } from '../../../../linalg/vector.js';
-import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
-import { assess, type Assessment } from '../../../model/assess.js';
+import { scatter } from '../../../../linalg/vector.js';
+import { copyOf, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
+import { assess, iterateOf, type Assessment } from '../../../model/assess.js';
 import type { Model } from '../../../model/model.js';
 import type { Duals, Observer } from '../../types.js';
 import type { Reached } from './goal.js';
+import { keenest, LARGEST_SHARE, pick, roomFor, separableOn } from './selection.js';
 
 const LEAST_DIMENSION = 100;
-const LEAST_SIZE = 40;
-/** Past this share of the variables, a working set saves too little. */
-const LARGEST_SHARE = 0.5;
 /** Rounds that will not be the last are solved only to this tolerance. */
 const LOOSE = 1e-2;
 /** Dropping variables that have returned to 0 could cycle, so it ends after this many rounds. */
@@ -39,9 +37,11 @@ export function suitsWorkingSet({
   const isDense = [...losses.map(({ A }) => A), ...quadratics.map(({ Q }) => Q)].some(({ dense }) => dense);
   if (dimension < LEAST_DIMENSION || !isDense || images.length + steep.length > 0) return false;
   const rowCount = rows.reduce((sum, { A }) => sum + A.rows, 0);
-  const restsAtZero = (j: number) =>
-    kinks ? kinks.above[j] > 0 && kinks.at[j] === 0 : rowCount > 0 && lower[j] === 0;
-  return rowCount <= 2 && lower.filter((_, j) => restsAtZero(j)).length > 0.9 * dimension;
+  if (rowCount > 2 || (!kinks && rowCount === 0)) return false;
+  let resting = 0;
+  for (let j = 0; j < dimension; j++)
+    resting += +(kinks ? kinks.above[j] > 0 && kinks.at[j] === 0 : lower[j] === 0);
+  return resting > 0.9 * dimension;
 }
 
 /**
@@ -62,8 +62,9 @@ export function solveByWorkingSet(
   for (let round = 0; ; round++) {
     const ending = withWorkspace((): Reached | null => {
       const at = assess(model, x, duals, observer.counts);
+      if (round === 0 && !duals) observer.onStart?.(iterateOf(at, 'start'));
       const urges = urgesOf(at, round === 0 && !duals);
-      const newcomers = [...x.keys()].filter((j) => !isChosen[j] && urges[j] > 0);
+      const newcomers = indicesWhere(x.length, (j) => !isChosen[j] && urges[j] > 0);
       if (isExact && newcomers.length === 0) return { hasConverged: true, x, duals };
       const chosen = choose(urges, isChosen, newcomers, !isExact && round < DROPPING_ROUNDS);
       if (chosen.length > LARGEST_SHARE * x.length || chosen.length === 0)
@@ -71,11 +72,9 @@ export function solveByWorkingSet(
       // A start that is nonzero where it should be, as along a path, needs no loose round.
       const added = newcomers.filter((j) => x[j] === 0).length;
       isExact ||= (round > 0 || model.rows.length === 0 || duals !== null) && added < 0.1 * chosen.length;
-      const part = vector(chosen.length);
-      gather(x, chosen, part);
       const solution = solvePart(
         restrict(model, chosen),
-        part,
+        pick(x, chosen),
         duals,
         widened(observer, chosen, x.length),
         isExact ? undefined : LOOSE,
@@ -94,37 +93,40 @@ export function solveByWorkingSet(
 
 /** How much each variable wants to be nonzero; Infinity for one that is, or has to be. */
 function urgesOf({ model, point: { x, gradient }, cell }: Assessment, isCold: boolean): Vec {
-  const { lower, upper, rows } = model;
+  const { lower, upper, rows, kinks } = model;
   // A budget spreads the start over every variable; then those with the least gradient go first.
   const isSpread = isCold && rows.length > 0;
   const highest = isSpread ? gradient.reduce((most, slope) => Math.max(most, slope)) : 0;
-  return x.map((value, j) => {
-    const isKinkedAway = model.kinks !== null && model.kinks.at[j] !== 0;
-    if (lower[j] > 0 || upper[j] < 0 || isKinkedAway || (isSpread ? lower[j] < 0 : value !== 0))
-      return Infinity;
-    return isSpread ? highest - gradient[j] : Math.abs(cell.slope[j]);
-  });
+  const urges = vector(x.length);
+  for (let j = 0; j < x.length; j++) {
+    const isKinkedAway = kinks !== null && kinks.at[j] !== 0;
+    const isNeeded = lower[j] > 0 || upper[j] < 0 || isKinkedAway || (isSpread ? lower[j] < 0 : x[j] !== 0);
+    urges[j] = isNeeded ? Infinity : isSpread ? highest - gradient[j] : Math.abs(cell.slope[j]);
+  }
+  return urges;
+}
+
+function indicesWhere(dimension: number, holds: (j: number) => boolean): Int32Array {
+  const found = indexVector(dimension);
+  let count = 0;
+  for (let j = 0; j < dimension; j++) if (holds(j)) found[count++] = j;
+  return found.subarray(0, count);
 }
 
 /** Keeps the nonzero variables, adds the keenest newcomers, and updates `isChosen`. */
-function choose(urges: Vec, isChosen: Uint8Array, newcomers: number[], mayDrop: boolean): Int32Array {
-  const support = urges.reduce((count, urge) => count + +(urge === Infinity), 0);
-  const room = Math.max(support, LEAST_SIZE, Math.round(urges.length / 20));
+function choose(urges: Vec, isChosen: Uint8Array, newcomers: Int32Array, mayDrop: boolean): Int32Array {
+  const support = indicesWhere(urges.length, (j) => urges[j] === Infinity);
+  const room = roomFor(support.length, urges.length);
   if (mayDrop && newcomers.length > room / 2) isChosen.fill(0);
-  const keenest = newcomers.filter((j) => urges[j] < Infinity).sort((i, j) => urges[j] - urges[i]);
-  for (const j of keenest.slice(0, room)) isChosen[j] = 1;
-  urges.forEach((urge, j) => (isChosen[j] ||= +(urge === Infinity)));
-  return Int32Array.from(isChosen.keys()).filter((j) => isChosen[j]);
+  const wishing = newcomers.filter((j) => urges[j] < Infinity);
+  for (const j of keenest(wishing, urges, room)) isChosen[j] = 1;
+  for (const j of support) isChosen[j] = 1;
+  return indicesWhere(urges.length, (j) => isChosen[j] === 1);
 }
 
 function restrict(model: Model, chosen: Int32Array): Model {
-  const pick = (v: Vec) => {
-    const picked = vector(chosen.length);
-    gather(v, chosen, picked);
-    return picked;
-  };
-  const { linear, kinks } = model;
-  const [lower, upper] = [pick(model.lower), pick(model.upper)];
+  const { linear } = model;
+  const { lower, upper, kinks } = separableOn(model, chosen);
   const rows = model.rows.map((part) => ({ ...part, A: selectColumns(part.A, chosen) }));
   const sets = [
     { bounds: { lower, upper } },
@@ -138,10 +140,10 @@ function restrict(model: Model, chosen: Int32Array): Model {
       Q: selectColumns(selectRows(Q, chosen), chosen),
       weight,
     })),
-    linear: linear && pick(linear),
+    linear: linear && pick(linear, chosen),
     lower,
     upper,
-    kinks: kinks && { at: pick(kinks.at), below: pick(kinks.below), above: pick(kinks.above) },
+    kinks,
     rows,
     constraints: sets.map((set) => ({ set, indices: null, name: 'the working set' })),
   };
