@@ -4,11 +4,14 @@ import { filled, lastingCopy, vector } from '../../linalg/workspace.js';
 import { VANISHED_SHARE } from '../tolerances.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
 import { hessianDiagonal } from './hessian.js';
-import { dualParts } from './model.js';
+import { dualParts, isRows } from './model.js';
 import { Units } from './units.js';
 
 /** No variable farther from its bound than this share of its typical size is held by it. */
 const NEAR_BOUND = 1e-4;
+
+/** Keeps the weight of a row that vanishes finite. */
+const TINY = 1e-200;
 
 /** What errors at a point are measured against. Each takes passes over the data, so it waits until asked for. */
 export class Sizes {
@@ -97,12 +100,11 @@ export class Sizes {
       const length = norm(x.subarray(0, end), weights.subarray(0, end));
       return Math.hypot(length, Math.sqrt(energy)) / Math.sqrt(count || 1);
     };
-    const limitBy = (weights: Vec, extent: number) => {
-      for (let j = 0; j < x.length; j++)
-        typical[j] = Math.min(typical[j], (extent || 1) / Math.sqrt(weights[j]));
-    };
-    if (model.losses.length + model.quadratics.length > 0)
-      limitBy(this.curvature, extentIn(this.curvature, Math.abs(this.at.objective)));
+    if (model.losses.length + model.quadratics.length > 0) {
+      const { curvature } = this;
+      const extent = extentIn(curvature, Math.abs(this.at.objective)) || 1;
+      for (let j = 0; j < x.length; j++) typical[j] = extent / Math.sqrt(curvature[j]);
+    }
     const parts = dualParts(model);
     if (parts.length > 0) {
       const units = new Units(x.length, parts);
@@ -116,7 +118,10 @@ export class Sizes {
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
       // An added variable may be a power of the others, or slack, so it counts for no more than that size.
       const floor = Math.min(least, Math.max(VANISHED_SHARE * least, extentIn(variable, 0)));
-      limitBy(variable, Math.max(extentIn(variable, 0, model.firstAdded), floor < Infinity ? floor : 0));
+      const extent = Math.max(extentIn(variable, 0, model.firstAdded), floor < Infinity ? floor : 0) || 1;
+      const unnoticed = this.unnoticed();
+      for (let j = 0; j < x.length; j++)
+        typical[j] = Math.min(typical[j], Math.max(extent / Math.sqrt(variable[j]), unnoticed[j]));
     }
     for (let j = 0; j < x.length; j++) {
       if (typical[j] < Infinity) continue;
@@ -125,6 +130,24 @@ export class Sizes {
     }
     if (model.firstAdded !== undefined) this.limitAdded(typical, model.firstAdded);
     return typical;
+  }
+
+  /** How far each variable can move before it counts in some row, beside that row's terms and nearest limit. */
+  private unnoticed(): Vec {
+    const { model, point } = this.at;
+    const [squares, weights] = [point.x.map((value) => value * value), vector(model.dimension)];
+    for (const part of dualParts(model)) {
+      const sizes = vector(part.A.rows);
+      part.A.rowSquares(squares, sizes);
+      const center = 'penalty' in part ? part.penalty.offset : 'body' in part ? part.body.conic?.apex : null;
+      const [lower, upper] = isRows(part) ? [part.lower, part.upper] : [center, center];
+      for (let i = 0; i < sizes.length; i++) {
+        const limit = lower && upper ? Math.min(Math.abs(lower[i]), Math.abs(upper[i])) : 0;
+        sizes[i] = 1 / (sizes[i] + limit * limit + TINY);
+      }
+      part.A.addColumnSquares(sizes, weights);
+    }
+    return weights.map((weight) => (weight > 0 ? 1 / Math.sqrt(weight) : 0));
   }
 
   /** An added variable only follows the others, so its own rows give its size. A limit's may rise to that limit. */
