@@ -6,7 +6,7 @@ import { dot, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
 import type { Image, Model } from '../../model/model.js';
 import { Units } from '../../model/units.js';
-import { CANCELLED, MARGIN } from '../../tolerances.js';
+import { CANCELLED, MARGIN, VANISHED_SHARE } from '../../tolerances.js';
 import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
 import { cancelColumns, isProof, isRepairable, NOISE_LEVELS } from './cancel.js';
@@ -27,17 +27,19 @@ export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
   const { model } = form;
   const parts = [...model.rows, ...model.images];
   const matrices = parts.map(({ A }) => A);
-  const { row: units } = new Units(model.dimension, parts);
-  const weights = units.map((unit, k) =>
+  const units = new Units(model.dimension, parts);
+  const weights = units.row.map((unit, k) =>
     unit.map((size, i) => (size || Infinity) * Math.abs(proposed[k][i]) || 0),
   );
   const heaviest = weights.reduce((most, part) => Math.max(most, maxAbs(part.filter(Number.isFinite))), 0);
+  // A limit of 1e-16 beside ordinary ones is rounding in the data, so each counts a share of the usual size too.
+  const floor = VANISHED_SHARE * units.limitExtent() * heaviest;
   for (const level of NOISE_LEVELS) {
     const y = weights.map((part, k) =>
       proposed[k].map((entry, i) => (part[i] > level * heaviest ? entry : 0)),
     );
     for (let repairs = 0; ; repairs++) {
-      const { margin, miss, sums, mustVanish } = examine(model, y);
+      const { margin, miss, sums, mustVanish } = examine(model, y, floor);
       if (isProof(margin, miss)) return { outcome: 'infeasible', form, multipliers: y };
       if (!(margin > 0 && isRepairable(miss, repairs))) break;
       cancelColumns(matrices, y, sums, mustVanish);
@@ -47,9 +49,9 @@ export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
 }
 
 /** Makes y admissible, and measures the contradiction and the worst sum that should be 0. */
-function examine(model: Model, y: Vec[]) {
+function examine(model: Model, y: Vec[], floor: number) {
   const { dimension, lower, upper, rows, images } = model;
-  let [excess, size, miss] = [0, 0, 0];
+  let [excess, size, miss] = [0, floor, 0];
   const add = (term: number) => {
     excess += term;
     size += Math.abs(term);
