@@ -35,6 +35,21 @@ describe('the nearest minimiser on a curved face', () => {
     expectNearest({ objective, nearestTo: [5.5, -2, 5.5] }, x);
   });
 
+  it('stays where a cone only touches the minimisers', () => {
+    // x₀ = 0 leaves only x₁ = 0 of 2·x₀ >= x₁², with a multiplier of 0.
+    const A = [
+      [1, 0, 0],
+      [0, 0, 0],
+      [0, 1, 0],
+    ];
+    const problem = {
+      objective: [{ type: 'least-squares', A: [[1, 0, 0]], b: [0] }],
+      constraints: [{ type: 'rotated-cone', A, b: [0, -1, 0] }],
+      nearestTo: [1, 2, 3],
+    };
+    expectNearest(problem, [0, 0, 3], 1e-6);
+  });
+
   it.each([1, 4096])('is found on a second-order cone that is stretched by %d', (factor) => {
     // This is u·v >= w², which u + v − 2w = 0 cuts in the ray through (1, 1, 1).
     const A = [
@@ -46,7 +61,7 @@ describe('the nearest minimiser on a curved face', () => {
     expectNearest({ ...problem, nearestTo: [5, 0, 1] }, [2, 2, 2]);
   });
 
-  it.each([1, 1e10])('moves a variable that nothing uses, at a scale of %d', (size) => {
+  it.each([1e-9, 1, 1e10])('moves a variable that nothing uses, at a scale of %d', (size) => {
     const objective = [
       { type: 'negative-log-det', size: 2, indices: [0, 1, 2, 3] },
       linear([1 / size, 0, 0, 0.5 / size, 0]),

@@ -6,9 +6,10 @@ import type { Run } from '../../run.js';
 import type { Setting } from '../../setting.js';
 import type { Ending } from '../../types.js';
 import { withEvidence } from '../certificate.js';
+import { polishableForm } from '../polish/index.js';
 import type { Iterate, Minimum } from '../types.js';
 import { nearestMinimiser } from './index.js';
-import { polishableForm, polishedNearest } from './polished.js';
+import { polishedNearest } from './polished.js';
 import { findsNearer } from './refute.js';
 import type { Nearest, NearestRequest } from './request.js';
 import { describesSolutions } from './solution-set.js';
@@ -85,6 +86,6 @@ function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null 
   const flat = minimum.form.model.images.length === 0 ? nearestMinimiser(minimum, request) : undefined;
   if (flat) return flat;
   const form = polishableForm(request.posed);
-  if (form) return polishedNearest(form, minimum, request);
+  if (form && describesSolutions(form.model)) return polishedNearest(form, minimum, request);
   return flat === null ? null : nearestMinimiser(minimum, request);
 }

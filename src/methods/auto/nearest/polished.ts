@@ -2,23 +2,23 @@
 import type { Vec } from '../../../linalg/types.js';
 import { distance, norm } from '../../../linalg/vector.js';
 import { assess } from '../../model/assess.js';
-import { buildModel, dualParts, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import { Judge } from '../judge/index.js';
-import { inBasis } from '../presolve/basis/index.js';
 import type { Form } from '../presolve/form.js';
-import { lifted } from '../presolve/lift.js';
 import type { Minimum } from '../types.js';
-import { polish, type Polished } from './polish/index.js';
-import { scaledAt, type Scaled } from './polish/scaled.js';
-import { imageSizes, rowSizes, variableUnits } from './polish/units.js';
+import { polish, type Polished } from '../polish/rounds.js';
+import { scaledAt, type Scaled } from '../polish/scaled.js';
+import { imageSizes, rowSizes, variableUnits } from '../polish/units.js';
 import { halfSquaredDistance, type Nearest, type NearestRequest } from './request.js';
 import { inUnits, THRESHOLDS } from './significance.js';
-import { admit, describesSolutions, solutionSet } from './solution-set.js';
+import { admit, solutionSet } from './solution-set.js';
+import { deepestPoint } from './touch.js';
 
-/** Multiplications in one dense Newton step. */
-const MOST_WORK = 1e8;
 const MAX_PASSES = 6;
+const MAX_REDUCTIONS = 3;
+/** A set that is no deeper than this, in units, is taken to have no interior. */
+const NO_DEPTH = 1e-14;
 /** The residuals, in units, with which a minimiser describes the set, or at least leads to a better start. */
 const DESCRIBES = 1e-9;
 const LEADS = 1e-4;
@@ -28,15 +28,6 @@ const FACE_ERROR = 1e-7;
 const FAR = { point: 10, units: 100 };
 /** An entry that is this share of its unit may be rounding. */
 const VANISHED = 1e-10;
-
-/** The form with smooth losses and cones, if it is small. */
-export function polishableForm(posed: Model): Form | null {
-  if (posed.dimension ** 3 > MOST_WORK) return null;
-  const form = lifted(inBasis(posed), true)!;
-  const { dimension: n, losses } = form.model;
-  const rows = [...losses, ...dualParts(form.model)].reduce((sum, { A }) => sum + A.rows, n);
-  return rows * n * n <= MOST_WORK && describesSolutions(form.model) ? form : null;
-}
 
 /** Each pass starts from the last one's projection, until that is shown to be the nearest minimiser. */
 export function polishedNearest(form: Form, minimum: Minimum, request: NearestRequest): Nearest | null {
@@ -76,20 +67,34 @@ class Pass {
   }
 
   project(threshold: number): Polished {
-    const { form, first, request } = this;
-    const { model, units } = this.scaled;
-    const { anchor, metric, observer } = request;
-    const at = assess(model, first.x, first.duals, observer.counts);
+    const { scaled, request } = this;
+    let [point, set] = [this.first, this.minimisers(scaled.model, this.first, threshold)];
+    for (let reductions = 0; ; reductions++) {
+      const projection = this.projectOnto(set, point.x);
+      if (this.hasConverged(projection) || set.images.length === 0 || reductions === MAX_REDUCTIONS)
+        return projection;
+      const normals = projection.duals.multipliers.slice(set.rows.length);
+      const deepest = deepestPoint(set, point.x, normals, scaled.units, request.observer.counts);
+      const noise = Math.max(point.residual, deepest.residual, NO_DEPTH);
+      if (!(deepest.residual <= DESCRIBES && deepest.depth <= 100 * noise)) return projection;
+      [point, set] = [deepest, this.minimisers(set, deepest, THRESHOLDS[0])];
+    }
+  }
+
+  private minimisers(model: Model, { x, duals, objectiveUnit }: Polished, threshold: number): Model {
+    const { units } = this.scaled;
+    const at = assess(model, x, duals, this.request.observer.counts);
     const row = [
       ...model.rows.map(({ A }) => rowSizes(A, units)),
       ...model.images.map((image) => imageSizes(image, units)),
     ];
-    const { sets, faces } = solutionSet(
-      at,
-      inUnits({ variable: units, row }, threshold * first.objectiveUnit),
-    );
-    const objective = { ...NO_OBJECTIVE, losses: [halfSquaredDistance(form, request)] };
-    const set = admit(buildModel(model.dimension, objective, [...sets, ...faces]), at);
+    const { sets, faces } = solutionSet(at, inUnits({ variable: units, row }, threshold * objectiveUnit));
+    return admit(buildModel(model.dimension, NO_OBJECTIVE, [...sets, ...faces]), at);
+  }
+
+  private projectOnto(set: Model, start: Vec): Polished {
+    const { form, request } = this;
+    const { anchor, metric, observer } = request;
     const onRound = (u: Vec, residual: number) => {
       const x = form.leave(u);
       observer.onIterate({
@@ -99,11 +104,26 @@ class Pass {
         residual: () => residual,
       });
     };
-    return polish({ model: set, start: first.x, isNear: false, units, counts: observer.counts, onRound });
+    const model = { ...set, losses: [halfSquaredDistance(form, request)] };
+    return polish({
+      model,
+      start,
+      isNear: false,
+      units: this.scaled.units,
+      counts: observer.counts,
+      onRound,
+    });
+  }
+
+  private hasConverged({ x: u, earlier, residual }: Polished): boolean {
+    return (
+      residual <= FACE_ERROR && (this.isClose(u, earlier, 1 / 10) || this.unitsApart(u, earlier) <= VANISHED)
+    );
   }
 
   /** Whether the set and the projection onto it are accurate enough. */
-  settles({ x: u, earlier, residual }: Polished): boolean {
+  settles(projection: Polished): boolean {
+    const { x: u } = projection;
     const { form, first, scaled } = this;
     const size = this.sizeAt(form.leave(u));
     const after = variableUnits(scaled.model, u, this.fallback);
@@ -111,8 +131,7 @@ class Pass {
       norm(form.leave(first.x), this.request.metric) > FAR.point * size ||
       after.some((unit, j) => Math.max(unit / scaled.units[j], scaled.units[j] / unit) > FAR.units);
     if (isFar && !this.isClose(u, first.x, 1 / 100)) return false;
-    const hasStopped = this.isClose(u, earlier, 1 / 10) || this.unitsApart(u, earlier) <= VANISHED;
-    return first.residual <= DESCRIBES && residual <= FACE_ERROR && hasStopped;
+    return first.residual <= DESCRIBES && this.hasConverged(projection);
   }
 
   /** Has the judge examine u with the first phase's multipliers, or else beside the minimum that it has accepted. */

@@ -6,7 +6,7 @@ import { Hessian } from '../../model/hessian.js';
 import { gradientSizeOf, type Assessment } from '../../model/assess.js';
 import { Units } from '../../model/units.js';
 import { type Image, needsMultipliers } from '../../model/model.js';
-import { groupsOf } from '../../model/violation.js';
+import { groupsOf } from '../../model/groups.js';
 
 /** Thresholds for multipliers, tried in turn until the projection is still a minimiser. */
 export const THRESHOLDS = [1e-7, 1e-10, 1e-13];

@@ -8,7 +8,7 @@ import type { Assessment } from '../../model/assess.js';
 import type { Image, Model, Rows } from '../../model/model.js';
 import { isPressed, Sizes } from '../../model/sizes.js';
 import { once } from '../../../once.js';
-import { rowSizes } from './polish/units.js';
+import { rowSizes } from '../polish/units.js';
 import type { Significance } from './significance.js';
 
 /** A row of a loss this close to a flat stretch, as a share of its terms, counts as on it. */
@@ -40,7 +40,8 @@ export function solutionSet(
     const k = model.rows.length + i;
     const normal = significance.overNoise(k, image, duals!.multipliers[k]);
     const noise = 1 / maxAbs(normal);
-    const face = noise < 1 ? faceOf(image.body, duals!.contacts[i], normal, Math.min(noise, 1e-3)) : null;
+    const point = image.body.conic ? products[k] : duals!.contacts[i];
+    const face = noise < 1 ? faceOf(image.body, point, normal, Math.min(noise, 1e-3)) : null;
     if (face) faces.push(...behind(image, face, significance.units!.variable, significance.units!.row[k]));
     else sets.push(whole({ image }));
   });

@@ -1,13 +1,13 @@
-import { cholesky, choleskySolve } from '../../../../linalg/dense.js';
-import { identity } from '../../../../linalg/matrix.js';
-import type { Vec } from '../../../../linalg/types.js';
-import { clamp, combine, dot } from '../../../../linalg/vector.js';
-import { copyOf, vector } from '../../../../linalg/workspace.js';
-import { Hessian } from '../../../model/hessian.js';
-import type { Duals, Model } from '../../../model/model.js';
-import { Point, Smooth } from '../../../model/smooth.js';
-import { ROUNDING } from '../../../tolerances.js';
-import type { Evaluations } from '../../../types.js';
+import { cholesky, choleskySolve } from '../../../linalg/dense.js';
+import { identity } from '../../../linalg/matrix.js';
+import type { Vec } from '../../../linalg/types.js';
+import { clamp, combine, dot } from '../../../linalg/vector.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
+import { Hessian } from '../../model/hessian.js';
+import type { Duals, Model } from '../../model/model.js';
+import { Point, Smooth } from '../../model/smooth.js';
+import { ROUNDING } from '../../tolerances.js';
+import type { Evaluations } from '../../types.js';
 import { BodyBlock, IntervalBlock, type Block } from './blocks.js';
 import { imageSizes, objectiveUnit, rowSizes } from './units.js';
 

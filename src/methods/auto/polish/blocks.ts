@@ -1,10 +1,10 @@
 // The parts of an augmented Lagrangian: each answers A·x with its next multipliers, and their derivative.
-import type { Interval } from '../../../../catalog/types.js';
-import { multiply } from '../../../../linalg/square.js';
-import type { Matrix, SparseData, Vec } from '../../../../linalg/types.js';
-import { vector, withWorkspace } from '../../../../linalg/workspace.js';
-import { jacobianOf, type Jacobian } from '../../../model/differences.js';
-import type { Image } from '../../../model/model.js';
+import type { Interval } from '../../../catalog/types.js';
+import { multiply } from '../../../linalg/square.js';
+import type { Matrix, SparseData, Vec } from '../../../linalg/types.js';
+import { vector, withWorkspace } from '../../../linalg/workspace.js';
+import { jacobianOf, type Jacobian } from '../../model/differences.js';
+import type { Image } from '../../model/model.js';
 import { groupsOfImage } from './units.js';
 
 export abstract class Block {

@@ -1,11 +1,9 @@
-// Solves a small model's optimality conditions to rounding. A tolerance on f leaves a point on a curved face
-// with half of its digits or fewer, and the faces that its multipliers expose are no better.
-import { checkInterrupt } from '../../../../linalg/interrupt.js';
-import type { Vec } from '../../../../linalg/types.js';
-import { copyOf } from '../../../../linalg/workspace.js';
-import type { Duals, Model } from '../../../model/model.js';
-import { ROUNDING } from '../../../tolerances.js';
-import type { Evaluations } from '../../../types.js';
+import { checkInterrupt } from '../../../linalg/interrupt.js';
+import type { Vec } from '../../../linalg/types.js';
+import { copyOf } from '../../../linalg/workspace.js';
+import type { Duals, Model } from '../../model/model.js';
+import { ROUNDING } from '../../tolerances.js';
+import type { Evaluations } from '../../types.js';
 import { Lagrangian } from './lagrangian.js';
 
 /** Multiples of the objective's unit over the square of a row's. */

@@ -1,5 +1,5 @@
-import type { Vec } from '../../../../linalg/types.js';
-import type { Duals, Model } from '../../../model/model.js';
+import type { Vec } from '../../../linalg/types.js';
+import type { Duals, Model } from '../../model/model.js';
 import { withEvenCones } from './even-cones.js';
 import { variableUnits } from './units.js';
 

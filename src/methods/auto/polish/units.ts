@@ -1,8 +1,8 @@
 // The sizes of a model's variables, rows and objective near a point, however much vanishes there.
-import type { Matrix, Vec } from '../../../../linalg/types.js';
-import { copyOf, vector } from '../../../../linalg/workspace.js';
-import type { Image, Model } from '../../../model/model.js';
-import { groupsOf } from '../../../model/violation.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
+import { copyOf, vector } from '../../../linalg/workspace.js';
+import type { Image, Model } from '../../model/model.js';
+import { groupsOf } from '../../model/groups.js';
 
 const VANISHED = 1e-9;
 const SWEEPS = 60;
@@ -86,7 +86,7 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
   for (const { A, loss } of losses) addRows(A, undefined, loss.rowwise ? undefined : [A.rows]);
   for (const { A } of rows) addRows(A);
   for (const { Q } of quadratics) addRows(Q);
-  for (const image of images) addRows(image.A, constantsOf(image), groupsOfImage(image));
+  for (const image of images) addRows(image.A, constantsOf(image), linkedRows(image));
   const slopes = begin();
   linear?.forEach((c, j) => add(slopes, j, c));
   kinks?.above.forEach((slope, j) => add(slopes, j, slope));
@@ -95,6 +95,15 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
 
 const groupsOfOne = (length: number): ArrayLike<number> => new Int32Array(length).fill(1);
 export const groupsOfImage = ({ A, body }: Image) => groupsOf(body.conic?.cone, A.rows);
+
+/** In exp(r) <= t, t may have any size. */
+function linkedRows(image: Image): ArrayLike<number> {
+  const groups = groupsOfImage(image);
+  if (image.body.conic?.cone.kind !== 'exponential') return groups;
+  const { indptr } = image.A.toSparse();
+  return Array.from(groups).flatMap((_, g) => (indptr[3 * g + 1] === indptr[3 * g + 2] ? [2, 1] : [3]));
+}
+
 const constantsOf = ({ body }: Image) => body.conic?.apex ?? body.ball?.center;
 
 /** The length of each row's terms. */

@@ -1,11 +1,11 @@
 // A cone can be mapped onto itself so that its entries differ in size by any factor. This undoes such a map.
-import { coneBody } from '../../../../catalog/bodies/cones/index.js';
-import { fromTriplets } from '../../../../catalog/sparse.js';
-import type { Cone } from '../../../../catalog/types.js';
-import { matrixFrom, product } from '../../../../linalg/matrix.js';
-import type { Matrix, Vec } from '../../../../linalg/types.js';
-import { vector } from '../../../../linalg/workspace.js';
-import type { Image, Model } from '../../../model/model.js';
+import { coneBody } from '../../../catalog/bodies/cones/index.js';
+import { fromTriplets } from '../../../catalog/sparse.js';
+import type { Cone } from '../../../catalog/types.js';
+import { matrixFrom, product } from '../../../linalg/matrix.js';
+import type { Matrix, Vec } from '../../../linalg/types.js';
+import { vector } from '../../../linalg/workspace.js';
+import type { Image, Model } from '../../model/model.js';
 import { groupsOfImage, rowSizes } from './units.js';
 
 /** A smaller factor is not worth the loss of an image's structure. */

@@ -1,0 +1,33 @@
+// Takes a small model's minimiser to rounding. A tolerance on f leaves a point on a curved face with half of its
+// digits or fewer, and the faces that its multipliers expose are no better.
+import type { Vec } from '../../../linalg/types.js';
+import { norm } from '../../../linalg/vector.js';
+import { dualParts, type Model } from '../../model/model.js';
+import type { Evaluations } from '../../types.js';
+import { centred } from '../presolve/basis/index.js';
+import type { Form } from '../presolve/form.js';
+import { lifted } from '../presolve/lift.js';
+import { polish, type Polished } from './rounds.js';
+import { scaledAt } from './scaled.js';
+
+/** Multiplications in one dense Newton step. */
+const MOST_WORK = 1e8;
+
+/** The form with smooth losses and cones, if it is small. */
+export function polishableForm(posed: Model): Form | null {
+  const workOf = (model: Model) =>
+    [...model.losses, ...dualParts(model)].reduce((rows, { A }) => rows + A.rows, model.dimension) *
+    model.dimension ** 2;
+  if (workOf(posed) > MOST_WORK) return null;
+  const form = lifted(centred(posed), true)!;
+  return workOf(form.model) <= MOST_WORK ? form : null;
+}
+
+/** A point of the form with its multipliers, for the judge, from an x that is about a minimiser. */
+export function polishedPoint(form: Form, x: Vec, counts: Evaluations): Polished {
+  const start = form.enter(x);
+  const fallback = start.map((_, j) => (j < x.length ? norm(x) : Infinity));
+  const scaled = scaledAt(form.model, start, fallback);
+  const polished = polish({ ...scaled, start, isNear: true, counts });
+  return { ...polished, duals: scaled.dualsOf(polished.duals) };
+}
