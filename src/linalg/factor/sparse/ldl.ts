@@ -24,7 +24,8 @@ const KERNEL_LISTS = [
 /** Where the values of a part that varies come from. */
 interface Copy {
   from: Vec;
-  positions: Int32Array;
+  /** Null if they are all taken. */
+  positions: Int32Array | null;
   to: Vec;
 }
 
@@ -80,7 +81,10 @@ export class SparseLdl {
     const { values, pivots, magnitudes } = this.state;
     gather(diagonal, this.state.pattern.order, pivots);
     abs(pivots, magnitudes);
-    for (const { from, positions, to } of this.copies) gather(from, positions, to);
+    for (const { from, positions, to } of this.copies) {
+      if (positions) gather(from, positions, to);
+      else to.set(from);
+    }
     this.entries.addTransposeTimes(this.weights, values.fill(0));
   }
 }
@@ -107,7 +111,9 @@ function placedEntries(parts: readonly LowerPart[], pattern: Pattern, copies: Co
     }
     starts[part + 1] = count;
     const to = entries.subarray(starts[part], count);
-    if (varies) copies.push({ from: values, positions: positions.subarray(0, to.length), to });
+    if (varies && to.length === indptr[rows])
+      copies.push({ from: values.subarray(0, to.length), positions: null, to });
+    else if (varies) copies.push({ from: values, positions: positions.subarray(0, to.length), to });
   });
   const cols = pattern.valueStart[pattern.panelCount];
   return new SparseMatrix({

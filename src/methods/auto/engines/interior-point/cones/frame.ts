@@ -1,15 +1,36 @@
-import { matrixFrom } from '../../../../../linalg/matrix.js';
+import { SparseMatrix } from '../../../../../linalg/matrices/stored.js';
 import type { Matrix, SparseData, Vec } from '../../../../../linalg/types.js';
 import { indexVector, vector } from '../../../../../linalg/workspace.js';
-import { emptyRows, pickingRows, RowBuilder, stackRows } from '../compressed.js';
+import { emptyRows, pickingRows, stackRows } from '../compressed.js';
 import type { ConeLayout } from './layout.js';
 
 /** The pattern of a `Frame`, to which each family adds its rows. */
-export class FramePattern extends RowBuilder {
+export class FramePattern {
   auxiliaryCount = 0;
+  rows = 0;
+  entries = 0;
+  private readonly indptr: Int32Array;
+  private readonly indices: Int32Array;
 
+  /** No cone takes more than two rows or four entries for each of its own. */
   constructor(private readonly layout: ConeLayout) {
-    super();
+    this.indptr = indexVector(2 * layout.vectorSize + 1);
+    this.indices = indexVector(4 * layout.vectorSize);
+  }
+
+  add(column: number): void {
+    this.indices[this.entries++] = column;
+  }
+
+  endRow(): void {
+    this.indptr[++this.rows] = this.entries;
+  }
+
+  /** With room for values. */
+  data(): SparseData {
+    const { rows, indptr, indices } = this;
+    const cols = this.layout.vectorSize + this.auxiliaryCount;
+    return { format: 'csr', rows, cols, indptr, indices, values: vector(this.entries) };
   }
 
   /** Returns its column. */
@@ -19,7 +40,7 @@ export class FramePattern extends RowBuilder {
 
   addFullRows(count: number, start: number, length: number): void {
     for (let i = 0; i < count; i++) {
-      for (let k = 0; k < length; k++) this.add(start + k, 0);
+      for (let k = 0; k < length; k++) this.add(start + k);
       this.endRow();
     }
   }
@@ -44,21 +65,21 @@ export class Frame {
   /** Takes the values of T to those of T·A. */
   private readonly mixing: Matrix;
 
-  constructor(pattern: FramePattern, { vectorRows, vectorSize }: ConeLayout) {
+  constructor(pattern: FramePattern, { vectorRows }: ConeLayout) {
     const extra = (this.auxiliaryCount = pattern.auxiliaryCount);
-    const T = pattern.data(vectorSize + extra);
+    const T = pattern.data();
     this.compliance = vector(T.rows);
-    this.forward = matrixFrom(T);
-    this.backward = matrixFrom({ ...T, values: vector(T.values.length) });
-    this.forwardValues = this.forward.toSparse().values;
-    this.backwardValues = this.backward.toSparse().values;
+    this.forward = new SparseMatrix(T);
+    this.forwardValues = T.values;
+    this.backwardValues = vector(T.values.length);
+    this.backward = new SparseMatrix({ ...T, values: this.backwardValues });
     const cols = vectorRows.cols + extra;
     const auxiliaries = Array.from({ length: extra }, (_, k) => vectorRows.cols + k);
     const A = stackRows([vectorRows.toSparse(), pickingRows(auxiliaries, cols)], cols);
     const { product, mixing } = productPattern(T, A);
-    this.rows = matrixFrom(product);
-    this.rowValues = this.rows.toSparse().values;
-    this.mixing = matrixFrom(mixing);
+    this.rows = new SparseMatrix(product);
+    this.rowValues = product.values;
+    this.mixing = new SparseMatrix(mixing);
   }
 
   /** Call once the families have written T. */
@@ -74,20 +95,20 @@ function productPattern(T: SparseData, A: SparseData): { product: SparseData; mi
   for (let p = 0; p < count; p++) terms += A.indptr[T.indices[p] + 1] - A.indptr[T.indices[p]];
   const mixing = emptyRows(count, 0, terms);
   const indptr = indexVector(T.rows + 1);
-  const columns = new Int32Array(terms);
-  const placeOf = new Int32Array(A.cols).fill(-1);
+  const columns = indexVector(terms);
+  const placeOf = indexVector(A.cols).fill(-1);
+  const { indptr: starts, indices: places, values: entries } = mixing;
   let used = 0;
   for (let i = 0, term = 0; i < T.rows; indptr[++i] = used) {
-    for (let p = T.indptr[i]; p < T.indptr[i + 1]; mixing.indptr[++p] = term) {
+    for (let p = T.indptr[i]; p < T.indptr[i + 1]; starts[++p] = term) {
       for (let q = A.indptr[T.indices[p]], end = A.indptr[T.indices[p] + 1]; q < end; q++) {
         const j = A.indices[q];
         if (placeOf[j] < indptr[i]) columns[(placeOf[j] = used++)] = j;
-        mixing.indices[term] = placeOf[j];
-        mixing.values[term++] = A.values[q];
+        places[term] = placeOf[j];
+        entries[term++] = A.values[q];
       }
     }
   }
-  const product = { ...emptyRows(T.rows, A.cols, used), indptr };
-  product.indices.set(columns.subarray(0, used));
+  const product = { ...T, cols: A.cols, indptr, indices: columns, values: vector(used) };
   return { product, mixing: { ...mixing, cols: used } };
 }

@@ -4,33 +4,19 @@ import type { Pairs } from '../sides.js';
 import type { ConeScales, Family } from './family.js';
 import type { Frame, FramePattern } from './frame.js';
 import type { Group } from './layout.js';
-import { boost, divideJordan, exitRate, multiplyJordan, radiusOf, tailDot } from './lorentz.js';
-
-/** Longer cones keep their tails sparse. */
-const SHORT = 3;
-
-/** A cone with its Nesterov-Todd scaling W = factor·(a boost by `stretch`), for which W·z = W⁻¹·s. */
-class Scaled {
-  /** 0 for a plain cone. A rotated one is made plain from (r₀/balance, r₁·balance), which are of one size. */
-  balance = 0;
-  slackRadius = 1;
-  multiplierRadius = 1;
-  stretch = 1;
-  factor = 1;
-
-  constructor(
-    readonly group: Group,
-    readonly firstRow: number,
-    readonly firstValue: number,
-  ) {}
-}
+import { addPattern, Scaled } from './lorentz.js';
 
 /** Second-order and rotated cones. H⁻¹ = W², and the frame is its eigenvectors. */
 export class SecondOrderCones implements Family {
   private readonly cones: Scaled[];
-  /** The unit axis of each cone's boost, in the cone's tail. */
+  /** The point that was scaled, and a step from it, as those of plain cones. */
+  private readonly point: Pairs;
+  private readonly step: Pairs;
+  private readonly rotated: Scaled[];
+  /** The unit axis of each cone's boost, in the cone's tail; and λ = W·z. */
   private readonly axes: Vec;
-  private readonly scratch: Vec[];
+  private readonly lambda: Vec;
+  private readonly change: Vec;
 
   constructor(
     groups: Group[],
@@ -42,160 +28,84 @@ export class SecondOrderCones implements Family {
       addPattern(group, pattern);
       return cone;
     });
-    this.axes = vector(groups.reduce((end, { start, length }) => Math.max(end, start + length), 0));
-    const longest = groups.reduce((most, { length }) => Math.max(most, length), SHORT);
-    this.scratch = [0, 1, 2, 3].map(() => vector(longest));
+    this.rotated = this.cones.filter((_, k) => groups[k].kind === 'rotated');
+    const { end } = this.cones.at(-1)!;
+    const newPairs = () => ({ slack: vector(end), multiplier: vector(end) });
+    [this.point, this.step] = [newPairs(), newPairs()];
+    [this.axes, this.lambda, this.change] = [vector(end), vector(end), vector(end)];
   }
 
-  scale({ slack, multiplier }: Pairs, { primal, dual }: ConeScales): boolean {
-    const [s, z, axis] = this.scratch;
+  scale(pairs: Pairs, { primal, dual }: ConeScales): boolean {
+    const { cones, axes, lambda, point } = this;
     const frame = this.frame();
-    for (const cone of this.cones) {
-      const { kind, start, length: n } = cone.group;
-      if (kind === 'rotated')
-        cone.balance = Math.sqrt(
-          Math.sqrt((primal[start] / primal[start + 1]) * (dual[start + 1] / dual[start])),
-        );
-      const sRadius = (cone.slackRadius = radiusOf(n, load(cone, slack, false, s)));
-      const zRadius = (cone.multiplierRadius = radiusOf(n, load(cone, multiplier, true, z)));
-      if (!(sRadius * zRadius > 0)) return false;
-      const cosh = Math.max(1, (s[0] * z[0] + tailDot(n, s, z)) / (sRadius * zRadius));
-      for (let i = 1; i < n; i++) axis[i] = s[i] / sRadius - z[i] / zRadius;
-      const length = Math.sqrt(tailDot(n, axis, axis));
-      for (let i = 1; i < n; i++) this.axes[start + i] = axis[i] = length > 0 ? axis[i] / length : +(i === 1);
-      const sinh = length / Math.sqrt(2 + 2 * cosh);
-      cone.stretch = sinh + Math.sqrt(1 + sinh * sinh);
-      cone.factor = Math.sqrt(sRadius / zRadius);
-      writeCompliance(cone, frame.compliance);
-      writeAxes(cone, axis, cone.balance, frame.forwardValues);
-      writeAxes(cone, axis, cone.balance && 1 / cone.balance, frame.backwardValues);
+    for (const cone of this.rotated) {
+      const { start } = cone;
+      cone.balance = Math.sqrt(
+        Math.sqrt((primal[start] / primal[start + 1]) * (dual[start + 1] / dual[start])),
+      );
+    }
+    const [s, z] = [this.copyPlain(pairs, 'slack', point), this.copyPlain(pairs, 'multiplier', point)];
+    for (let k = 0; k < cones.length; k++) {
+      if (!cones[k].scaleTo(s, z, axes, lambda)) return false;
+      cones[k].writeFrame(axes, frame);
     }
     return true;
   }
 
-  aim({ slack, multiplier }: Pairs, target: number, predictor: Pairs, weight: number, wanted: Vec): void {
-    const [a, change] = this.scratch;
-    for (const cone of this.cones) {
-      const { start, length: n } = cone.group;
-      this.scaledProduct(cone, predictor, a, change);
-      for (let i = 0; i < n; i++) change[i] *= -weight;
-      change[0] += target;
-      for (let i = start; i < start + n; i++) wanted[i] = -slack[i];
-      this.addProductChange(cone, multiplier, change, wanted);
+  aim({ slack }: Pairs, target: number, predictor: Pairs, weight: number, wanted: Vec): void {
+    const { cones, axes, lambda, change } = this;
+    const [ds, dz] = [this.plain(predictor, 'slack'), this.plain(predictor, 'multiplier')];
+    for (let k = 0; k < cones.length; k++) {
+      const cone = cones[k];
+      cone.writeProduct(-weight, ds, dz, axes, change);
+      change[cone.start] += target;
+      for (let i = cone.start; i < cone.end; i++) wanted[i] = -slack[i];
+      cone.addProductChange(change, axes, lambda, wanted);
     }
   }
 
-  recentre({ multiplier }: Pairs, trial: Pairs, low: number, high: number, wanted: Vec): void {
-    const [a, product] = this.scratch;
+  recentre(_: Pairs, trial: Pairs, low: number, high: number, wanted: Vec): void {
+    const { cones, axes, lambda, change: product } = this;
+    const [s, z] = [this.plain(trial, 'slack'), this.plain(trial, 'multiplier')];
     const shortfall = (value: number) => Math.max(-high, Math.max(low, Math.min(high, value)) - value);
-    for (const cone of this.cones) {
-      const n = cone.group.length;
-      this.scaledProduct(cone, trial, a, product);
-      const spread = Math.sqrt(tailDot(n, product, product));
-      const upper = shortfall(product[0] + spread);
-      const lower = shortfall(product[0] - spread);
+    for (let k = 0; k < cones.length; k++) {
+      const { start, end } = cones[k];
+      cones[k].writeProduct(1, s, z, axes, product);
+      let squares = 0;
+      for (let i = start + 1; i < end; i++) squares += product[i] * product[i];
+      const spread = Math.sqrt(squares);
+      const upper = shortfall(product[start] + spread);
+      const lower = shortfall(product[start] - spread);
       if (upper === 0 && lower === 0) continue;
-      product[0] = (upper + lower) / 2;
-      for (let i = 1; i < n; i++) product[i] *= (upper - lower) / (2 * spread || 1);
-      this.addProductChange(cone, multiplier, product, wanted);
+      product[start] = (upper + lower) / 2;
+      for (let i = start + 1; i < end; i++) product[i] *= (upper - lower) / (2 * spread || 1);
+      cones[k].addProductChange(product, axes, lambda, wanted);
     }
   }
 
-  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number): number {
-    const [v, change] = this.scratch;
+  longestStep(_: Pairs, step: Pairs, member: keyof Pairs, most: number): number {
+    const { cones } = this;
     const isDual = member === 'multiplier';
-    const [from, along] = [pairs[member], step[member]];
+    const [from, along] = [this.point[member], this.plain(step, member)];
     let rate = 1 / most;
-    for (const cone of this.cones) {
-      load(cone, from, isDual, v);
-      load(cone, along, isDual, change);
-      const radius = isDual ? cone.multiplierRadius : cone.slackRadius;
-      rate = Math.max(rate, exitRate(cone.group.length, v, radius, change));
-    }
+    for (let k = 0; k < cones.length; k++) rate = cones[k].exitRate(from, along, isDual, rate);
     return 1 / rate;
   }
 
-  /** out = (W⁻¹·slack)∘(W·multiplier). Leaves the cone's axis in the scratch, for `addProductChange`. */
-  private scaledProduct(cone: Scaled, { slack, multiplier }: Pairs, work: Vec, out: Vec): void {
-    const { stretch, factor } = cone;
-    const { start, length: n } = cone.group;
-    const axis = this.scratch[2];
-    for (let i = 1; i < n; i++) axis[i] = this.axes[start + i];
-    boost(n, axis, 1 / stretch, 1 / factor, load(cone, slack, false, work));
-    boost(n, axis, stretch, factor, load(cone, multiplier, true, out));
-    multiplyJordan(n, work, out);
+  private plain(pairs: Pairs, member: keyof Pairs): Vec {
+    return this.rotated.length > 0 ? this.copyPlain(pairs, member, this.step) : pairs[member];
   }
 
-  /** wanted += W·u, where λ∘u = change and λ = W·z. */
-  private addProductChange(cone: Scaled, multiplier: Vec, change: Vec, wanted: Vec): void {
-    const { stretch, factor, balance } = cone;
-    const { start, length: n } = cone.group;
-    const axis = this.scratch[2];
-    const lambda = this.scratch[3];
-    boost(n, axis, stretch, factor, load(cone, multiplier, true, lambda));
-    divideJordan(n, lambda, cone.slackRadius * cone.multiplierRadius, change);
-    boost(n, axis, stretch, factor, change);
-    if (balance) turn(change, 0, 1 / balance);
-    for (let i = 0; i < n; i++) wanted[start + i] += change[i];
-  }
-}
-
-/** Copies a cone's entries, as those of a plain cone. */
-function load({ group: { start, length }, balance }: Scaled, v: Vec, isDual: boolean, out: Vec): Vec {
-  for (let i = 0; i < length; i++) out[i] = v[start + i];
-  if (!balance) return out;
-  const first = isDual ? out[0] * balance : out[0] / balance;
-  const second = isDual ? out[1] / balance : out[1] * balance;
-  out[0] = Math.SQRT1_2 * (first + second);
-  out[1] = Math.SQRT1_2 * (first - second);
-  return out;
-}
-
-/** The transpose of what `load` does to a slack, on v[at] and v[at + 1]. */
-function turn(v: Vec, at: number, balance: number): void {
-  const difference = v[at] - v[at + 1];
-  v[at] = (Math.SQRT1_2 * (v[at] + v[at + 1])) / balance;
-  v[at + 1] = Math.SQRT1_2 * difference * balance;
-}
-
-/**
- * Two rows along (1, ±axis), then what is across the axis. For a long cone that is the least, over an
- * auxiliary t, of ‖tail − t·axis‖.
- */
-function addPattern({ start, length }: Group, pattern: FramePattern): void {
-  pattern.addFullRows(length <= SHORT ? length : 2, start, length);
-  if (length <= SHORT) return;
-  const auxiliary = pattern.addAuxiliary();
-  pattern.add(start, 0);
-  for (let i = 1; i < length; i++) {
-    pattern.add(start + i, 0);
-    pattern.add(auxiliary, 0);
-    pattern.endRow();
-  }
-}
-
-function writeCompliance({ group: { length }, firstRow, stretch, factor }: Scaled, compliance: Vec): void {
-  const rows = length <= SHORT ? length : length + 1;
-  compliance[firstRow] = (factor * stretch) ** 2;
-  for (let i = 1; i < rows; i++) compliance[firstRow + i] = (i === 1 ? factor / stretch : factor) ** 2;
-}
-
-function writeAxes({ group: { length: n }, firstValue }: Scaled, axis: Vec, balance: number, out: Vec): void {
-  let at = firstValue;
-  if (n === 1) out[at] = 1;
-  if (n === 1) return;
-  for (let sign = 1; sign >= -1; sign -= 2, at += n) {
-    out[at] = Math.SQRT1_2;
-    for (let i = 1; i < n; i++) out[at + i] = sign * Math.SQRT1_2 * axis[i];
-    if (balance) turn(out, at, balance);
-  }
-  if (n === 2) return;
-  out[at] = 0;
-  out[at + 1] = n === SHORT ? -axis[2] : 1;
-  out[at + 2] = n === SHORT ? axis[1] : -axis[1];
-  if (balance) turn(out, at, balance);
-  for (let i = 2; n > SHORT && i < n; i++) {
-    out[at + 2 * i - 1] = 1;
-    out[at + 2 * i] = -axis[i];
+  private copyPlain(pairs: Pairs, member: keyof Pairs, out: Pairs): Vec {
+    const v = out[member];
+    v.set(pairs[member].subarray(0, v.length));
+    for (const { start, balance } of this.rotated) {
+      const factor = member === 'slack' ? 1 / balance : balance;
+      const first = v[start] * factor;
+      const second = v[start + 1] / factor;
+      v[start] = Math.SQRT1_2 * (first + second);
+      v[start + 1] = Math.SQRT1_2 * (first - second);
+    }
+    return v;
   }
 }
