@@ -4,6 +4,7 @@
 export {
   mirror,
   multiply,
+  multiplySparse,
   multiplySymmetric,
   sumOuterProducts,
   symmetrise,

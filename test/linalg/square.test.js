@@ -36,6 +36,15 @@ describe.each(KERNELS)('dense products and triangles on the %s kernel', (_, { sq
     expectClose(gram, times(m, m, k, a, flipped(m, k, a)));
   });
 
+  it.each([5, 41, 70])('multiplies a matrix that is mostly zeros, or is not, at size %i', (n) => {
+    for (const spacing of [1, 13, 97]) {
+      const a = random.values(n * n).map((value, p) => (p % spacing ? 0 : value));
+      const [b, c] = [random.values(n * n), dirty(n * n)];
+      square.multiplySparse(n, a, b, c);
+      expectClose(c, times(n, n, n, a, b));
+    }
+  });
+
   it.each(SIZES)('factorises, substitutes and inverts at size %i', (n) => {
     const [a, l, inverse] = [definite(n), dirty(n * n), dirty(n * n)];
     expect(square.factorCholesky(n, a, l)).toBe(true);

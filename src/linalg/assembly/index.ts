@@ -18,5 +18,5 @@ export { solveFactored } from './substitute';
 export { addTraces } from './traces';
 export { vector } from './vector';
 export { findRoots, fitWeights, formVectors } from './secular';
-export { multiplySmall, substituteRows, symmetrise } from './small';
+export { multiplySmall, multiplySparse, substituteRows, symmetrise } from './small';
 export { beginReduction, endReduction, passRows, reduceRows } from './tridiagonal';

@@ -1,5 +1,6 @@
 // Products and substitutions that read their operands in place: packing would cost more than it saves.
 import { at, mulAdd, read, readPair, write, writePair } from './simd';
+import { combine } from './vector';
 
 function finishPair(c: usize, j: i32, n: i32, alpha: f64, beta: f64, sum: v128): void {
   if (j >= n) return;
@@ -114,6 +115,17 @@ export function symmetrise(n: i32, a: usize, share: f64): void {
       const entry = share == 1 ? lower : share * lower + (1 - share) * read(a, j * n + i);
       write(a, i * n + j, entry);
       write(a, j * n + i, entry);
+    }
+  }
+}
+
+/** Rows from <= i < to of c = a·b. */
+export function multiplySparse(n: i32, a: usize, b: usize, c: usize, from: i32, to: i32): void {
+  memory.fill(at(c, from * n), 0, at(0, (to - from) * n));
+  for (let i = from; i < to; i++) {
+    for (let k = 0; k < n; k++) {
+      const entry = read(a, i * n + k);
+      if (entry != 0) combine(0, n, entry, at(b, k * n), 1, at(c, i * n), at(c, i * n));
     }
   }
 }

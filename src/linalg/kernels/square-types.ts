@@ -42,6 +42,8 @@ export interface SquareKernels {
     m: number, n: number, k: number, alpha: number, beta: number,
     a: Vec, aRow: number, aCol: number, b: Vec, bTransposed: number, c: Vec, symmetric: number,
   ): void;
+  /** c = a·b, all n×n, from the entries of `a` that are not 0. */
+  multiplySparse(n: number, a: Vec, b: Vec, c: Vec): void;
   /** b = L⁻¹·b for `count` rows, where L(i, p) = l[lOffset + i·lRow + p·lCol]. Strides may be negative. */
   // prettier-ignore
   substituteRows(

@@ -28,6 +28,7 @@ const NAMES = [
   'factorPanels',
   'solveFactored',
   'multiplySmall',
+  'multiplySparse',
   'substituteRows',
   'reduceRows',
   'beginReduction',

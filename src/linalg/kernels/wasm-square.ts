@@ -13,6 +13,11 @@ export function wasmSquare(runner: WasmRunner): SquareKernels {
         m, n, k, alpha, beta, memory.address(a), aRow, aCol, memory.address(b), bTransposed,
         memory.address(c, true), symmetric, memory.reserveUnzeroed(32 * k),
       )),
+    multiplySparse: (n, a, b, c) =>
+      memory.call(() => {
+        const args = [n, memory.address(a), memory.address(b), memory.address(c, true)];
+        runner.runHalves(n * n, 'multiplySparse', [...args, 0, n >> 1], [...args, n >> 1, n]);
+      }),
     substituteRows: (count, cols, l, lOffset, lRow, lCol, b, bOffset, bRow) =>
       // prettier-ignore
       memory.call(() => runner.exports.substituteRows(

@@ -183,6 +183,10 @@ static double call_multiply_small(Caller caller, const Argument *a) {
   return multiply_small(&product), 0;
 }
 
+static double call_multiply_sparse(Caller caller, const Argument *a) {
+  return multiply_sparse(caller.context, &(SparseProduct){a[0].size, a[1].array, a[2].array, a[3].array}), 0;
+}
+
 static double call_substitute_rows(Caller caller, const Argument *a) {
   double *l = (double *)a[2].array + a[3].size, *b = (double *)a[6].array + a[7].size;
   Substitution substitution = {a[0].size, a[1].size, l, a[4].size, a[5].size, b, a[8].size};
@@ -288,6 +292,7 @@ static const Binding BINDINGS[] = {
     {"factorPanel", "FsssFd", call_factor_panel},
     {"choleskySolve", "FsF", call_cholesky_solve},
     {"multiplySmall", "sssddFssFsFs", call_multiply_small},
+    {"multiplySparse", "sFFF", call_multiply_sparse},
     {"substituteRows", "ssFsssFss", call_substitute_rows},
     {"reduceRows", "FsssFF", call_reduce_rows},
     {"solveSecular", "sdFsF", call_solve_secular},

@@ -191,7 +191,14 @@ typedef struct {
   Size b_row;
 } Substitution;
 
+typedef struct {
+  Size n;
+  const double *a, *b;
+  double *c;
+} SparseProduct;
+
 void multiply_small(const SmallProduct *product);
+void multiply_sparse(Context *context, SparseProduct *product);
 void substitute_rows(Context *context, Substitution *substitution);
 void reduce_rows(Context *context, double *a, Size size, Size from, Size to, double *d, double *e);
 void solve_secular(Context *context, Size k, double floor, double *lists, Size stride, double *vectors);

@@ -1,4 +1,6 @@
 // Products and substitutions that read their operands in place: packing would cost more than it saves.
+#include <string.h>
+
 #include "simd.h"
 
 #define PART_COLS 96
@@ -46,6 +48,31 @@ void multiply_small(const SmallProduct *product) {
   for (Size i = 1; s.symmetric && i < s.n; i++) {
     for (Size j = 0; j < i; j++) s.c[j * s.n + i] = s.c[i * s.n + j];
   }
+}
+
+#define SPARSE_ROWS 32
+
+static void multiply_sparse_part(void *argument, Size part, int thread) {
+  const SparseProduct s = *(SparseProduct *)argument;
+  for (Size n = s.n, i = part * SPARSE_ROWS, end = smaller(n, i + SPARSE_ROWS); i < end; i++) {
+    const double *rows[4];
+    double factors[4], *c = memset(s.c + i * n, 0, n * sizeof(double));
+    int count = 0;
+    for (Size k = 0; k < n; k += 4) {
+      int found = _mm256_movemask_pd(_mm256_cmp_pd(load_first(s.a + i * n + k, n - k), splat(0), _CMP_NEQ_UQ));
+      for (; found; found &= found - 1) {
+        Size p = k + __builtin_ctz(found);
+        rows[count] = s.b + p * n;
+        factors[count++] = s.a[i * n + p];
+        if (count == 4) add_rows(PLAIN, 4, rows, factors, 1, c, n), count = 0;
+      }
+    }
+    for (int r = 0; r < count; r++) add_rows(PLAIN, 1, rows + r, factors + r, 1, c, n);
+  }
+}
+
+void multiply_sparse(Context *context, SparseProduct *s) {
+  run_parts(context, s->n * s->n, multiply_sparse_part, s, parts_of(s->n, SPARSE_ROWS));
 }
 
 INLINE void substitute_columns(int quads, const Substitution *s, double *b, Size lanes) {

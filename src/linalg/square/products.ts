@@ -10,6 +10,8 @@ export type Form = 'AB' | 'AtB' | 'ABt' | 'AtBt';
 
 /** Up to this many multiplications, a plain loop ends before a kernel call would have begun. */
 const LOOP_WORK = 70;
+/** From this size on, and up to this share of nonzeros, a product is faster row by row than in tiles. */
+const SPARSE = { size: 40, share: 0.12, samples: 200 };
 
 /** C = alpha·A·B + beta·C in the given form, where C is m×n and the sum has k terms. */
 export function multiply(
@@ -38,6 +40,17 @@ export function multiplySymmetric(
   beta = 0,
 ): void {
   product(form, n, n, k, A, B, C, alpha, beta, true);
+}
+
+/** C = A·B, all n×n. Where a sample of A is mostly zeros, they are passed over, and B must then be finite. */
+export function multiplySparse(n: number, A: Vec, B: Vec, C: Vec): void {
+  for (const matrix of [A, B, C]) requireLength(matrix, n * n);
+  let nonzeros = 0;
+  for (let k = 0; k < SPARSE.samples && n >= SPARSE.size; k++)
+    if (A[Math.floor(((k * Math.SQRT2) % 1) * n * n)] !== 0) nonzeros++;
+  if (n < SPARSE.size || nonzeros > SPARSE.share * SPARSE.samples) return multiply('AB', n, n, n, A, B, C);
+  offerSpareCore(n * n);
+  kernels.square.multiplySparse(n, A, B, C);
 }
 
 function product(

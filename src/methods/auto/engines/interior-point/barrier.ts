@@ -26,7 +26,7 @@ const CENTRAL_RANGE = 10;
 /** A relative residual that no step could improve on. */
 const NOISE = 1e-14;
 /** The share of the way to a cone's boundary that a step goes: more, the longer the step. */
-const CURVED_SHARE = { least: 0.9, gain: 0.09 };
+const CURVED_SHARE = { least: { vectors: 0.8, matrices: 0.9 }, most: 0.99 };
 /** No polish follows a conic program's last steps, so from this error on they are solved to this share of it. */
 const LAST_STEPS = { error: 1e-8, share: 1e-6 };
 const MAX_RESIDUAL_KEPT = 0.4;
@@ -106,11 +106,7 @@ export class Barrier {
     this.findDirection(this.direction, accuracy);
     for (let count = 0; count < this.correctors; count++) if (!this.recentre(target, accuracy)) break;
 
-    this.move(
-      scaling
-        ? CURVED_SHARE.least + CURVED_SHARE.gain * shorter(this.direction)
-        : 1 - Math.max(1e-4, Math.min(0.01, left)),
-    );
+    this.move(scaling ? this.curvedShare() : 1 - Math.max(1e-4, Math.min(0.01, left)));
     this.settle();
     return true;
   }
@@ -131,7 +127,7 @@ export class Barrier {
     }
     if (shorter(this.trial) > shorter(this.direction))
       [this.direction, this.trial] = [this.trial, this.direction];
-    this.move(CURVED_SHARE.least + CURVED_SHARE.gain * shorter(this.direction));
+    this.move(this.curvedShare());
     this.settle();
     return true;
   }
@@ -141,6 +137,11 @@ export class Barrier {
     const shares = this.program.scratch.subarray(0, this.program.dimension);
     divide(this.direction.step.variables, this.system.primalScale, shares);
     return maxAbs(shares);
+  }
+
+  private curvedShare(): number {
+    const least = CURVED_SHARE.least[this.scaling?.matrices ? 'matrices' : 'vectors'];
+    return least + (CURVED_SHARE.most - least) * shorter(this.direction);
   }
 
   private accuracyAt(mu: number): number {
@@ -210,18 +211,22 @@ export class Barrier {
     this.embedding?.complete(this.wanted, this.repair, out);
     // Two lengths leave (their difference)·Q·Δx in the gradient, which only a polish is sure to clear.
     const movesAsOne = this.embedding || (this.scaling && !this.program.isLinear);
-    out.primalLength = this.longestStep(out, 'slack', 2);
-    out.dualLength = this.longestStep(out, 'multiplier', movesAsOne ? out.primalLength : 2);
+    const isRough = accuracy === Infinity;
+    out.primalLength = this.longestStep(out, 'slack', 2, isRough);
+    out.dualLength = this.longestStep(out, 'multiplier', movesAsOne ? out.primalLength : 2, isRough);
     if (movesAsOne) out.primalLength = out.dualLength;
     return out;
   }
 
-  private longestStep(direction: Direction, member: keyof Pairs, most: number): number {
+  private longestStep(direction: Direction, member: keyof Pairs, most: number, isRough: boolean): number {
     const { scratch, pairs } = this;
     divide(direction.scalars[member], pairs[member], scratch);
     limit(scratch, -Infinity, 0, scratch);
     const length = 1 / Math.max(1 / most, maxAbs(scratch));
-    return this.scaling?.longestStep(pairs.cones, direction.cones, member, Math.min(length, 1.02)) ?? length;
+    return (
+      this.scaling?.longestStep(pairs.cones, direction.cones, member, Math.min(length, 1.02), isRough) ??
+      length
+    );
   }
 
   /** The pairs after steps of these lengths, or whole steps if those are shorter. */

@@ -8,8 +8,8 @@ import type { Units } from './units.js';
 
 /** No pair starts with a product more than this many times the typical one, however far its limit is. */
 const MAX_IMBALANCE = 10;
-/** Steps in cones are short until the iterate is as large as the solution, so it starts well beyond the estimate. */
-const CONE_DEPTH = 10;
+/** Steps in cones are short until the iterate is as large as the solution, so it starts beyond the estimate. */
+const CONE_DEPTH = { vectors: 3, matrices: 10 };
 
 export interface Depth {
   primal: number;
@@ -89,8 +89,9 @@ export function shiftInside(setting: Setting, point: Point, pairs: AllPairs, dep
   }
   dualShift = Math.max(dualShift, meanKinkPrice(program, units) / 2);
   if (point.cones) {
-    primalShift = Math.max(primalShift, CONE_DEPTH * point.cones.reach('primal'));
-    dualShift = Math.max(dualShift, CONE_DEPTH * point.cones.reach('dual'));
+    const beyond = setting.system.cones?.scaling.matrices ? CONE_DEPTH.matrices : CONE_DEPTH.vectors;
+    primalShift = Math.max(primalShift, beyond * point.cones.reach('primal'));
+    dualShift = Math.max(dualShift, beyond * point.cones.reach('dual'));
   }
   primalShift *= depth.primal;
   dualShift *= depth.dual;

@@ -48,7 +48,7 @@ export class ConeEquations {
     this.rowCount = frame.rows.rows;
     this.count = this.rowCount + frame.auxiliaryCount;
     this.stepSize = this.count + layout.matrixRows.rows;
-    this.schur = matrices && new SchurComplement(matrices.blocks, layout.matrixRows.toSparse(), width);
+    this.schur = matrices && new SchurComplement(matrices.blocks, layout.matrixData, width);
     this.solver = saddleSolver(this.blocksOf(saddleBlocksOf(program.qp), width));
     [this.wide, this.wideImage] = [vector(width), vector(width)];
     this.wideFree = new Uint8Array(width).fill(1);

@@ -19,8 +19,8 @@ export interface Family {
   scale(pairs: Pairs, scales: ConeScales): boolean;
   /** Writes `wanted` for the central point at μ = target, less `weight` times the curvature along `predictor`. */
   aim(pairs: Pairs, target: number, predictor: Pairs, weight: number, wanted: Vec): void;
-  /** The longest step, up to `most`, that keeps one member of the pairs inside. */
-  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number): number;
+  /** The longest step, up to `most`, that keeps one member of the pairs inside. A rough one is only looked at. */
+  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number, isRough: boolean): number;
   /** Adds to `wanted` what would bring the products at `trial` into [low, high]. */
   recentre?(pairs: Pairs, trial: Pairs, low: number, high: number, wanted: Vec): void;
 }

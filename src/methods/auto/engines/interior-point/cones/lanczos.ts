@@ -6,11 +6,12 @@ import { vector, withWorkspace } from '../../../../../linalg/workspace.js';
 const MAX_STEPS = 40;
 const STEPS_BETWEEN_LOOKS = 4;
 /** The search ends once the estimate has changed by less than this share between looks. */
-const SETTLED = 1e-3;
+const SETTLED = { fine: 1e-3, rough: 2e-2 };
 const BISECTIONS = 30;
 
 /** An estimate, from below, of minus the least eigenvalue of W·D·Wᵀ; but at least `floor`. All are n×n. */
-export function estimateExitRate(n: number, W: Vec, D: Vec, floor: number): number {
+export function estimateExitRate(n: number, W: Vec, D: Vec, floor: number, isRough: boolean): number {
+  const [leastSteps, settled] = isRough ? [0, SETTLED.rough] : [2 * STEPS_BETWEEN_LOOKS, SETTLED.fine];
   return withWorkspace(() => {
     const [outer, inner] = [W, D].map((values) => matrixFrom({ format: 'dense', rows: n, cols: n, values }));
     const [first, second] = [vector(n), vector(n)];
@@ -31,7 +32,7 @@ export function estimateExitRate(n: number, W: Vec, D: Vec, floor: number): numb
       if (isLast || step % STEPS_BETWEEN_LOOKS === 0) {
         const before = rate;
         rate = rateOfTridiagonal(diagonal, beside, floor);
-        if (isLast || (step > 2 * STEPS_BETWEEN_LOOKS && rate - before <= SETTLED * rate)) return rate;
+        if (isLast || (step > leastSteps && rate - before <= settled * rate)) return rate;
       }
       beside.push(length);
       [previous, current] = [current, previous];

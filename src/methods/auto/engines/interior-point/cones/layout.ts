@@ -1,6 +1,7 @@
 import type { Cone } from '../../../../../catalog/types.js';
-import { matrixFrom } from '../../../../../linalg/matrix.js';
-import type { Matrix, Vec } from '../../../../../linalg/types.js';
+import { transposeSparse } from '../../../../../linalg/matrices/sparse-data.js';
+import { matrixFrom, transpose } from '../../../../../linalg/matrix.js';
+import type { Matrix, SparseData, Vec } from '../../../../../linalg/types.js';
 import { vector } from '../../../../../linalg/workspace.js';
 import { stackRows } from '../compressed.js';
 
@@ -23,6 +24,9 @@ export interface Group {
 /** The point of the exponential cone at which the barrier's gradient is minus the point. */
 const EXPONENTIAL_CENTRE = [-0.8278383990656786, 0.8051020015847954, 1.290927709856958];
 
+/** With this many entries for each variable, the matrices' rows are mostly short or empty, and are stored by columns. */
+const TALL = 3;
+
 export const sideOf = ({ length }: Group): number => Math.round(Math.sqrt(length));
 
 /** All of a program's cones, on one vector: first the cones of vectors, then those of matrices. */
@@ -35,6 +39,7 @@ export class ConeLayout {
   readonly starts: number[] = [];
   readonly vectorRows: Matrix;
   readonly matrixRows: Matrix;
+  readonly matrixData: SparseData;
   readonly apex: Vec;
   /** On the central path at μ = 1, as both slack and multiplier. */
   readonly centre: Vec;
@@ -47,14 +52,16 @@ export class ConeLayout {
     const [vectors, matrices] = [false, true].map((isMatrix) =>
       parts.filter(({ cone }) => (cone.kind === 'semidefinite') === isMatrix),
     );
-    [this.vectorRows, this.matrixRows] = [vectors, matrices].map((some) =>
-      matrixFrom(
-        stackRows(
-          some.map(({ A }) => A.toSparse()),
-          dimension,
-        ),
+    const [vectorData, matrixData] = [vectors, matrices].map((some) =>
+      stackRows(
+        some.map(({ A }) => A.toSparse()),
+        dimension,
       ),
     );
+    this.vectorRows = matrixFrom(vectorData);
+    this.matrixData = matrixData;
+    const isTall = matrixData.rows > TALL * dimension;
+    this.matrixRows = isTall ? transpose(matrixFrom(transposeSparse(matrixData))) : matrixFrom(matrixData);
     this.vectorSize = this.vectorRows.rows;
     this.size = this.vectorSize + this.matrixRows.rows;
     this.apex = vector(this.size);

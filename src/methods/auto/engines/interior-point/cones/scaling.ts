@@ -43,8 +43,11 @@ export class ConeScaling implements Family {
     for (const family of this.families) family.aim(pairs, target, predictor, weight, wanted);
   }
 
-  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number): number {
-    return this.families.reduce((length, family) => family.longestStep(pairs, step, member, length), most);
+  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number, isRough: boolean): number {
+    return this.families.reduce(
+      (length, family) => family.longestStep(pairs, step, member, length, isRough),
+      most,
+    );
   }
 
   recentre(pairs: Pairs, trial: Pairs, low: number, high: number, wanted: Vec): void {

@@ -3,6 +3,7 @@ import {
   factorCholesky,
   invertLower,
   multiply,
+  multiplySparse,
   multiplySymmetric,
   smallestEigenvalue,
   symmetrise,
@@ -89,7 +90,7 @@ export class SemidefiniteCones implements Family {
 
   /** out = sym(left·middle·S⁻¹) */
   private sandwich({ n, inverse }: Block, left: Vec, middle: Vec, out: Vec): void {
-    multiply('AB', n, n, n, middle, inverse, this.work);
+    multiplySparse(n, middle, inverse, this.work);
     multiply('AB', n, n, n, left, this.work, out);
     symmetrise(n, out);
   }
@@ -103,13 +104,14 @@ export class SemidefiniteCones implements Family {
     });
   }
 
-  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number): number {
+  longestStep(pairs: Pairs, step: Pairs, member: keyof Pairs, most: number, isRough: boolean): number {
     const { work, result } = this;
     const [from, along] = [this.split(pairs[member]), this.split(step[member])];
     this.blocks.forEach(({ n, whitening }, k) => {
       if (n >= LANCZOS_SIZE) {
-        const rate = estimateExitRate(n, whitening[member], along[k], 1 / most);
+        const rate = estimateExitRate(n, whitening[member], along[k], 1 / most, isRough);
         if (rate > 1 / most && rate < Infinity) most = LANCZOS_SHARE / rate;
+        if (isRough && rate < Infinity) return;
       }
       combine(most, along[k], 1, from[k], work);
       if (factorCholesky(n, work, work)) return;

@@ -1,4 +1,5 @@
 import type { Vec } from '../../../../../linalg/types.js';
+import { multiply } from '../../../../../linalg/vector.js';
 import { vector } from '../../../../../linalg/workspace.js';
 import type { LogFit } from '../log-fit.js';
 import { sideOf, type ConeLayout } from './layout.js';
@@ -36,10 +37,10 @@ export class ConeUnits {
     const { first, second, layout } = this;
     const seen = new Int32Array(firstUnknown + this.anchorCount);
     let k = 0;
-    for (const A of [layout.vectorRows, layout.matrixRows]) {
-      const { indptr, indices, values } = A.toSparse();
-      for (let i = 0; i < A.rows; i++, k++) {
-        const [a, b] = [firstUnknown + first[k], firstUnknown + second[k]];
+    for (const { rows, indptr, indices, values } of [layout.vectorRows.toSparse(), layout.matrixData]) {
+      for (let i = 0; i < rows; i++, k++) {
+        const a = firstUnknown + first[k];
+        const b = firstUnknown + second[k];
         for (let p = indptr[i]; p < indptr[i + 1]; p++) {
           const j = indices[p];
           if (values[p] === 0 || Math.min(seen[j], seen[a], seen[b]) >= sample) continue;
@@ -77,7 +78,8 @@ export class ConeUnits {
   /** Writes each entry's unit: at least the 2-norm of its terms. `anchors` is a guess, and is improved. */
   sizeByTerms(variableUnits: Vec, anchors: Vec, out: Vec): void {
     const { first, second, layout } = this;
-    const squaredUnits = variableUnits.map((unit) => unit * unit);
+    const squaredUnits = vector(variableUnits.length);
+    multiply(variableUnits, variableUnits, squaredUnits);
     layout.forEachMatrix(out, (A, part) => A.rowSquares(squaredUnits, part));
     const own = new Float64Array(this.anchorCount);
     for (let k = 0; k < layout.size; k++) {
