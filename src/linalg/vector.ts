@@ -2,6 +2,7 @@
 import { requireLength } from './checks.js';
 import { kernels } from './kernels/index.js';
 import { VectorOperation as Op } from './kernels/types.js';
+import { isWithin } from './separable.js';
 import type { Vec } from './types.js';
 import { offerSpareCore } from './workspace.js';
 
@@ -56,6 +57,7 @@ export function distance(a: Vec, b: Vec, w: Vec | null = null): number {
   if (suitsKernel(a, b, w)) squares = kernels.vector(Op.squaredDistance, a.length, 0, 0, a, b, w, null);
   else for (let i = 0; i < a.length; i++) squares += (w ? w[i] : 1) * (a[i] - b[i]) * (a[i] - b[i]);
   if (isSafeSquare(squares)) return Math.sqrt(squares);
+  if (squares === 0 && areEqual(a, b)) return 0;
   let largest = 0;
   for (let i = 0; i < a.length; i++) largest = Math.max(largest, Math.abs(a[i] - b[i]));
   return rescaledDistance(a, b, w, largest);
@@ -89,6 +91,7 @@ export function sum(a: Vec): number {
 
 /** Whether aᵢ = bᵢ throughout. It stops at the first difference. */
 export function areEqual(a: Vec, b: Vec): boolean {
+  if (a.length > SHORT) return isWithin(a, b, b);
   for (let i = 0; i < a.length; i++) if (a[i] !== b[i]) return false;
   return true;
 }

@@ -1,5 +1,6 @@
 // The WebAssembly kernels, in AssemblyScript. ../kernels/types.ts states what each computes.
 // Arrays are addresses, 0 standing for null. There are no globals or static data, so threads can share memory.
+export { chaseBulges } from './bulges';
 export { choleskySolve, factorTriangle, solvePanelRows } from './cholesky';
 export { findSupport } from './dense';
 export { multiplyRows, pack } from './gemm';

@@ -57,6 +57,14 @@ export interface SquareKernels {
    */
   reduceRows(a: Vec, size: number, from: number, to: number, d: Vec, e: Vec): void;
   /**
+   * Implicit QR steps on rows from <= k < to of a tridiagonal matrix of size about 1, until rows `last` down to
+   * `end` + 1 stand alone. That block of `basis`, whose rows lie `stride` apart, is rotated along.
+   */
+  // prettier-ignore
+  chaseBulges(
+    d: Vec, e: Vec, from: number, to: number, last: number, end: number, basis: Vec | null, stride: number,
+  ): void;
+  /**
    * The k eigenvalues of a diagonal matrix plus z·zᵀ, from lists that lie `stride` apart. Row j of `vectors`
    * gets the unit eigenvector j, unless its value is at most `floor`.
    */

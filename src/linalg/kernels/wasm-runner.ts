@@ -34,6 +34,7 @@ const NAMES = [
   'beginReduction',
   'passRows',
   'endReduction',
+  'chaseBulges',
   'findRoots',
   'fitWeights',
   'formVectors',

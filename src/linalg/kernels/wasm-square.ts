@@ -37,6 +37,11 @@ export function wasmSquare(runner: WasmRunner): SquareKernels {
         }
         exports.reduceRows(matrix, size, k, to, diagonal, beside);
       }),
+    chaseBulges: (d, e, from, to, last, end, basis, stride) =>
+      // prettier-ignore
+      memory.call(() => runner.exports.chaseBulges(
+        memory.address(d, true), memory.address(e, true), from, to, last, end, memory.address(basis, true), stride,
+      )),
     symmetrise: (n, a, share) =>
       memory.call(() => runner.exports.symmetrise(n, memory.address(a, true), share)),
     addTraces: ({ n, starts, is, js, values, mostLines }, Z, W, addresses, out, list, from, to) =>

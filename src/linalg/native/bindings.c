@@ -128,6 +128,11 @@ static double call_pool(Caller caller, const Argument *a) {
   return pool_violators(a[0].size, a[1].number, a[2].array, a[3].array, a[4].array, a[5].array, a[6].array), 0;
 }
 
+static double call_chase_bulges(Caller caller, const Argument *a) {
+  chase_bulges(a[0].array, a[1].array, a[2].size, a[3].size, a[4].size, a[5].size, a[6].array, a[7].size);
+  return 0;
+}
+
 static double call_loss(Caller caller, const Argument *a) {
   return evaluate_loss(&(Loss){a[0].size, a[1].array, a[2].array, a[3].array, a[4].array}, 0, a[5].size);
 }
@@ -295,6 +300,7 @@ static const Binding BINDINGS[] = {
     {"multiplySparse", "sFFF", call_multiply_sparse},
     {"substituteRows", "ssFsssFss", call_substitute_rows},
     {"reduceRows", "FsssFF", call_reduce_rows},
+    {"chaseBulges", "FFssssFs", call_chase_bulges},
     {"solveSecular", "sdFsF", call_solve_secular},
     {"symmetrise", "sFd", call_symmetrise},
     {"addTraces", "sIIIFsFFIFIss", call_traces},

@@ -62,6 +62,9 @@ void multi_dot(Context *context, Size n, Size count, const double **vectors, con
 void multi_axpy(Context *context, Size n, Size count, const double **vectors, const double *factors,
                 double *y);
 
+// bulges.c
+void chase_bulges(double *d, double *e, Size from, Size to, Size last, Size end, double *basis, Size stride);
+
 // separable.c
 typedef struct {
   const double *lower, *upper, *at, *below, *above;

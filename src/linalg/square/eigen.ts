@@ -2,7 +2,7 @@
 // Errors are a small multiple of ε·‖a‖. An entry that is not finite makes every result NaN.
 import { requireLength } from '../checks.js';
 import type { Vec } from '../types.js';
-import { inKernelMemory, withWorkspace } from '../workspace.js';
+import { inKernelMemory, vector, withWorkspace } from '../workspace.js';
 import { Divider, LEAF_SIZE, sortByKey } from './divide.js';
 import { expand, reduce, type Reduction } from './reduction.js';
 import { diagonalise, lowestEigenvalue } from './tridiagonal-qr.js';
@@ -29,7 +29,8 @@ export function eigenAbove(n: number, a: Vec, floor: number, values: Vec, vector
     for (let p = 0; p < n; p++) {
       const i = order[p];
       if (d[i] <= floor / unit) continue;
-      for (let j = 0; j < n; j++) vectors[count * n + j] = basis[i * n + j];
+      if (n > 4 * LEAF_SIZE) vectors.set(basis.subarray(i * n, (i + 1) * n), count * n);
+      else for (let j = 0; j < n; j++) vectors[count * n + j] = basis[i * n + j];
       values[count++] = d[i] * unit;
     }
     if (n <= LEAF_SIZE) expand(reduction, count, vectors);
@@ -38,8 +39,8 @@ export function eigenAbove(n: number, a: Vec, floor: number, values: Vec, vector
   });
 }
 
-/** Small matrices come by the hundred, so they share these arrays. */
-const leaf = { basis: new Float64Array(LEAF_SIZE ** 2), order: new Int32Array(LEAF_SIZE) };
+/** Small matrices come by the hundred, so they share this. */
+const leafOrder = new Int32Array(LEAF_SIZE);
 
 function solveTridiagonal({ n, d, e }: Reduction, floor: number): { basis: Vec; order: Int32Array } {
   if (n > LEAF_SIZE) {
@@ -47,12 +48,11 @@ function solveTridiagonal({ n, d, e }: Reduction, floor: number): { basis: Vec; 
     divider.solve(0, n, floor);
     return divider;
   }
-  const { basis, order } = leaf;
-  basis.fill(0, 0, n * n);
+  const [basis, order] = [vector(n * n), leafOrder];
   for (let i = 0; i < n; i++) basis[(order[i] = i) * (n + 1)] = 1;
   diagonalise(d, e, 0, n, basis, n);
   sortByKey(order, 0, n, d);
-  return leaf;
+  return { basis, order };
 }
 
 /** Ascending. */

@@ -1,8 +1,10 @@
 // A symmetric tridiagonal matrix has the diagonal d, and e[k] between rows k and k + 1. It is scaled to about 1.
+import { requireLength } from '../checks.js';
 import { checkInterrupt } from '../interrupt.js';
+import { kernels } from '../kernels/index.js';
 import type { Vec } from '../types.js';
 
-const MAX_SWEEPS_PER_VALUE = 60;
+const VALUES_BETWEEN_CHECKS = 128;
 const NEGLIGIBLE = Number.EPSILON / 2;
 
 /**
@@ -17,32 +19,21 @@ export function diagonalise(
   basis: Vec | null,
   stride: number,
 ): void {
-  for (let last = to - 1; last > from; last--) {
-    if ((last - from) % 128 === 0) checkInterrupt();
-    for (let sweep = 0; sweep < MAX_SWEEPS_PER_VALUE && Math.abs(e[last - 1]) > NEGLIGIBLE; sweep++) {
-      let first = last - 1;
-      while (first > from && Math.abs(e[first - 1]) > NEGLIGIBLE) first--;
-      const half = (d[last - 1] - d[last]) / 2;
-      const corner = e[last - 1] * e[last - 1];
-      const shift = d[last] - corner / (half + (half < 0 ? -1 : 1) * Math.sqrt(half * half + corner));
-      let x = d[first] - shift;
-      let bulge = e[first];
-      for (let k = first; k < last; k++) {
-        const r = Math.sqrt(x * x + bulge * bulge);
-        const c = r > 0 ? x / r : 1;
-        const s = r > 0 ? bulge / r : 0;
-        if (k > first) e[k - 1] = r;
-        const mixed = s * (d[k + 1] - d[k]) + 2 * c * e[k];
-        d[k] += s * mixed;
-        d[k + 1] -= s * mixed;
-        x = e[k] = c * mixed - e[k];
-        if (k + 1 < last) {
-          bulge = s * e[k + 1];
-          e[k + 1] *= c;
-        }
-        if (basis) rotate(basis, k * stride + from, (k + 1) * stride + from, to - from, c, s);
-      }
-    }
+  requireLength(d, to);
+  requireLength(e, to - 1);
+  requireLength(basis, (to - 1) * stride + to);
+  for (let last = to - 1; last > from; last -= VALUES_BETWEEN_CHECKS) {
+    if (last < to - 1) checkInterrupt();
+    kernels.square.chaseBulges(
+      d,
+      e,
+      from,
+      to,
+      last,
+      Math.max(from, last - VALUES_BETWEEN_CHECKS),
+      basis,
+      stride,
+    );
   }
 }
 
