@@ -119,6 +119,8 @@ export interface Body extends HasForm {
   linearise?(point: Vec, diagonal: Vec): void;
   /** out = J·v at the point last given to `linearise`. */
   jacobianTimes?(v: Vec, out: Vec): void;
+  /** The same two among a few entries alone; null unless that is cheaper. Directions and diagonals have only those. */
+  among?(entries: Int32Array): Jacobian | null;
   /** A finite box around the body; present exactly when it is known to be bounded. */
   readonly enclosure?: Interval;
   /** The body is a cone with its apex at 0. */
@@ -135,6 +137,8 @@ export interface Body extends HasForm {
    */
   face?(point: Vec, normal: Vec, tolerance: number): ConvexSet;
 }
+
+export type Jacobian = Required<Pick<Body, 'linearise' | 'jacobianTimes'>>;
 
 /** The points that satisfy every part present. */
 export interface ConvexSet {

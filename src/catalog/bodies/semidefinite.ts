@@ -1,18 +1,24 @@
 import { identity } from '../../linalg/matrix.js';
 import { eigen, eigenAbove, multiply as product, sumOuterProducts, symmetrise } from '../../linalg/square.js';
 import type { Vec } from '../../linalg/types.js';
-import { axpy, combine, distance, maxAbs, multiply, scale } from '../../linalg/vector.js';
+import { areEqual, axpy, combine, maxAbs, multiply, scale } from '../../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../../linalg/workspace.js';
+import { remembering } from '../projections/remembering.js';
 import { simplexProjection } from '../projections/simplex.js';
-import type { Body, ConvexSet, Projection } from '../types.js';
+import type { Body, ConvexSet, Jacobian, Projection } from '../types.js';
 import { cubeAround } from './ball.js';
 import type { Frame } from './frame.js';
+import { addTimesSymmetric, sampleSymmetric } from './few-entries.js';
 import { clipToUnit, dividedDifference } from './spectrum.js';
 
 /** Multiplications in a projection, for each size³. */
 const PROJECTION_WORK = 2;
+/** From this size on, a decomposition takes far longer than a few passes over the matrix. */
+const COSTLY_SIZE = 16;
+/** Up to this many entries a row, plain loops over them beat a matrix product. */
+const FEW_PER_ROW = 4;
 
-export type SmoothBody = Body & Required<Pick<Body, 'linearise' | 'jacobianTimes'>>;
+export type SmoothBody = Body & Jacobian;
 
 /**
  * The symmetric positive semidefinite matrices, with this trace if one is given. In the eigenvectors'
@@ -36,32 +42,73 @@ export function semidefiniteBody(size: number, trace?: number): SmoothBody {
     symmetrise(size, out);
   }
 
+  const project: Projection = (point, out) =>
+    withWorkspace(() => {
+      if (areEqual(point, at)) {
+        const vectors = basis.subarray((size - rank) * size);
+        return sumOuterProducts(size, size, rank, kept.subarray(size - rank), vectors, vectors, out);
+      }
+      const [own, vectors] = [vector(size), vector(size * size)];
+      out.set(point);
+      symmetrise(size, out);
+      if (trace === undefined && maxAbs(out) === 0) return;
+      const count = eigenAbove(size, out, trace === undefined ? 0 : -Infinity, own, vectors);
+      if (trace === undefined && count === size) return;
+      projectValues(own, own);
+      sumOuterProducts(size, size, count, own, vectors, vectors, out);
+    });
+
+  function decompose(point: Vec): void {
+    at.set(point);
+    eigen(size, point, values, basis);
+    projectValues(values, kept);
+    rank = kept.reduce((count, value) => count + +(value > 0), 0);
+    for (let i = size - rank; i < size; i++)
+      writeFactors(values, kept, i, factors.subarray((i - size + rank) * size));
+  }
+
+  /** out = factors∘(half·Pᵀ), less what a fixed trace takes. */
+  function respond(half: Vec, out: Vec): void {
+    product('ABt', rank, size, size, half, basis, out);
+    multiply(out, factors, out);
+    if (trace !== undefined) removeTrace(rank, size, out);
+  }
+
+  /** A direction with few entries saves the first product and the last. */
+  function among(entries: Int32Array): Jacobian {
+    const pairs = { size, rows: entries.map((p) => p / size), cols: entries.map((p) => p % size) };
+    const lastRows = (P: Vec) => P.subarray((size - rank) * size);
+    function expandAmong(S: Vec, P: Vec, out: Vec): void {
+      const half = vector(rank * size);
+      product('AB', rank, size, size, S, P, half);
+      sampleSymmetric(pairs, lastRows(P), half, out);
+    }
+    return {
+      linearise: (point, diagonal) =>
+        withWorkspace(() => {
+          decompose(point);
+          const squares = vector(size * size);
+          multiply(basis, basis, squares);
+          expandAmong(factors, squares, diagonal);
+          for (let e = 0; e < entries.length; e++) if (pairs.rows[e] !== pairs.cols[e]) diagonal[e] /= 2;
+          clipToUnit(diagonal);
+        }),
+      jacobianTimes: (v, out) =>
+        withWorkspace(() => {
+          const [half, S] = [vector(rank * size), vector(rank * size)];
+          addTimesSymmetric(pairs, lastRows(basis), v, half);
+          respond(half, S);
+          expandAmong(S, basis, out);
+        }),
+    };
+  }
+
   return {
-    project: (point, out) =>
-      withWorkspace(() => {
-        if (distance(point, at) === 0) {
-          const vectors = basis.subarray((size - rank) * size);
-          return sumOuterProducts(size, size, rank, kept.subarray(size - rank), vectors, vectors, out);
-        }
-        const [own, vectors] = [vector(size), vector(size * size)];
-        out.set(point);
-        symmetrise(size, out);
-        if (trace === undefined && maxAbs(out) === 0) return;
-        const count = eigenAbove(size, out, trace === undefined ? 0 : -Infinity, own, vectors);
-        if (trace === undefined && count === size) return;
-        projectValues(own, own);
-        sumOuterProducts(size, size, count, own, vectors, vectors, out);
-      }),
+    project: size < COSTLY_SIZE ? project : remembering(project, size * size, trace === undefined),
+    among: (entries) => (entries.length <= FEW_PER_ROW * size ? among(entries) : null),
     linearise: (point, diagonal) =>
       withWorkspace(() => {
-        at.set(point);
-        eigen(size, point, values, basis);
-        projectValues(values, kept);
-        rank = kept.reduce((count, value) => count + +(value > 0), 0);
-        for (let i = size - rank, p = 0; i < size; i++) {
-          for (let j = 0; j < size; j++)
-            factors[p++] = kept[j] > 0 ? 1 : 2 * dividedDifference(values, kept, i, j);
-        }
+        decompose(point);
         const squares = vector(size * size);
         multiply(basis, basis, squares);
         expand(factors, squares, diagonal);
@@ -76,13 +123,16 @@ export function semidefiniteBody(size: number, trace?: number): SmoothBody {
         out.set(v);
         symmetrise(size, out);
         product('AB', rank, size, size, basis.subarray((size - rank) * size), out, half);
-        product('ABt', rank, size, size, half, basis, S);
-        multiply(S, factors, S);
-        if (trace !== undefined) removeTrace(rank, size, S);
+        respond(half, S);
         expand(S, basis, out);
       }),
     projectionWork: PROJECTION_WORK * size ** 3,
   };
+}
+
+function writeFactors(values: Vec, kept: Vec, i: number, out: Vec): void {
+  for (let j = 0; j < values.length; j++)
+    out[j] = kept[j] > 0 ? 1 : 2 * dividedDifference(values, kept, i, j);
 }
 
 /** Under a fixed trace, the kept values lose their mean change. That lies on the diagonal of S's last columns. */

@@ -5,7 +5,7 @@ import { checkMatrixRows } from '../groups.js';
 import { residualFields } from '../shared-fields.js';
 
 /** The size×size work matrices of the body. */
-const MATRICES = 9;
+const MATRICES = 11;
 
 export const psd = defineSet({
   type: 'psd',

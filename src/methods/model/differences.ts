@@ -1,6 +1,6 @@
-import type { Body, Loss } from '../../catalog/types.js';
+import type { Body, Jacobian, Loss } from '../../catalog/types.js';
 import type { Vec } from '../../linalg/types.js';
-import { combine, distance, dot, maxAbs } from '../../linalg/vector.js';
+import { combine, distance, dot, gather, maxAbs, scatter } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
 
 const RELATIVE_STEP = 1e-7;
@@ -53,7 +53,7 @@ export function secondOrderOf(loss: Loss, size: number): SecondOrder {
   };
 }
 
-export type Jacobian = Required<Pick<Body, 'linearise' | 'jacobianTimes'>>;
+export type { Jacobian };
 
 /** A body's own Jacobian, or differences of its projection where it gives none. */
 export function jacobianOf(body: Body, size: number): Jacobian {
@@ -67,5 +67,24 @@ export function jacobianOf(body: Body, size: number): Jacobian {
       diagonal.fill(isInside ? 1 : 0.5);
     },
     jacobianTimes: (v, out) => (isInside ? out.set(v) : projection.times(v, out)),
+  };
+}
+
+/** A body's Jacobian among some of its `size` entries. */
+export function jacobianAmong(body: Body, size: number, entries: Int32Array): Jacobian {
+  const own = body.among?.(entries);
+  if (own) return own;
+  const whole = jacobianOf(body, size);
+  const [direction, image] = [vector(size), vector(size)];
+  return {
+    linearise(point, diagonal) {
+      whole.linearise(point, image);
+      gather(image, entries, diagonal);
+    },
+    jacobianTimes(v, out) {
+      scatter(v, entries, direction);
+      whole.jacobianTimes(direction, image);
+      gather(image, entries, out);
+    },
   };
 }

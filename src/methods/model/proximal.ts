@@ -1,7 +1,7 @@
 // Exact proximal steps of a model's nonsmooth parts, with the multipliers that they imply.
-import { shrinkToKinks } from '../../linalg/separable.js';
+import { isConstant, shrinkToKinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { clamp, combine, scatter } from '../../linalg/vector.js';
+import { clamp, combine, multiply, scatter } from '../../linalg/vector.js';
 import { vector } from '../../linalg/workspace.js';
 import type { Duals, Model, Separable } from './model.js';
 
@@ -54,8 +54,19 @@ export const isKinked = ({ kinks }: Separable, j: number): boolean =>
 export const isPlain = (separable: Separable, j: number): boolean =>
   separable.lower[j] === -Infinity && separable.upper[j] === Infinity && !isKinked(separable, j);
 
+/** Whether that holds for every variable. */
+export const isAllPlain = ({ lower, upper, kinks }: Separable): boolean =>
+  !kinks && isConstant(lower, -Infinity) && isConstant(upper, Infinity);
+
+/** Writes z to the entries of x that A selects. */
+export function place(z: Vec, A: Matrix, x: Vec): void {
+  if (A.isIdentity) x.set(z);
+  else scatter(z, A.selection!, x);
+}
+
 /** Whether no variable is in two of the lists, or twice in one. */
 export function areDisjoint(lists: Int32Array[], dimension: number): boolean {
+  if (lists.length === 0) return true;
   const isTaken = new Uint8Array(dimension);
   for (const list of lists) {
     for (let i = 0; i < list.length; i++) if (isTaken[list[i]]++) return false;
@@ -65,7 +76,9 @@ export function areDisjoint(lists: Int32Array[], dimension: number): boolean {
 
 /** The variables of each image and penalty, if all act on x itself and no two share a variable. */
 export function ownVariables({ images, penalties, dimension }: Model): Int32Array[] | null {
-  const lists = [...images, ...penalties].map(({ A }) => A.selection);
+  const parts = [...images, ...penalties];
+  if (parts.length === 1 && parts[0].A.isIdentity) return [parts[0].A.selection!];
+  const lists = parts.map(({ A }) => A.selection);
   return lists.every((list) => list !== undefined) && areDisjoint(lists, dimension) ? lists : null;
 }
 
@@ -91,8 +104,9 @@ export class JointStep {
       A.times(x, multiplier);
       step(multiplier, stiffness[variables[0]], contact);
       combine(1, multiplier, -1, contact, multiplier);
-      for (let i = 0; i < variables.length; i++) multiplier[i] *= stiffness[variables[i]];
-      scatter(contact, variables, x);
+      if (A.isIdentity) multiply(multiplier, stiffness, multiplier);
+      else for (let i = 0; i < variables.length; i++) multiplier[i] *= stiffness[variables[i]];
+      place(contact, A, x);
     });
     stepSeparable(model, stiffness, x);
   }

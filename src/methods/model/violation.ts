@@ -25,8 +25,13 @@ export interface Violation {
   cost: number;
 }
 
-export function violationOf(at: Assessment, sizes: Pick<Sizes, 'typical'> = new Sizes(at)): Violation {
-  return measureWith(new Gauge(at, () => sizes.typical), at);
+/** A row that is missed by less than `negligible` of its own terms spares the search for typical sizes. */
+export function violationOf(
+  at: Assessment,
+  sizes: Pick<Sizes, 'typical'> = new Sizes(at),
+  negligible = ROUNDING,
+): Violation {
+  return measureWith(new Gauge(at, () => sizes.typical, negligible), at);
 }
 
 /** `absolute` alone, which spares the search for typical sizes. */
@@ -62,11 +67,12 @@ class Gauge {
   constructor(
     private readonly at: Assessment,
     private readonly typical: () => Vec,
+    private readonly negligible = ROUNDING,
   ) {}
 
   addRows({ A, lower, upper, source }: Rows, z: Vec, y?: Vec): void {
     if (isWithin(z, lower, upper)) return;
-    const terms = this.termsOf(A);
+    const terms = this.termsOf(A, this.negligible);
     for (let i = 0; i < z.length; i++) {
       if (z[i] >= lower[i] && z[i] <= upper[i]) continue;
       const limit = z[i] < lower[i] ? lower[i] : upper[i];
@@ -154,8 +160,8 @@ class Gauge {
     };
   }
 
-  /** The length of the products aᵢⱼ·xⱼ in a range of rows. Typical ones count too, unless `amount` is rounding. */
-  private termsOf(A: Matrix): (from: number, to: number, amount: number) => number {
+  /** The length of the products aᵢⱼ·xⱼ in a range of rows. Typical ones count too, unless `amount` is negligible. */
+  private termsOf(A: Matrix, negligible = ROUNDING): (from: number, to: number, amount: number) => number {
     const squared = (v: Vec) => {
       const out = vector(v.length);
       multiply(v, v, out);
@@ -175,7 +181,7 @@ class Gauge {
     return (from, to, amount) => {
       const squares = (this.squares ??= { own: squared(this.at.point.x) });
       const size = length((own ??= perRow(squares.own)), from, to);
-      if (amount <= ROUNDING * size) return size;
+      if (amount <= negligible * size) return size;
       typical ??= perRow((squares.typical ??= squared(this.typical())));
       return size + VANISHED_SHARE * length(typical, from, to);
     };

@@ -27,6 +27,7 @@ function translated(body: Body, offset: Vec): Body {
   if (maxAbs(offset) === 0) return body;
   return {
     ...body,
+    among: undefined,
     project(point, out) {
       combine(1, point, -1, offset, out);
       body.project(out, out);

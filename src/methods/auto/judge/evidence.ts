@@ -44,7 +44,7 @@ export class Evidence {
     this.posed = form.model === model ? this.at : assess(model, form.leave(u), null, counts);
     this.sizes = new Sizes(this.at);
     this.accuracy = new Accuracy(model, request.tolerance);
-    const own = violationOf(this.at, this.sizes);
+    const own = violationOf(this.at, this.sizes, feasibilityAt(request.tolerance));
     const asPosed = this.posed === this.at ? own : violationOf(this.posed, this.sizesIn(form.basis));
     // Beside a date's huge terms any miss looks small, so the constraints have to hold in the basis too.
     const { basis, unlifted } = form;

@@ -41,9 +41,9 @@ export function withRightSigns({ lower, upper, price }: Rows, y: Vec): Vec {
 }
 
 /** Takes out of v its projection onto a cone. That is done at the origin, so each cone rounds at its own size. */
-export function ontoPolar({ conic, project }: Body, v: Vec): void {
+export function ontoPolar({ conic, isCone, project }: Body, v: Vec): void {
   const inside = vector(v.length);
-  (conic ? projectionOnto(conic.cone, v.length) : project)(v, inside);
+  (conic && !isCone ? projectionOnto(conic.cone, v.length) : project)(v, inside);
   axpy(-1, inside, v);
 }
 

@@ -1,13 +1,14 @@
 // The projection onto a body cut by equations E·x = b: Newton's method on the dual (Qi and Sun, 2006).
 // With x(y) the step from the centre less Eᵀy/stiffness, the dual's gradient is E·x(y) − b.
 import { ConjugateGradients } from '../../../../linalg/conjugate-gradients.js';
-import { embed, identity } from '../../../../linalg/matrix.js';
-import type { Matrix, Vec } from '../../../../linalg/types.js';
-import { addProduct, axpy, combine, distance, divide, dot } from '../../../../linalg/vector.js';
-import { multiply, norm, scatter } from '../../../../linalg/vector.js';
+import type { Vec } from '../../../../linalg/types.js';
+import { addProduct, axpy, combine, distance, dot, gather, multiply } from '../../../../linalg/vector.js';
+import { norm, scatter } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
+import { jacobianAmong, type Jacobian } from '../../../model/differences.js';
 import { kinkValue } from '../../../model/model.js';
-import { cutCount } from './shape.js';
+import { place } from '../../../model/proximal.js';
+import { Equations } from './equations.js';
 import type { Step } from './step.js';
 
 const MAX_STEPS = 60;
@@ -17,39 +18,39 @@ const ARMIJO_SHARE = 1e-4;
 /** The most that is added to the Jacobian's eigenvalues, which lie in [0, 1], to keep the system regular. */
 const DAMPING = 1e-4;
 
+/** Apart from x itself, the vectors over variables have only those that the equations use. */
 export class DualNewton {
-  private readonly equations: { A: Matrix; b: Vec; from: number; to: number }[] = [];
+  private readonly equations: Equations;
+  private readonly jacobian: Jacobian;
   private readonly y: Vec;
   private readonly residual: Vec;
   /** The diagonal of E·Eᵀ/stiffness, and its reciprocal, which weighs the residual. */
   private readonly rowSquares: Vec;
   private readonly rowWeights: Vec;
   private readonly reach: Vec;
-  private readonly moved: Vec;
-  /** The diagonal of the step's Jacobian. */
+  private readonly spread: Vec;
+  /** The diagonal of the step's Jacobian, and the body's part of it. */
   private readonly response: Vec;
   private readonly bodyResponse: Vec;
   private readonly local: Vec;
   private readonly localImage: Vec;
-  private readonly spread: Vec;
+  /** The centre less Eᵀy/stiffness, and the body's entries of that. */
+  private readonly moved: Vec;
+  private readonly bodyPoint: Vec;
   private damping = 0;
 
   constructor(private readonly step: Step) {
-    const { shape, task, x } = step;
-    const fixed = Int32Array.from(shape.fixed);
-    const values = Float64Array.from(fixed, (j) => task.model.lower[j]);
-    let to = 0;
-    for (const { A, lower } of [
-      ...shape.cuts,
-      { A: embed(identity(fixed.length), fixed, x.length), lower: values },
-    ]) {
-      if (A.rows > 0) this.equations.push({ A, b: lower, from: to, to: (to += A.rows) });
-    }
-    [this.y, this.residual, this.rowSquares] = [0, 1, 2].map(() => vector(cutCount(shape)));
-    [this.moved, this.response, this.spread] = [0, 1, 2].map(() => vector(x.length));
-    [this.bodyResponse, this.local, this.localImage] = [0, 1, 2].map(() => vector(shape.parts[0].A.rows));
-    this.reach = copyOf(shape.stiffness.map((stiffness) => 1 / stiffness));
-    this.weighRows(this.reach, this.rowSquares);
+    const { shape, task, center } = step;
+    const [{ A, body }] = task.model.images;
+    const { used, inBody, count } = (this.equations = new Equations(task.model, shape));
+    this.jacobian = jacobianAmong(body, A.rows, inBody.entries);
+    [this.y, this.residual, this.rowSquares] = [0, 1, 2].map(() => vector(count));
+    [this.response, this.spread] = [0, 1].map(() => vector(used.length));
+    [this.bodyResponse, this.local, this.localImage] = [0, 1, 2].map(() => vector(inBody.entries.length));
+    this.moved = copyOf(center);
+    this.bodyPoint = A.isIdentity ? this.moved : vector(A.rows);
+    this.reach = copyOf(Float64Array.from(used, (j) => 1 / shape.stiffness[j]));
+    this.equations.weighRows(this.reach, this.rowSquares);
     this.rowWeights = copyOf(this.rowSquares.map((squares) => (squares > 0 ? 1 / squares : 0)));
   }
 
@@ -95,61 +96,54 @@ export class DualNewton {
 
   /** Takes the step for y, with the fixed entries left as the projection gives them. Returns the dual's value. */
   private evaluate(): number {
-    const { step, y, moved, residual, spread } = this;
+    const { step, y, moved, bodyPoint, residual, spread, equations } = this;
     const { x, center, shape, duals, task } = step;
+    const { used } = equations;
     this.spreadOut(y);
-    combine(1, center, -1, spread, moved);
+    for (let k = 0; k < used.length; k++) moved[used[k]] = center[used[k]] - spread[k];
     // In this order, a body can use one decomposition for both.
-    const [{ A, body }] = task.model.images;
-    A.times(moved, this.local);
-    body.linearise!(this.local, this.bodyResponse);
+    const [{ A }] = task.model.images;
+    if (bodyPoint !== moved) A.times(moved, bodyPoint);
+    this.jacobian.linearise(bodyPoint, this.bodyResponse);
     step.take(moved);
-    scatter(duals.contacts[0], shape.parts[0].A.selection!, x);
-    this.equations.forEach(({ A, b, from, to }, k) => {
-      const own = residual.subarray(from, to);
-      A.times(x, own);
-      axpy(-1, b, own);
-      if (k < shape.cuts.length) duals.multipliers[k].set(y.subarray(from, to));
-    });
+    if (shape.fixed.length > 0) place(duals.contacts[0], A, x);
+    gather(x, used, spread);
+    equations.times(spread, residual);
+    axpy(-1, equations.b, residual);
+    equations.shareOut(y, duals.multipliers);
     return distance(x, center, shape.stiffness) ** 2 / 2 + kinkValue(task.model.kinks, x) + dot(y, residual);
   }
 
   /** Prepares `hessianTimes` at the last step, and writes a diagonal near the Hessian's. */
   private linearise(diagonal: Vec): void {
-    const { response, spread, step } = this;
-    const { lower, upper, kinks, images } = step.task.model;
-    step.x.forEach((value, j) => {
+    const { response, spread, step, equations } = this;
+    const { lower, upper, kinks } = step.task.model;
+    equations.used.forEach((j, k) => {
+      const value = step.x[j];
       const isOnKink = kinks && value === kinks.at[j] && kinks.below[j] < kinks.above[j];
-      response[j] = +(value > lower[j] && value < upper[j] && !isOnKink);
+      response[k] = +(value > lower[j] && value < upper[j] && !isOnKink);
     });
-    scatter(this.bodyResponse, images[0].A.selection!, response);
+    scatter(this.bodyResponse, equations.inBody.places, response);
     multiply(response, this.reach, spread);
-    this.weighRows(spread, diagonal);
+    equations.weighRows(spread, diagonal);
     axpy(this.damping, this.rowSquares, diagonal);
   }
 
   /** out = E·(J + damping)·Eᵀv/stiffness, with the damping on the diagonal alone. */
   private hessianTimes(v: Vec, out: Vec): void {
-    const { spread, local, localImage } = this;
-    const [{ A, body }] = this.step.task.model.images;
+    const { spread, local, localImage, equations } = this;
     this.spreadOut(v);
-    A.times(spread, local);
-    body.jacobianTimes!(local, localImage);
+    gather(spread, equations.inBody.places, local);
+    this.jacobian.jacobianTimes(local, localImage);
     multiply(spread, this.response, spread);
-    scatter(localImage, A.selection!, spread);
-    for (const { A, from, to } of this.equations) A.times(spread, out.subarray(from, to));
+    scatter(localImage, equations.inBody.places, spread);
+    equations.times(spread, out);
     addProduct(this.damping, this.rowSquares, v, out, out);
   }
 
   /** spread = Eᵀv/stiffness */
   private spreadOut(v: Vec): void {
-    const { spread } = this;
-    spread.fill(0);
-    for (const { A, from, to } of this.equations) A.addTransposeTimes(v.subarray(from, to), spread);
-    divide(spread, this.step.shape.stiffness, spread);
-  }
-
-  private weighRows(columnWeights: Vec, out: Vec): void {
-    for (const { A, from, to } of this.equations) A.rowSquares(columnWeights, out.subarray(from, to));
+    this.equations.transposeTimes(v, this.spread);
+    multiply(this.spread, this.reach, this.spread);
   }
 }

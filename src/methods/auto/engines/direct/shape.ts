@@ -3,7 +3,14 @@ import { isConstant, isWithin } from '../../../../linalg/separable.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { isSeparableQuadratic, quadraticDiagonal } from '../../../model/curvature.js';
 import type { Model, Rows } from '../../../model/model.js';
-import { areDisjoint, isKinked, isPlain, ownVariables, proximalParts } from '../../../model/proximal.js';
+import {
+  areDisjoint,
+  isAllPlain,
+  isKinked,
+  isPlain,
+  ownVariables,
+  proximalParts,
+} from '../../../model/proximal.js';
 import type { ProximalPart } from '../../../model/proximal.js';
 import { chainOf, type Chain } from './chain.js';
 
@@ -35,11 +42,11 @@ export function shapeOf(model: Model): Shape | null {
     else cuts.push(rows);
   }
   const taken = [...lists, ...chains.map(({ variables }) => variables)];
-  if (taken.length > 1 || chains[0]?.variables) {
+  if (chains.length > 0 && (taken.length > 1 || chains[0].variables)) {
     if (!taken.every((list) => list !== null) || !areDisjoint(taken, model.dimension)) return null;
   }
   const fixed: number[] = [];
-  for (const list of lists) {
+  for (const list of lists.length > 0 && isAllPlain(model) ? [] : lists) {
     for (let i = 0; i < list.length; i++) {
       if (model.lower[list[i]] === model.upper[list[i]]) fixed.push(list[i]);
       else if (!isPlain(model, list[i])) return null;
@@ -85,7 +92,8 @@ function isAlike(model: Model, stiffness: Vec, variables: Int32Array | null): bo
 }
 
 function isEqualOn(values: Vec, variables: Int32Array | null): boolean {
-  if (!variables) return isConstant(values);
+  if (isConstant(values)) return true;
+  if (!variables) return false;
   const first = values[variables[0]];
   for (let i = 1; i < variables.length; i++) if (values[variables[i]] !== first) return false;
   return true;
