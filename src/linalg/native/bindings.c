@@ -220,7 +220,7 @@ static double call_factor_panels(Caller caller, const Argument *a) {
   Factor factor = {a[0].size,   a[1].size,   a[2].array,  a[3].array,  a[4].array,  a[5].array,  a[6].array,
                    a[7].array,  a[8].array,  a[9].array,  a[10].size,  a[11].array, a[12].array, a[13].array,
                    a[14].array, a[15].array, a[16].array, a[17].array, a[18].array};
-  return factor_panels(&factor, a[19].size);
+  return WIDEST(caller.context, factor_panels)(&factor, a[19].size);
 }
 
 static double call_solve_factored(Caller caller, const Argument *a) {

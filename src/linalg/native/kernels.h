@@ -235,7 +235,8 @@ typedef struct {
   int32_t *waiting, *next_waiting, *next_row, *row_address, *replaced;
 } Factor;
 
-Size factor_panels(const Factor *factor, Size panel);
+Size factor_panels_avx2(const Factor *factor, Size panel);
+Size factor_panels_avx512(const Factor *factor, Size panel);
 void solve_factored(const Factor *factor, double *permuted, double *b);
 
 // rough.c: `stride` is a multiple of 16, and rows are stored up to a multiple of 4.

@@ -1,7 +1,7 @@
 // Supernodal L·D·Lᵀ. Narrow columns update the rest at once; every other panel gathers its updates when its turn comes.
 #include <float.h>
 
-#include "simd.h"
+#include "wide.h"
 
 #define NONE (-1)
 #define LOST_PIVOT (4 * DBL_EPSILON)
@@ -45,46 +45,47 @@ INLINE void update_by_entries(Size depth, const Factor *f, Source s, Size first)
   }
 }
 
-// Subtracts from `quads` groups of four columns, which begin at `starts`, in every row from `top` on.
-INLINE void subtract_tiles(int quads, const Factor *f, const Source *s, Size top, const Size *starts,
+// Subtracts from `count` groups of LANES columns, which begin at `starts`, in every row from `top` on.
+INLINE void subtract_tiles(int count, const Factor *f, const Source *s, Size top, const Size *starts,
                            const double *scaled) {
   for (Size i = top; i < s->height; i += 4) {
     const double *a[4];
-    Quad sums[4][3] = {0};
+    Wide sums[4][3] = {0};
     for (int r = 0; r < 4; r++) a[r] = s->values + smaller(i + r, s->height - 1) * s->stride;
     for (Size k = 0; k < s->depth; k++) {
       for (int r = 0; r < 4; r++) {
-        for (int q = 0; q < quads; q++)
-          sums[r][q] = mul_add(splat(a[r][k]), load(scaled + k * MAX_SUPERNODE + 4 * q), sums[r][q]);
+        for (int g = 0; g < count; g++)
+          sums[r][g] = wide_mul_add(wide_splat(a[r][k]), wide_load(scaled + k * MAX_SUPERNODE + LANES * g), sums[r][g]);
       }
     }
 #pragma GCC unroll 4
     for (int r = 0; r < 4; r++) {
       if (i + r >= s->height) break;
       double *c = f->values + f->row_address[s->rows[i + r]];
-      for (int q = 0; q < quads; q++) store(c + starts[q], load(c + starts[q]) - sums[r][q]);
+      for (int g = 0; g < count; g++) wide_store_first(c + starts[g], LANES, wide_load(c + starts[g]) - sums[r][g]);
     }
   }
 }
 
-// Covers the updated columns by groups of four. A group's other lanes subtract zero, even past a row's end.
+// Covers the updated columns by groups of LANES. A group's other lanes subtract zero, even past a row's end.
 static void update_by_tiles(const Factor *f, const Source *s, Size first) {
-  _Alignas(32) double scaled[MAX_SUPERNODE * MAX_SUPERNODE];
-  Size starts[MAX_SUPERNODE / 4], tops[MAX_SUPERNODE / 4], quads = 0;
+  _Alignas(64) double scaled[MAX_SUPERNODE * MAX_SUPERNODE];
+  Size starts[MAX_SUPERNODE / LANES], tops[MAX_SUPERNODE / LANES], groups = 0;
   for (Size p = 0; p < s->count; p++) {
     Size column = s->rows[p] - first;
-    if (quads == 0 || column >= starts[quads - 1] + 4) {
-      for (Size k = 0; k < s->depth; k++) store(scaled + k * MAX_SUPERNODE + 4 * quads, splat(0));
-      tops[quads] = p + 1;
-      starts[quads++] = column;
+    if (groups == 0 || column >= starts[groups - 1] + LANES) {
+      for (Size k = 0; k < s->depth; k++)
+        wide_store_first(scaled + k * MAX_SUPERNODE + LANES * groups, LANES, wide_splat(0));
+      tops[groups] = p + 1;
+      starts[groups++] = column;
     }
-    double *out = scaled + 4 * (quads - 1) + column - starts[quads - 1];
+    double *out = scaled + LANES * (groups - 1) + column - starts[groups - 1];
     scale_row(f, s->values + p * s->stride, s->pivots, s->depth, s->rows[p], out, MAX_SUPERNODE);
   }
-  for (Size q = 0; q < quads; q += 3) {
-    if (quads - q >= 3) subtract_tiles(3, f, s, tops[q], starts + q, scaled + 4 * q);
-    else if (quads - q == 2) subtract_tiles(2, f, s, tops[q], starts + q, scaled + 4 * q);
-    else subtract_tiles(1, f, s, tops[q], starts + q, scaled + 4 * q);
+  for (Size g = 0; g < groups; g += 3) {
+    if (groups - g >= 3) subtract_tiles(3, f, s, tops[g], starts + g, scaled + LANES * g);
+    else if (groups - g == 2) subtract_tiles(2, f, s, tops[g], starts + g, scaled + LANES * g);
+    else subtract_tiles(1, f, s, tops[g], starts + g, scaled + LANES * g);
   }
 }
 
@@ -174,7 +175,7 @@ INLINE void eliminate_narrow(Size height, const Factor *f, Size k) {
   }
 }
 
-Size factor_panels(const Factor *factor, Size panel) {
+Size WIDE(factor_panels)(const Factor *factor, Size panel) {
   const Factor copy = *factor, *f = &copy;
   Size work = 0;
   for (; panel < f->narrow_count && work < WORK_BETWEEN_CHECKS; panel++) {
