@@ -5,6 +5,12 @@ const NONE = -1;
 const WORK_BETWEEN_CHECKS = 1 << 20;
 
 /**
+ * What the next pivot has least of: neighbours, or new entries for each node that it stands for, where the
+ * newest element's are there already (Rothberg and Eisenstat, 1998). Neither is better on every graph.
+ */
+export type Rule = 'degree' | 'fill';
+
+/**
  * Approximate minimum degree (Amestoy, Davis and Duff, 1996). An eliminated node becomes an element, which
  * stands for the clique of its variables, and variables with the same neighbours are merged.
  */
@@ -23,7 +29,9 @@ export class MinimumDegree {
   private readonly metBy: Int32Array;
   /** An element's weight outside the pivot's element, or a variable's hash bucket. */
   private readonly outside: Int32Array;
-  /** Doubly linked lists by degree. While a variable is out of them, `next` chains its hash bucket. */
+  /** The degree, or the root of twice the fill. */
+  private readonly score: Int32Array;
+  /** Doubly linked lists by score. While a variable is out of them, `next` chains its hash bucket. */
   private readonly head: Int32Array;
   private readonly next: Int32Array;
   private readonly previous: Int32Array;
@@ -35,10 +43,16 @@ export class MinimumDegree {
   private ordered = 0;
   private lowest = 0;
   private mark = 0;
-  private work = 0;
+  private checkedAt = 0;
+  /** Of a numeric factorisation in this order, and of the search for it. */
+  multiplications = 0;
+  effort = 0;
 
-  constructor({ size, start, neighbours }: Graph) {
-    const storage = new Int32Array(14 * size);
+  constructor(
+    { size, start, neighbours }: Graph,
+    private readonly rule: Rule,
+  ) {
+    const storage = new Int32Array(15 * size);
     let taken = 0;
     const take = (): Int32Array => storage.subarray(taken, (taken += size));
     this.used = start[size];
@@ -58,11 +72,12 @@ export class MinimumDegree {
     this.marks = take();
     this.merged = take();
     this.order = take();
+    this.score = take();
     for (let i = 0; i < size; i++) {
       this.start[i] = start[i];
       this.length[i] = this.degree[i] = start[i + 1] - start[i];
       this.merged[i] = i;
-      this.enlist(i);
+      this.enlist(i, this.degree[i]);
     }
   }
 
@@ -82,22 +97,23 @@ export class MinimumDegree {
       this.relist(pivot);
       const width = this.ordered - before;
       entries += width * (width / 2 + this.degree[pivot]);
+      this.multiplications += ((this.degree[pivot] + width) ** 3 - this.degree[pivot] ** 3) / 6;
       if (entries + this.degree[pivot] ** 2 / 2 > maxEntries) return null;
-      if (this.work > WORK_BETWEEN_CHECKS) {
-        this.work = 0;
+      if (this.effort > this.checkedAt + WORK_BETWEEN_CHECKS) {
+        this.checkedAt = this.effort;
         checkInterrupt();
       }
     }
     return this.order;
   }
 
-  private enlist(i: number): void {
-    const degree = this.degree[i];
-    const first = (this.next[i] = this.head[degree]);
+  private enlist(i: number, score: number): void {
+    const first = (this.next[i] = this.head[score]);
     if (first !== NONE) this.previous[first] = i;
     this.previous[i] = NONE;
-    this.head[degree] = i;
-    if (degree < this.lowest) this.lowest = degree;
+    this.head[score] = i;
+    this.score[i] = score;
+    if (score < this.lowest) this.lowest = score;
   }
 
   private delist(i: number): void {
@@ -105,7 +121,7 @@ export class MinimumDegree {
     const before = this.previous[i];
     if (after !== NONE) this.previous[after] = before;
     if (before !== NONE) this.next[before] = after;
-    else this.head[this.degree[i]] = after;
+    else this.head[this.score[i]] = after;
   }
 
   private emit(variable: number): void {
@@ -197,7 +213,7 @@ export class MinimumDegree {
         external += weight[j];
         hash = (hash + (pool[kept++] = j)) | 0;
       }
-      this.work += length[i];
+      this.effort += length[i];
       if (external === 0) {
         length[i] = 0;
         this.emit(i);
@@ -257,7 +273,12 @@ export class MinimumDegree {
     for (let p = start[pivot]; p < kept; p++) {
       const i = pool[p];
       degree[i] = Math.min(degree[i] + total, remaining) - weight[i];
-      this.enlist(i);
+      if (this.rule === 'degree') this.enlist(i, degree[i]);
+      else
+        this.enlist(
+          i,
+          Math.round(Math.sqrt(Math.max(0, degree[i] ** 2 - (total - weight[i]) ** 2) / weight[i])),
+        );
     }
     degree[pivot] = total;
     this.length[pivot] = kept - start[pivot];

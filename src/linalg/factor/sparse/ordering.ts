@@ -3,6 +3,8 @@ import type { Graph } from './graph.js';
 import { MinimumDegree } from './minimum-degree.js';
 
 const [CORE, EARLY, LATE] = [0, 1, 2];
+/** From this many multiplications for each step of the search, a second search is likely to repay itself. */
+const SECOND_TRY = 200;
 
 /**
  * An elimination order with little fill, or null if the factor would exceed `maxEntries`. Minimum degree is
@@ -11,16 +13,25 @@ const [CORE, EARLY, LATE] = [0, 1, 2];
  */
 export function fillReducingOrder(graph: Graph, maxEntries: number): Int32Array | null {
   const stage = stagesOf(graph);
-  if (stage.every((value) => value === CORE)) return new MinimumDegree(graph).run(maxEntries);
+  if (stage.every((value) => value === CORE)) return greedyOrder(graph, maxEntries);
   const [core, early, late] = [CORE, EARLY, LATE].map((wanted) => nodesAt(stage, wanted));
   const reduced = coreGraph(graph, stage, core, maxEntries / 2);
-  const coreOrder = reduced && new MinimumDegree(reduced).run(maxEntries);
+  const coreOrder = reduced && greedyOrder(reduced, maxEntries);
   if (!coreOrder) return null;
   const order = new Int32Array(graph.size);
   order.set(early);
   for (let k = 0; k < core.length; k++) order[early.length + k] = core[coreOrder[k]];
   order.set(late, early.length + core.length);
   return order;
+}
+
+function greedyOrder(graph: Graph, maxEntries: number): Int32Array | null {
+  const first = new MinimumDegree(graph, 'degree');
+  const order = first.run(maxEntries);
+  if (!order || first.multiplications < SECOND_TRY * first.effort) return order;
+  const second = new MinimumDegree(graph, 'fill');
+  const other = second.run(maxEntries);
+  return other && second.multiplications < first.multiplications ? other : order;
 }
 
 function stagesOf({ size, start, neighbours }: Graph): Uint8Array {
