@@ -10,7 +10,7 @@ import { polishableForm } from '../polish/index.js';
 import type { Iterate, Minimum } from '../types.js';
 import { nearestMinimiser } from './index.js';
 import { polishedNearest } from './polished.js';
-import { findsNearer } from './refute.js';
+import { findsNearer } from './pull.js';
 import type { Nearest, NearestRequest } from './request.js';
 import { describesSolutions } from './solution-set.js';
 

@@ -1,6 +1,6 @@
 // The nearest minimiser of a small model. Both phases are solved to rounding, so curved faces are all but exact.
 import type { Vec } from '../../../linalg/types.js';
-import { distance, norm } from '../../../linalg/vector.js';
+import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { assess } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { isMinimiserToo } from '../judge/as-low.js';
@@ -10,12 +10,14 @@ import type { Minimum } from '../types.js';
 import { polish, type Polished } from '../polish/rounds.js';
 import { scaledAt, type Scaled } from '../polish/scaled.js';
 import { imageSizes, rowSizes, variableUnits } from '../polish/units.js';
+import { pulledFrom } from './pull.js';
 import { halfSquaredDistance, type Nearest, type NearestRequest } from './request.js';
 import { inUnits, THRESHOLDS } from './significance.js';
 import { admit, solutionSet } from './solution-set.js';
 import { deepestPoint } from './touch.js';
 
-const MAX_PASSES = 6;
+const MAX_PASSES = 8;
+const PULLS = [1e-2, 1e-2];
 const MAX_REDUCTIONS = 3;
 /** A set that is no deeper than this, in units, is taken to have no interior. */
 const NO_DEPTH = 1e-14;
@@ -31,22 +33,32 @@ const VANISHED = 1e-10;
 
 /** Each pass starts from the last one's projection, until that is shown to be the nearest minimiser. */
 export function polishedNearest(form: Form, minimum: Minimum, request: NearestRequest): Nearest | null {
-  let [from, level] = [minimum.x, 0];
-  for (let count = 0; count < MAX_PASSES && level < THRESHOLDS.length; count++) {
-    const pass = new Pass(form, from, request);
+  const starts = startsFrom(minimum, request);
+  let [from, level, isProjection]: [Vec | undefined, number, boolean] = [starts.next().value, 0, false];
+  for (let count = 0; from && count < MAX_PASSES && level < THRESHOLDS.length; count++) {
+    const pass: Pass = new Pass(form, from, request);
     if (!(pass.first.residual <= LEADS)) {
-      if (from === request.anchor) break;
-      from = request.anchor;
+      [from, isProjection] = [starts.next().value, false];
       continue;
     }
     const projection = pass.project(THRESHOLDS[level]);
-    from = form.leave(projection.x);
-    if (!pass.settles(projection)) continue;
-    const found = pass.confirm(projection.x, minimum);
+    const found = pass.settles(projection, isProjection) ? pass.confirm(projection.x, minimum) : undefined;
     if (found) return { ...found, isDelicate: level > 0, isRough: false };
-    level++;
+    if (found === null) level++;
+    [from, isProjection] = [form.leave(projection.x), true];
   }
   return null;
+}
+
+/** The first minimiser may be so far out that the data's own sizes are lost on it. A pull brings it in. */
+function* startsFrom(minimum: Minimum, request: NearestRequest): Generator<Vec, undefined> {
+  let { x } = minimum;
+  yield x;
+  for (const pull of PULLS) {
+    const found = pulledFrom(x, minimum, request, pull);
+    if (found) yield (x = minimum.form.leave(found.u));
+  }
+  yield request.anchor;
 }
 
 class Pass {
@@ -56,7 +68,7 @@ class Pass {
 
   constructor(
     private readonly form: Form,
-    from: Vec,
+    private readonly from: Vec,
     private readonly request: NearestRequest,
   ) {
     const { anchor, metric, observer } = request;
@@ -122,22 +134,27 @@ class Pass {
   }
 
   /** Whether the set and the projection onto it are accurate enough. */
-  settles(projection: Polished): boolean {
+  settles(projection: Polished, isFromProjection: boolean): boolean {
     const { x: u } = projection;
     const { form, first, scaled } = this;
+    if (this.isAnchor(u)) return true;
     const size = this.sizeAt(form.leave(u));
     const after = variableUnits(scaled.model, u, this.fallback);
     const isFar =
       norm(form.leave(first.x), this.request.metric) > FAR.point * size ||
       after.some((unit, j) => Math.max(unit / scaled.units[j], scaled.units[j] / unit) > FAR.units);
     if (isFar && !this.isClose(u, first.x, 1 / 100)) return false;
-    return first.residual <= DESCRIBES && this.hasConverged(projection);
+    if (!(first.residual <= DESCRIBES && this.hasConverged(projection))) return false;
+    // Where f is flat the error in x is the root of the residual, so a larger one takes two passes that agree.
+    const isExact = Math.max(first.residual, projection.residual / 1e4) <= (this.request.tolerance / 10) ** 2;
+    return isExact || (isFromProjection && this.isClose(u, form.enter(this.from), 1 / 4));
   }
 
   /** Has the judge examine u with the first phase's multipliers, or else beside the minimum that it has accepted. */
   confirm(u: Vec, minimum: Minimum): Pick<Nearest, 'x' | 'minimum' | 'lowerBound'> | null {
     const { form, first, scaled, request } = this;
     const { posed, anchor, metric, tolerance, observer } = request;
+    if (this.isAnchor(u)) u = form.enter(anchor);
     const lowerBound = distance(form.leave(u), anchor, metric);
     // Where all of a constraint's terms vanish, only exact zeros meet it.
     const cleaned = u.map((value, j) => (Math.abs(value) <= VANISHED * scaled.units[j] ? 0 : value));
@@ -154,6 +171,13 @@ class Pass {
       if (isMinimiserToo(posed, minimum, minimum.form.enter(x), tolerance)) return { x, lowerBound };
     }
     return this.isClose(u, form.enter(minimum.x), 1 / 4) ? { x: minimum.x, lowerBound } : null;
+  }
+
+  /** An anchor of 0 that is a minimiser itself leaves no size to measure errors by. */
+  private isAnchor(u: Vec): boolean {
+    const { anchor } = this.request;
+    const own = (v: Vec) => this.form.enter(this.form.leave(v));
+    return maxAbs(anchor) === 0 && this.unitsApart(own(u), this.form.enter(anchor)) <= VANISHED;
   }
 
   /** What the tolerance is a share of. */

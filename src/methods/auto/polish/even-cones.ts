@@ -4,6 +4,7 @@ import { fromTriplets } from '../../../catalog/sparse.js';
 import type { Cone } from '../../../catalog/types.js';
 import { matrixFrom, product } from '../../../linalg/matrix.js';
 import type { Matrix, Vec } from '../../../linalg/types.js';
+import { maxAbs } from '../../../linalg/vector.js';
 import { vector } from '../../../linalg/workspace.js';
 import type { Image, Model } from '../../model/model.js';
 import { groupsOfImage, rowSizes } from './units.js';
@@ -57,13 +58,18 @@ function mapsOf(image: Image, units: Vec): Matrix[] {
     return entries.every(([i, j, value]) => value === +(i === j)) ? [] : [matrixOf(A.rows, entries)];
   }
   // ‖(u − v, w)‖ <= u + v hides the sizes of u and v, so those are worked out first, before anything rounds.
-  const pairs = starts.flatMap((from, g) => (groups[g] > 1 ? [[from, axisOf(sizes, from, groups[g])]] : []));
+  const pairs = starts.flatMap((from, g) =>
+    groups[g] > 1 ? [[from, axisOf(sizes, from, groups[g]), groups[g]]] : [],
+  );
   const apart = matrixOf(
     A.rows,
     pairs.flatMap(([i, j]) => sumAndDifference(i, j, 1, 1)),
   );
   const hidden = sizesOf(mapped(image, apart));
-  const factors = pairs.map(([i, j]) => factorOf(Math.sqrt(hidden[j] / hidden[i])));
+  const factors = pairs.map(([i, j, length]) => {
+    const tail = hidden.subarray(i, i + length).filter((_, k) => k !== 0 && k !== j - i);
+    return boostOf(hidden[i], hidden[j], maxAbs(tail));
+  });
   if (factors.every((factor) => factor === 1)) return [];
   const together = pairs.flatMap(([i, j], p) => sumAndDifference(i, j, factors[p] / 2, 0.5 / factors[p]));
   return [apart, matrixOf(A.rows, together)];
@@ -101,13 +107,21 @@ function evening(cone: Cone, group: number, sizes: Vec): Entries {
     const factor = factorOf(sizes[1] / sizes[2]);
     return [...diagonal([1, 1, factor]), [0, 1, Math.log(factor)]];
   }
+  const [u, v, w] = sizes;
   if (cone.kind === 'power') {
-    const factor = factorOf(sizes[1] / sizes[0]);
-    return diagonal([factor, 1, factor ** cone.alpha[group]]);
+    const alpha = cone.alpha[group];
+    const factor = factorOf(
+      u === 0 ? (v / w) ** (1 / alpha) : v === 0 ? (w / u) ** (1 / (1 - alpha)) : v / u,
+    );
+    return diagonal([factor, 1, factor ** alpha]);
   }
-  const factor = factorOf(Math.sqrt(sizes[1] / sizes[0]));
+  const factor = boostOf(u, v, maxAbs(sizes.subarray(2)));
   return diagonal([factor, 1 / factor]);
 }
+
+/** For u·v >= w²: the factor of u, and divisor of v. Beside an entry that is always 0, the other is made like w. */
+const boostOf = (u: number, v: number, w: number) =>
+  factorOf(u === 0 ? v / w : v === 0 ? w / u : Math.sqrt(v / u));
 
 function matrixOf(size: number, entries: Entries): Matrix {
   const changed = new Set(entries.map(([i]) => i));

@@ -8,6 +8,7 @@ import { Lagrangian } from './lagrangian.js';
 
 /** Multiples of the objective's unit over the square of a row's. */
 const PENALTY = { near: 1e4, far: 1e2, most: 1e8, last: 1 };
+const COOLING = 30;
 const MAX_ROUNDS = 30;
 const MAX_STEPS = 40;
 const SOLVED = 1e-14;
@@ -58,18 +59,29 @@ export function polish({ model, start, isNear, units, counts, onRound }: PolishT
     lagrangian.updateMultipliers();
     if (penalty === PENALTY.most && !(miss < before / 2) && ++failed.slow === PATIENCE.slow) break;
     earlier.set(lagrangian.x);
-    if (miss <= SOLVED) break;
+    if (miss <= SOLVED || (miss <= NOISY && !(miss < before / 2))) break;
     if (!(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
     before = miss;
   }
-  let residual;
-  do {
-    lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / 100);
-    minimise(lagrangian);
-    residual = Math.max(lagrangian.miss, lagrangian.slope);
-    lagrangian.updateMultipliers();
-  } while (lagrangian.penalty > PENALTY.last);
-  return { ...lagrangian.solution(), residual, earlier, objectiveUnit: lagrangian.objectiveUnit };
+  return { ...cleaned(lagrangian), earlier, objectiveUnit: lagrangian.objectiveUnit };
+}
+
+/** The best point met as the penalty falls. It stays at each value for as long as that halves the residual. */
+function cleaned(lagrangian: Lagrangian): Pick<Polished, 'x' | 'duals' | 'residual'> {
+  let best = { ...lagrangian.solution(), residual: Infinity };
+  while (lagrangian.penalty > PENALTY.last) {
+    lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / COOLING);
+    for (let before = Infinity; ;) {
+      const isFinished = minimise(lagrangian);
+      const { miss, slope } = lagrangian;
+      const residual = Math.max(miss, slope);
+      if (residual < best.residual) best = { ...lagrangian.solution(), residual };
+      lagrangian.updateMultipliers();
+      if (!(isFinished && miss > Math.max(slope, ROUNDING) && miss < before / 2)) break;
+      before = miss;
+    }
+  }
+  return best;
 }
 
 /** Goes as far as the miss calls for, or rounding allows. False if that takes too many steps. */
@@ -79,7 +91,7 @@ function minimise(lagrangian: Lagrangian): boolean {
   for (let least = Infinity, idle = 0; steps < MAX_STEPS; steps++) {
     checkInterrupt();
     const { slope, miss, penalty } = lagrangian;
-    if (slope <= Math.max(miss / 10, ROUNDING * penalty)) break;
+    if (slope <= Math.max(miss / 10, 2 * Number.EPSILON * penalty)) break;
     if (slope < NOISY * penalty) idle = slope < least / 2 ? 0 : idle + 1;
     least = Math.min(least, slope);
     if (idle === IDLE_STEPS || !(lagrangian.step() > Number.EPSILON)) break;

@@ -5,7 +5,9 @@ import type { Image, Model } from '../../model/model.js';
 import { groupsOf } from '../../model/groups.js';
 
 const VANISHED = 1e-9;
-const SWEEPS = 60;
+const SWEEPS = 40;
+/** A term that is e to this power below its link's level counts half. */
+const TINY = 5;
 /** A loss's slopes are measured this share of a unit away. */
 const PROBE = 0.1;
 
@@ -13,23 +15,50 @@ const PROBE = 0.1;
 interface Link {
   columns: number[];
   logs: number[];
+  /** The logarithm of their common size, as last worked out. */
+  level: number;
 }
 
 /**
  * Units that make the terms of each row, and of each cone, alike in their logarithms (Curtis and Reid),
- * and are no less than |x|. A variable that vanishes thus takes its unit from those beside it.
+ * and are no less than |x|. A variable that vanishes thus takes its unit from those beside it, or else from
+ * `fallback`, a size for each variable that is not added by the form.
  */
 export function variableUnits(model: Model, x: Vec, fallback: Vec): Vec {
   const links = linksOf(model);
   const floor = x.map((value) => Math.log(Math.abs(value)));
-  const [logs, sums, counts] = [copyOf(floor), vector(x.length), vector(x.length)];
+  for (const j of logarithmsOf(model)) floor[j] = -Infinity;
+  const [logs, sums, weights] = [copyOf(floor), vector(x.length), vector(x.length)];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    for (const link of links) addWishes(link, logs, sums, counts);
-    logs.forEach((_, j) => counts[j] > 0 && (logs[j] = Math.max(floor[j], sums[j] / counts[j])));
+    for (const link of links) addWishes(link, logs, sums, weights);
+    logs.forEach((_, j) => weights[j] > 0 && (logs[j] = Math.max(floor[j], sums[j] / weights[j])));
     sums.fill(0);
-    counts.fill(0);
+    weights.fill(0);
   }
   return raised(logs.map(Math.exp), links, fallback);
+}
+
+/** Each variable is asked for the unit that gives its term the link's level. A tiny term may be noise, and counts less. */
+function addWishes(link: Link, logs: Vec, sums: Vec, weights: Vec): void {
+  const { columns, logs: entries, level: before } = link;
+  const sizeOf = (p: number) => entries[p] + (columns[p] < 0 ? 0 : logs[columns[p]]);
+  const weightOf = (size: number) =>
+    size < before && size > -Infinity ? 1 / (1 + ((before - size) / TINY) ** 4) : 1;
+  let [total, weight] = [0, 0];
+  for (let p = 0; p < columns.length; p++) {
+    const size = sizeOf(p);
+    if (size === -Infinity) continue;
+    total += weightOf(size) * size;
+    weight += weightOf(size);
+  }
+  if (weight === 0) return;
+  link.level = total / weight;
+  for (let p = 0; p < columns.length; p++) {
+    if (columns[p] < 0) continue;
+    const own = weightOf(sizeOf(p));
+    sums[columns[p]] += own * (link.level - entries[p]);
+    weights[columns[p]] += own;
+  }
 }
 
 /** Linked variables that all vanish beside `fallback`, and meet no constant, have no size of their own. */
@@ -53,20 +82,6 @@ function raised(units: Vec, links: Link[], fallback: Vec): Vec {
   });
 }
 
-/** Each variable is asked for the unit that gives its term the mean size of the others. */
-function addWishes({ columns, logs: entries }: Link, logs: Vec, sums: Vec, counts: Vec): void {
-  let [total, known] = [0, 0];
-  for (let p = 0; p < columns.length; p++) {
-    const size = entries[p] + (columns[p] < 0 ? 0 : logs[columns[p]]);
-    if (size > -Infinity) [total, known] = [total + size, known + 1];
-  }
-  for (let p = 0; known > 0 && p < columns.length; p++) {
-    if (columns[p] < 0) continue;
-    sums[columns[p]] += total / known - entries[p];
-    counts[columns[p]]++;
-  }
-}
-
 function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Link[] {
   const links: Link[] = [];
   const add = (link: Link, column: number, value: number) => {
@@ -74,7 +89,7 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
     link.columns.push(column);
     link.logs.push(Math.log(Math.abs(value)));
   };
-  const begin = () => links[links.push({ columns: [], logs: [] }) - 1];
+  const begin = () => links[links.push({ columns: [], logs: [], level: -Infinity }) - 1];
   const addRows = (A: Matrix, constants?: Vec, groups = groupsOfOne(A.rows)) => {
     const { indptr, indices, values } = A.toSparse();
     for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
@@ -86,7 +101,16 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
   for (const { A, loss } of losses) addRows(A, undefined, loss.rowwise ? undefined : [A.rows]);
   for (const { A } of rows) addRows(A);
   for (const { Q } of quadratics) addRows(Q);
-  for (const image of images) addRows(image.A, constantsOf(image), linkedRows(image));
+  for (const image of images) {
+    const exponents = exponentsOf(image);
+    const constants = (image.body.conic?.apex ?? image.body.ball?.center)?.map((b, i) =>
+      exponents.has(i) ? 0 : b,
+    );
+    const groups = Array.from(groupsOfImage(image)).flatMap((length, g) =>
+      exponents.has(3 * g) ? [2, 1] : [length],
+    );
+    addRows(image.A, constants, groups);
+  }
   const slopes = begin();
   linear?.forEach((c, j) => add(slopes, j, c));
   kinks?.above.forEach((slope, j) => add(slopes, j, slope));
@@ -96,15 +120,25 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
 const groupsOfOne = (length: number): ArrayLike<number> => new Int32Array(length).fill(1);
 export const groupsOfImage = ({ A, body }: Image) => groupsOf(body.conic?.cone, A.rows);
 
-/** In exp(r) <= t, t may have any size. */
-function linkedRows(image: Image): ArrayLike<number> {
-  const groups = groupsOfImage(image);
-  if (image.body.conic?.cone.kind !== 'exponential') return groups;
-  const { indptr } = image.A.toSparse();
-  return Array.from(groups).flatMap((_, g) => (indptr[3 * g + 1] === indptr[3 * g + 2] ? [2, 1] : [3]));
+/** The first rows of the cones exp(r) <= t. There t may have any size, and r any origin. */
+function exponentsOf({ A, body }: Image): Set<number> {
+  if (body.conic?.cone.kind !== 'exponential') return new Set();
+  const squares = vector(A.rows);
+  A.rowSquares(null, squares);
+  return new Set([...squares.keys()].filter((i) => i % 3 === 0 && squares[i + 1] === 0));
 }
 
-const constantsOf = ({ body }: Image) => body.conic?.apex ?? body.ball?.center;
+/** The added variables in such rows, whose values say nothing of their units. */
+function logarithmsOf({ images, firstAdded = Infinity }: Model): number[] {
+  return images.flatMap((image) => {
+    const exponents = [...exponentsOf(image)];
+    if (exponents.length === 0) return [];
+    const { indptr, indices, values } = image.A.toSparse();
+    const columnsOf = (i: number) =>
+      [...indices.subarray(indptr[i], indptr[i + 1])].filter((_, k) => values[indptr[i] + k] !== 0);
+    return exponents.flatMap(columnsOf).filter((j) => j >= firstAdded);
+  });
+}
 
 /** The length of each row's terms. */
 export function rowSizes(A: Matrix, units: Vec): Vec {

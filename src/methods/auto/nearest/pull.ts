@@ -1,3 +1,5 @@
+// Solves with a slight pull towards the anchor, which need no faces.
+import type { Vec } from '../../../linalg/types.js';
 import { distance, norm } from '../../../linalg/vector.js';
 import { withWorkspace } from '../../../linalg/workspace.js';
 import { Accuracy } from '../../model/accuracy.js';
@@ -28,39 +30,46 @@ export function findsNearer(nearest: Nearest, minimum: Minimum, request: Nearest
 /** Null if the solve finds no minimiser. */
 function pullsNearer(
   { x }: Nearest,
-  { at, form }: Minimum,
+  minimum: Minimum,
   request: NearestRequest,
   pull: number,
 ): boolean | null {
-  const { anchor, metric, tolerance } = request;
-  const { counts } = request.observer;
-  const { model } = form;
+  const { anchor, metric, observer } = request;
+  const { at, form } = minimum;
   const length = distance(x, anchor, metric);
   return withWorkspace(() => {
-    const u = form.enter(x);
-    const { scale } = new Accuracy(model, TOLERANCE);
-    const reach = (j: number) =>
-      Math.abs(u[j]) + (j < x.length && !form.basis ? Math.abs(x[j] - anchor[j]) : 0);
-    const size = gradientSizeOf(at).reduce(
-      (sum, slope, j) => sum + slope * reach(j),
-      Number.isFinite(scale) ? scale : 0,
-    );
-    const epsilon = (pull * size) / length ** 2;
-    const pulled = {
-      ...model,
-      losses: [...model.losses, { ...halfSquaredDistance(form, request), weight: epsilon }],
-    };
-    const found = minimise(pulled, {
-      start: u,
-      tolerance,
-      wanted: TOLERANCE,
-      isHasty: true,
-      observer: silentObserver(counts),
-    });
-    if (found.outcome !== 'optimal') return null;
-    const nearer = distance(form.leave(found.x), anchor, metric);
-    const paid = assess(model, found.x, null, counts).objective - at.objective;
-    const gained = (epsilon * (length ** 2 - nearer ** 2)) / 2;
+    const found = pulledFrom(x, minimum, request, pull);
+    if (!found) return null;
+    const nearer = distance(form.leave(found.u), anchor, metric);
+    const paid = assess(form.model, found.u, null, observer.counts).objective - at.objective;
+    const gained = (found.epsilon * (length ** 2 - nearer ** 2)) / 2;
     return length - nearer > LEAST_GAIN * Math.max(length, norm(x, metric)) && paid < MOST_PAID * gained;
   });
+}
+
+/** Minimises f + ½ε‖u − anchor‖² on the minimum's form, where ε·‖x − anchor‖² is `pull` times the size of f. */
+export function pulledFrom(
+  x: Vec,
+  { at, form }: Minimum,
+  request: NearestRequest,
+  pull: number,
+): { u: Vec; epsilon: number } | null {
+  const { anchor, metric, tolerance, observer } = request;
+  const { model } = form;
+  const u = form.enter(x);
+  const { scale } = new Accuracy(model, TOLERANCE);
+  const reach = (j: number) =>
+    Math.abs(u[j]) + (j < x.length && !form.basis ? Math.abs(x[j] - anchor[j]) : 0);
+  const size = gradientSizeOf(at).reduce(
+    (sum, slope, j) => sum + slope * reach(j),
+    Number.isFinite(scale) ? scale : 0,
+  );
+  const epsilon = (pull * size) / distance(x, anchor, metric) ** 2;
+  if (!(epsilon > 0 && epsilon < Infinity)) return null;
+  const losses = [...model.losses, { ...halfSquaredDistance(form, request), weight: epsilon }];
+  const found = minimise(
+    { ...model, losses },
+    { start: u, tolerance, wanted: TOLERANCE, isHasty: true, observer: silentObserver(observer.counts) },
+  );
+  return found.outcome === 'optimal' ? { u: found.x, epsilon } : null;
 }
