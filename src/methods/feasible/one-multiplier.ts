@@ -35,12 +35,14 @@ export function withRow(
   let from = u;
   let side = 1;
   const excess = (): number => (side > 0 ? dot(a, u) - upper : lower - dot(a, u)) / length;
-  const search = new MultiplierSearch((t) => {
+  const excessAt = (t: number): number => {
     combine(1, from, (-side * t) / length, normal, u);
     project(u, u);
     return excess();
-  });
-  const solve = (point: Vec, limit: number): boolean => {
+  };
+  const search = new MultiplierSearch(excessAt);
+  /** With `needsPoint` false, it only tells whether there is a root. */
+  const solve = (point: Vec, limit: number, needsPoint = true): boolean => {
     from = point;
     project(point, u);
     side = dot(a, u) > upper ? 1 : -1;
@@ -52,9 +54,10 @@ export function withRow(
     const stated = Math.abs(side > 0 ? upper : lower) / length;
     // The first projection may be far larger than the last, so the limit itself bounds the tolerance.
     if (stated > 0) tolerance = Math.min(Math.max(tolerance, ROUNDING * stated), 16 * ROUNDING * stated);
+    if (!needsPoint && excessAt(limit * size) < 0) return true;
     return search.find(search.estimate(first), tolerance, limit * size, first) !== null;
   };
-  if (!solve(vector(a.length), CROSSING_LIMIT)) return null;
+  if (!solve(vector(a.length), CROSSING_LIMIT, false)) return null;
   return polished((point) => solve(point, SEARCH_LIMIT), u);
 }
 
