@@ -1,6 +1,7 @@
 import { builtInRegistry, type Registry } from './catalog/registry.js';
 import { solveAsModel } from './formulas/result.js';
 import { Interrupted, withInterrupt } from './linalg/interrupt.js';
+import { withRecall } from './linalg/recall.js';
 import { withSpareCore, withWorkspace } from './linalg/workspace.js';
 import { runAuto } from './methods/auto/answer.js';
 import { noMinimiser } from './methods/auto/certificate.js';
@@ -34,7 +35,9 @@ function solveCatalogProblem(problem: Problem, hooks: SolveHooks, registry: Regi
   const mayUseSpareCore = () => hooks.mayUseSpareCore?.() ?? false;
   return withWorkspace(() =>
     withSpareCore(mayUseSpareCore, () => {
-      const { setting, answer } = attempt(problem, registry, run);
+      const { setting, answer } = withRecall(problem.startMultipliers !== undefined, () =>
+        attempt(problem, registry, run),
+      );
       const measures = measure(setting, run, answer);
       return {
         outcome: answer.outcome,

@@ -1,3 +1,4 @@
+import { Recall } from '../../recall.js';
 import { checkInterrupt } from '../../interrupt.js';
 import type { Pattern } from '../../kernels/sparse-types.js';
 import { MAX_FACTOR_ENTRIES } from '../costs.js';
@@ -25,6 +26,18 @@ export function analyse(
   const entries = parts.reduce((total, { data }) => total + data.indptr[data.rows], 0);
   if (entries > 2 * maxEntries || (entries > LARGE_PATTERN && fillsIn(size, parts))) return null;
   const graph = graphOf(size, parts);
+  const key = [graph.start, graph.neighbours, Int32Array.of(maxEntries)];
+  return patterns.get(key, () => patternOf(graph, maxEntries));
+}
+
+const patterns = new Recall<Pattern | null>((pattern) =>
+  Object.values(pattern ?? {}).reduce(
+    (total: number, part) => total + (ArrayBuffer.isView(part) ? part.byteLength : 0),
+    0,
+  ),
+);
+
+function patternOf(graph: Graph, maxEntries: number): Pattern | null {
   const anyOrder = fillReducingOrder(graph, maxEntries);
   if (!anyOrder) return null;
   const { order, parent } = postordered(anyOrder, eliminationTree(graph, anyOrder));
