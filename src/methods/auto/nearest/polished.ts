@@ -128,9 +128,8 @@ class Pass {
   }
 
   private hasConverged({ x: u, earlier, residual }: Polished): boolean {
-    return (
-      residual <= FACE_ERROR && (this.isClose(u, earlier, 1 / 10) || this.unitsApart(u, earlier) <= VANISHED)
-    );
+    if (!earlier) return residual <= (this.request.tolerance / 10) ** 2;
+    return residual <= FACE_ERROR && this.agree(u, earlier, 1 / 10);
   }
 
   /** Whether the set and the projection onto it are accurate enough. */
@@ -145,9 +144,20 @@ class Pass {
       after.some((unit, j) => Math.max(unit / scaled.units[j], scaled.units[j] / unit) > FAR.units);
     if (isFar && !this.isClose(u, first.x, 1 / 100)) return false;
     if (!(first.residual <= DESCRIBES && this.hasConverged(projection))) return false;
+    if (this.overlooks(projection, size)) return false;
     // Where f is flat the error in x is the root of the residual, so a larger one takes two passes that agree.
     const isExact = Math.max(first.residual, projection.residual / 1e4) <= (this.request.tolerance / 10) ** 2;
-    return isExact || (isFromProjection && this.isClose(u, form.enter(this.from), 1 / 4));
+    return isExact || (isFromProjection && this.agree(u, form.enter(this.from), 1 / 4));
+  }
+
+  /** Whether a variable is still pulled towards the anchor, unseen because its unit is tiny. */
+  private overlooks({ gradient }: Polished, size: number): boolean {
+    const { metric, anchor, tolerance } = this.request;
+    const allowed = tolerance * size;
+    return anchor.some((_, j) => {
+      const root = Math.sqrt(metric?.[j] ?? 1);
+      return root * this.scaled.units[j] < allowed && Math.abs(gradient[j]) > root * allowed;
+    });
   }
 
   /** Has the judge examine u with the first phase's multipliers, or else beside the minimum that it has accepted. */
@@ -158,12 +168,12 @@ class Pass {
     const lowerBound = distance(form.leave(u), anchor, metric);
     // Where all of a constraint's terms vanish, only exact zeros meet it.
     const cleaned = u.map((value, j) => (Math.abs(value) <= VANISHED * scaled.units[j] ? 0 : value));
-    const candidates = this.isClose(u, cleaned, 1 / 100) ? [cleaned, u] : [u];
+    const candidates = this.isClose(u, cleaned, 1 / 100) ? [cleaned, u] : [u, cleaned];
     for (const candidate of candidates) {
       const judge = new Judge(posed, form, { tolerance, observer });
       judge.hear({ kind: 'point', x: candidate, duals: scaled.dualsOf(first.duals) });
       const found = judge.conclude();
-      if (found?.outcome === 'optimal' && this.isClose(u, found.at.point.x, 1 / 10))
+      if (found?.outcome === 'optimal' && this.agree(u, found.at.point.x, 1 / 10))
         return { x: found.x, minimum: found, lowerBound };
     }
     for (const candidate of candidates) {
@@ -190,6 +200,11 @@ class Pass {
     const { metric, tolerance } = this.request;
     const x = this.form.leave(u);
     return distance(x, this.form.leave(other), metric) <= share * tolerance * this.sizeAt(x);
+  }
+
+  /** A centred date column can magnify what is rounding in the form beyond the tolerance in x. */
+  private agree(u: Vec, other: Vec, share: number): boolean {
+    return this.isClose(u, other, share) || this.unitsApart(u, other) <= VANISHED;
   }
 
   private unitsApart(u: Vec, other: Vec): number {

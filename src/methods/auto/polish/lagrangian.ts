@@ -115,12 +115,13 @@ export class Lagrangian {
   }
 
   /** x exactly on the bounds and kinks that hold it, with the multipliers of the rest. */
-  solution(): { x: Vec; duals: Duals } {
+  solution(): { x: Vec; duals: Duals; gradient: Vec } {
     const x = copyOf(this.x);
     for (const block of this.variables) x.forEach((value, j) => (x[j] = block.limitOf(j) ?? value));
     clamp(x, this.model.lower, this.model.upper, x);
     const multipliers = [...this.rows, ...this.bodies].map(({ next }) => copyOf(next));
-    return { x, duals: { multipliers, contacts: this.bodies.map(({ contact }) => copyOf(contact)) } };
+    const contacts = this.bodies.map(({ contact }) => copyOf(contact));
+    return { x, duals: { multipliers, contacts }, gradient: copyOf(this.point.gradient) };
   }
 
   /** The smooth terms' Hessian. */

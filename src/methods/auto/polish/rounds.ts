@@ -21,10 +21,15 @@ const PATIENCE = { unfinished: 8, slow: 2 };
 export interface Polished {
   x: Vec;
   duals: Duals;
+  /** Of the Lagrangian, with the bounds' multipliers. */
+  gradient: Vec;
   /** What is left of the optimality conditions, in units. */
   residual: number;
-  /** x a round before the constraints held as well as they would. Where multipliers exist, it has all but settled. */
-  earlier: Vec;
+  /**
+   * x a round before the constraints held as well as they would; null if they did not get that far.
+   * Where multipliers exist, it has all but settled.
+   */
+  earlier: Vec | null;
   objectiveUnit: number;
 }
 
@@ -47,7 +52,8 @@ export function polish({ model, start, isNear, units, counts, onRound }: PolishT
   const earlier = copyOf(start);
   lagrangian.penalty = PENALTY[isNear ? 'near' : 'far'];
   const failed = { unfinished: 0, slow: 0 };
-  for (let round = 0, before = Infinity; round < MAX_ROUNDS; round++) {
+  let isOver = false;
+  for (let round = 0, before = Infinity; round < MAX_ROUNDS && !isOver; round++) {
     if (!minimise(lagrangian)) {
       // Newton's steps crawl along a curved wall that is too stiff.
       if (++failed.unfinished === PATIENCE.unfinished) break;
@@ -57,19 +63,24 @@ export function polish({ model, start, isNear, units, counts, onRound }: PolishT
     const { miss, penalty } = lagrangian;
     onRound?.(lagrangian.x, miss);
     lagrangian.updateMultipliers();
-    if (penalty === PENALTY.most && !(miss < before / 2) && ++failed.slow === PATIENCE.slow) break;
-    earlier.set(lagrangian.x);
-    if (miss <= SOLVED || (miss <= NOISY && !(miss < before / 2))) break;
-    if (!(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
+    const isSlow = !(miss < before / 2);
+    const isStuck = isSlow && penalty === PENALTY.most && ++failed.slow === PATIENCE.slow;
+    if (!isStuck) earlier.set(lagrangian.x);
+    isOver = isStuck || miss <= (isSlow ? NOISY : SOLVED);
+    if (!isOver && !(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
     before = miss;
   }
-  return { ...cleaned(lagrangian), earlier, objectiveUnit: lagrangian.objectiveUnit };
+  return {
+    ...cleaned(lagrangian),
+    earlier: isOver ? earlier : null,
+    objectiveUnit: lagrangian.objectiveUnit,
+  };
 }
 
 /** The best point met as the penalty falls. It stays at each value for as long as that halves the residual. */
-function cleaned(lagrangian: Lagrangian): Pick<Polished, 'x' | 'duals' | 'residual'> {
+function cleaned(lagrangian: Lagrangian): Omit<Polished, 'earlier' | 'objectiveUnit'> {
   let best = { ...lagrangian.solution(), residual: Infinity };
-  while (lagrangian.penalty > PENALTY.last) {
+  do {
     lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / COOLING);
     for (let before = Infinity; ;) {
       const isFinished = minimise(lagrangian);
@@ -80,7 +91,7 @@ function cleaned(lagrangian: Lagrangian): Pick<Polished, 'x' | 'duals' | 'residu
       if (!(isFinished && miss > Math.max(slope, ROUNDING) && miss < before / 2)) break;
       before = miss;
     }
-  }
+  } while (lagrangian.penalty > PENALTY.last);
   return best;
 }
 

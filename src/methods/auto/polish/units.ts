@@ -1,13 +1,12 @@
 // The sizes of a model's variables, rows and objective near a point, however much vanishes there.
 import type { Matrix, Vec } from '../../../linalg/types.js';
-import { copyOf, vector } from '../../../linalg/workspace.js';
+import { copyOf, filled, vector } from '../../../linalg/workspace.js';
 import type { Image, Model } from '../../model/model.js';
 import { groupsOf } from '../../model/groups.js';
 
 const VANISHED = 1e-9;
-const SWEEPS = 40;
-/** A term that is e to this power below its link's level counts half. */
-const TINY = 5;
+const SWEEPS = 60;
+const NOISE = 1e-8;
 /** A loss's slopes are measured this share of a unit away. */
 const PROBE = 0.1;
 
@@ -15,8 +14,6 @@ const PROBE = 0.1;
 interface Link {
   columns: number[];
   logs: number[];
-  /** The logarithm of their common size, as last worked out. */
-  level: number;
 }
 
 /**
@@ -25,40 +22,50 @@ interface Link {
  * `fallback`, a size for each variable that is not added by the form.
  */
 export function variableUnits(model: Model, x: Vec, fallback: Vec): Vec {
-  const links = linksOf(model);
+  const links = withoutNoise(linksOf(model), x.length);
   const floor = x.map((value) => Math.log(Math.abs(value)));
   for (const j of logarithmsOf(model)) floor[j] = -Infinity;
-  const [logs, sums, weights] = [copyOf(floor), vector(x.length), vector(x.length)];
+  const [logs, sums, counts] = [copyOf(floor), vector(x.length), vector(x.length)];
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
-    for (const link of links) addWishes(link, logs, sums, weights);
-    logs.forEach((_, j) => weights[j] > 0 && (logs[j] = Math.max(floor[j], sums[j] / weights[j])));
+    for (const link of links) addWishes(link, logs, sums, counts);
+    logs.forEach((_, j) => counts[j] > 0 && (logs[j] = Math.max(floor[j], sums[j] / counts[j])));
     sums.fill(0);
-    weights.fill(0);
+    counts.fill(0);
   }
   return raised(logs.map(Math.exp), links, fallback);
 }
 
-/** Each variable is asked for the unit that gives its term the link's level. A tiny term may be noise, and counts less. */
-function addWishes(link: Link, logs: Vec, sums: Vec, weights: Vec): void {
-  const { columns, logs: entries, level: before } = link;
-  const sizeOf = (p: number) => entries[p] + (columns[p] < 0 ? 0 : logs[columns[p]]);
-  const weightOf = (size: number) =>
-    size < before && size > -Infinity ? 1 / (1 + ((before - size) / TINY) ** 4) : 1;
-  let [total, weight] = [0, 0];
+/** Each variable is asked for the unit that gives its term the mean size. */
+function addWishes({ columns, logs: entries }: Link, logs: Vec, sums: Vec, counts: Vec): void {
+  let [total, known] = [0, 0];
   for (let p = 0; p < columns.length; p++) {
-    const size = sizeOf(p);
+    const size = entries[p] + (columns[p] < 0 ? 0 : logs[columns[p]]);
     if (size === -Infinity) continue;
-    total += weightOf(size) * size;
-    weight += weightOf(size);
+    total += size;
+    known++;
   }
-  if (weight === 0) return;
-  link.level = total / weight;
-  for (let p = 0; p < columns.length; p++) {
+  for (let p = 0; known > 0 && p < columns.length; p++) {
     if (columns[p] < 0) continue;
-    const own = weightOf(sizeOf(p));
-    sums[columns[p]] += own * (link.level - entries[p]);
-    weights[columns[p]] += own;
+    sums[columns[p]] += total / known - entries[p];
+    counts[columns[p]]++;
   }
+}
+
+/** An entry that is tiny beside both its row and its column is what rounding left of a 0. */
+function withoutNoise(links: Link[], dimension: number): Link[] {
+  const shares = links.map(({ columns, logs }) => {
+    const largest = logs.reduce((most, log, p) => (columns[p] < 0 ? most : Math.max(most, log)), -Infinity);
+    return logs.map((log) => log - largest);
+  });
+  const best = filled(dimension, -Infinity);
+  links.forEach(({ columns }, k) =>
+    columns.forEach((j, p) => j >= 0 && (best[j] = Math.max(best[j], shares[k][p]))),
+  );
+  return links.map(({ columns, logs }, k) => {
+    const counts = (_: number, p: number) =>
+      columns[p] < 0 || shares[k][p] - best[columns[p]] > Math.log(NOISE);
+    return { columns: columns.filter(counts), logs: logs.filter(counts) };
+  });
 }
 
 /** Linked variables that all vanish beside `fallback`, and meet no constant, have no size of their own. */
@@ -89,7 +96,7 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
     link.columns.push(column);
     link.logs.push(Math.log(Math.abs(value)));
   };
-  const begin = () => links[links.push({ columns: [], logs: [], level: -Infinity }) - 1];
+  const begin = () => links[links.push({ columns: [], logs: [] }) - 1];
   const addRows = (A: Matrix, constants?: Vec, groups = groupsOfOne(A.rows)) => {
     const { indptr, indices, values } = A.toSparse();
     for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
