@@ -85,6 +85,7 @@ export class ChunkedMemory implements KernelMemory {
   }
 
   advise(buffer: ArrayBuffer): void {
+    this.dropFrom(this.current + 1);
     this.pages.adopt(buffer);
   }
 

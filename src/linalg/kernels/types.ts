@@ -185,7 +185,7 @@ export interface KernelMemory {
   release(mark: number): void;
   /** Gives the unused memory back to the system, if there is much. Called when nothing is reserved. */
   trim(): void;
-  /** Asks for huge pages for a large new buffer outside the stack, which makes their first use far cheaper. */
+  /** For a large new buffer outside the stack: gives back idle memory, and asks for huge pages, which come cheaper. */
   advise?(buffer: ArrayBuffer): void;
   /** Whether the kernels can work on this array where it is. */
   reaches(array: KernelArray): boolean;

@@ -3,7 +3,7 @@ import { absDot } from '../../linalg/vector.js';
 import { lastingCopy, vector } from '../../linalg/workspace.js';
 import type { Evaluations } from '../types.js';
 import { Slopes } from './cell.js';
-import { dualParts, kinkValue, priceOf, type Duals, type Model } from './model.js';
+import { dualParts, kinkValue, lastingDuals, priceOf, type Duals, type Model } from './model.js';
 import { Point, Smooth } from './smooth.js';
 
 export interface Iterate {
@@ -74,7 +74,7 @@ export function preserve({ model, smooth, point, duals, products, objective }: A
     model,
     objective,
     point: { ...point, x, gradient, Qx, z: copies(point.z), slope: copies(point.slope) },
-    duals: duals && { multipliers: copies(duals.multipliers), contacts: copies(duals.contacts) },
+    duals: duals && lastingDuals(duals),
     products: copies(products),
   };
   const { counts } = smooth;

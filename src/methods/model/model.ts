@@ -3,7 +3,7 @@ import { embed } from '../../linalg/matrix.js';
 import type { Kinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { clamp, maxAbs } from '../../linalg/vector.js';
-import { filled, vector } from '../../linalg/workspace.js';
+import { filled, lastingCopy, vector } from '../../linalg/workspace.js';
 import { sumTerms } from '../../problem/sum-terms.js';
 import type { Constraint, LossPart, Objective, PenaltyPart } from '../../problem/types.js';
 
@@ -69,6 +69,12 @@ export interface Duals {
    */
   contacts: Vec[];
 }
+
+/** A copy that outlives the workspace. */
+export const lastingDuals = ({ multipliers, contacts }: Duals): Duals => ({
+  multipliers: multipliers.map(lastingCopy),
+  contacts: contacts.map(lastingCopy),
+});
 
 export const NO_OBJECTIVE: Objective = sumTerms([], 0);
 

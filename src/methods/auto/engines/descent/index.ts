@@ -1,9 +1,9 @@
 // The engine for smooth losses, kinks and any set that has a projection: the paper's descent, in better metrics.
 import type { Vec } from '../../../../linalg/types.js';
-import { withWorkspace } from '../../../../linalg/workspace.js';
+import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { Accuracy } from '../../../model/accuracy.js';
 import { assess } from '../../../model/assess.js';
-import { dualParts, hasObjective, isCoupled, needsMultipliers, type Model } from '../../../model/model.js';
+import { dualParts, hasObjective, isCoupled, lastingDuals, needsMultipliers, type Model } from '../../../model/model.js';
 import type { Engine, Proposal, Task } from '../types.js';
 import { solveByCoordinates, suitsCoordinates } from './coordinates/index.js';
 import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';
@@ -50,10 +50,12 @@ export const descentSteps = (model: Model): string[] => [
 class Search implements Watch {
   readonly isRunaway: Watch['isRunaway'];
   private readonly rays: RayWatch | null;
+  private readonly x: Vec;
   private isOver = false;
   private hasSoughtConflict: boolean;
 
   constructor(private readonly task: Task) {
+    this.x = vector(task.model.dimension);
     // Multipliers to start from suggest that there is a minimum, and a search for a ray is dear.
     const isBounded = task.duals && !task.isLastResort;
     this.rays = isBounded ? null : new RayWatch(task.model, (ray) => this.propose({ kind: 'ray', ray }));
@@ -66,11 +68,11 @@ class Search implements Watch {
     if (!hasObjective(model) && isCoupled(model) && this.showsConflict()) return;
     let reached: Reached = { hasConverged: true, x: start, duals };
     if (suitsWorkingSet(model) && suitsCoordinates(model)) {
-      reached = solveByCoordinates(this.task);
+      reached = this.alone(() => solveByCoordinates(this.task));
       if (reached.hasConverged && this.propose({ kind: 'point', ...reached })) return;
     }
     for (const share of TIGHTENINGS) {
-      reached = this.minimise(reached, new Accuracy(model, share * tolerance));
+      reached = this.alone(() => this.minimise(reached, new Accuracy(model, share * tolerance)));
       if (!reached.hasConverged || this.propose({ kind: 'point', ...reached })) break;
     }
     if (!this.isOver && !this.rays?.search(reached.x) && isCoupled(model)) this.showsConflict();
@@ -86,6 +88,17 @@ class Search implements Watch {
       if (multipliers) return this.propose({ kind: 'farkas', multipliers });
       return !hasObjective(model) && this.propose({ kind: 'point', x, duals: null });
     });
+  }
+
+  /** Gives a solve's memory back before the judge takes its own. */
+  private alone(solve: () => Reached): Reached {
+    const { x } = this;
+    const { hasConverged, duals } = withWorkspace(() => {
+      const reached = solve();
+      x.set(reached.x);
+      return { ...reached, duals: reached.duals && lastingDuals(reached.duals) };
+    });
+    return { hasConverged, x, duals };
   }
 
   private propose(proposal: Proposal): boolean {

@@ -85,7 +85,8 @@ function findMultipliers({ rows, slopes }: Chain, weights: Vec, target: Vec, fit
     const slope = slopeAt(slopes, i);
     const difference = slope * (fitted[i] - fitted[i + 1]);
     pull += weights[i] * (target[i] - fitted[i]);
-    if (difference === 0) out[i] = Math.min(most, Math.max(least, pull / slope));
+    const borne = pull / slope;
+    if (difference === 0) out[i] = borne < least ? least : borne > most ? most : borne;
     else {
       out[i] = price && difference > 0 ? most : least;
       pull = out[i] * slope;
