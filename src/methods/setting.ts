@@ -4,7 +4,7 @@ import { clamp } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import { once } from '../once.js';
 import type { CompiledProblem } from '../problem/types.js';
-import { buildModel, needsMultipliers, placeStart, type Model } from './model/model.js';
+import { buildModel, needsMultipliers, placeStart, sharedBounds, type Model } from './model/model.js';
 import { rememberPasses } from './model/smooth.js';
 import { domainConstraints, raiseIntoDomain } from './domain.js';
 import { feasibleSet } from './feasible/index.js';
@@ -21,16 +21,14 @@ export class Setting {
     const constraints = [...original.constraints, ...domainConstraints(original)];
     const { dimension, objective, weights } = original;
     this.problem = { ...original, constraints };
-    this.model = buildModel(dimension, objective, constraints);
+    const bounds = sharedBounds(constraints, dimension);
+    this.model = buildModel(dimension, objective, constraints, bounds);
     this.origin = vector(dimension);
     rememberPasses(this.model);
     if (this.model.caps.length > 0) {
       this.directProjection = null;
     } else if (needsMultipliers(this.model)) {
-      const { project, isDirect } = feasibleSet(constraints, dimension, weights, () => this.clamp, {
-        lower: this.model.lower,
-        upper: this.model.upper,
-      });
+      const { project, isDirect } = feasibleSet(constraints, dimension, weights, () => this.clamp, bounds);
       this.directProjection = isDirect ? project : null;
     } else {
       this.directProjection = this.clamp;

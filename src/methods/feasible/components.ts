@@ -2,8 +2,9 @@ import type { Interval } from '../../catalog/types.js';
 import { isConstant } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { gather } from '../../linalg/vector.js';
-import { filled, indexVector, vector } from '../../linalg/workspace.js';
+import { indexVector, vector } from '../../linalg/workspace.js';
 import type { Constraint } from '../../problem/types.js';
+import { mergedBounds } from '../model/model.js';
 
 /** A projection problem on variables of its own, numbered from 0. */
 export interface Region {
@@ -31,20 +32,6 @@ export function regionOf(
   bounds = mergedBounds(constraints, dimension),
 ): Region {
   return { dimension, weights, bounds, coupling: constraints.filter(isCoupling) };
-}
-
-function mergedBounds(constraints: Constraint[], dimension: number): Interval {
-  const lower = filled(dimension, -Infinity);
-  const upper = filled(dimension, Infinity);
-  for (const { set, indices } of constraints) {
-    if (!set.bounds) continue;
-    for (let k = 0; k < set.bounds.lower.length; k++) {
-      const j = indices ? indices[k] : k;
-      lower[j] = Math.max(lower[j], set.bounds.lower[k]);
-      upper[j] = Math.min(upper[j], set.bounds.upper[k]);
-    }
-  }
-  return { lower, upper };
 }
 
 /** The connected components of the coupling sets. Variables with bounds alone are in none. */

@@ -3,7 +3,7 @@ import { embed } from '../../linalg/matrix.js';
 import type { Kinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { clamp, maxAbs } from '../../linalg/vector.js';
-import { filled, lastingCopy, vector } from '../../linalg/workspace.js';
+import { filled, lastingCopy, resident, vector } from '../../linalg/workspace.js';
 import { sumTerms } from '../../problem/sum-terms.js';
 import type { Constraint, LossPart, Objective, PenaltyPart } from '../../problem/types.js';
 
@@ -78,7 +78,12 @@ export const lastingDuals = ({ multipliers, contacts }: Duals): Duals => ({
 
 export const NO_OBJECTIVE: Objective = sumTerms([], 0);
 
-export function buildModel(dimension: number, objective: Objective, constraints: Constraint[]): Model {
+export function buildModel(
+  dimension: number,
+  objective: Objective,
+  constraints: Constraint[],
+  { lower, upper } = mergedBounds(constraints, dimension),
+): Model {
   const { losses, quadratics, linear, constant } = objective;
   const model: Model = {
     dimension,
@@ -86,8 +91,8 @@ export function buildModel(dimension: number, objective: Objective, constraints:
     quadratics,
     linear: linear && maxAbs(linear) > 0 ? linear : null,
     constant,
-    lower: filled(dimension, -Infinity),
-    upper: filled(dimension, Infinity),
+    lower,
+    upper,
     kinks: null,
     steep: steepVariables(losses),
     rows: [],
@@ -117,15 +122,31 @@ export function forEachBound(
   if (bounds) for (let i = 0; i < bounds.lower.length; i++) visit(indices ? indices[i] : i, bounds, i);
 }
 
-function addConstraint(model: Model, source: Constraint): void {
-  const { lower, upper, dimension } = model;
-  const { bounds, rows, image, cap } = source.set;
-  const { indices } = source;
-  for (let i = 0; bounds && i < bounds.lower.length; i++) {
-    const j = indices ? indices[i] : i;
-    lower[j] = Math.max(lower[j], bounds.lower[i]);
-    upper[j] = Math.min(upper[j], bounds.upper[i]);
+/** The merged bounds, to be read only: where one set bounds all of x, they are its own. */
+export function sharedBounds(constraints: Constraint[], dimension: number): Interval {
+  const bounded = constraints.filter(({ set }) => set.bounds);
+  const only = bounded.length === 1 && !bounded[0].indices ? bounded[0].set.bounds : null;
+  if (only?.lower.length !== dimension) return mergedBounds(constraints, dimension);
+  return { lower: resident(only.lower), upper: resident(only.upper) };
+}
+
+export function mergedBounds(constraints: Constraint[], dimension: number): Interval {
+  const [lower, upper] = [filled(dimension, -Infinity), filled(dimension, Infinity)];
+  for (const { set, indices } of constraints) {
+    const { bounds } = set;
+    for (let i = 0; bounds && i < bounds.lower.length; i++) {
+      const j = indices ? indices[i] : i;
+      lower[j] = Math.max(lower[j], bounds.lower[i]);
+      upper[j] = Math.min(upper[j], bounds.upper[i]);
+    }
   }
+  return { lower, upper };
+}
+
+function addConstraint(model: Model, source: Constraint): void {
+  const { dimension } = model;
+  const { rows, image, cap } = source.set;
+  const { indices } = source;
   if (rows?.A.rows) model.rows.push({ ...rows, A: embed(rows.A, indices, dimension), price: null, source });
   if (image) model.images.push({ A: embed(image.A, indices, dimension), body: image.body, source });
   if (cap) {

@@ -3,7 +3,14 @@ import type { Vec } from '../../../../linalg/types.js';
 import { vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { Accuracy } from '../../../model/accuracy.js';
 import { assess } from '../../../model/assess.js';
-import { dualParts, hasObjective, isCoupled, lastingDuals, needsMultipliers, type Model } from '../../../model/model.js';
+import {
+  dualParts,
+  hasObjective,
+  isCoupled,
+  lastingDuals,
+  needsMultipliers,
+  type Model,
+} from '../../../model/model.js';
 import type { Engine, Proposal, Task } from '../types.js';
 import { solveByCoordinates, suitsCoordinates } from './coordinates/index.js';
 import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';

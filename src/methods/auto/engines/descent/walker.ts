@@ -1,5 +1,6 @@
+import { isWithin } from '../../../../linalg/separable.js';
 import type { Vec } from '../../../../linalg/types.js';
-import { areEqual, clamp, combine, dot, norm } from '../../../../linalg/vector.js';
+import { clamp, combine, dot, norm } from '../../../../linalg/vector.js';
 import { vector } from '../../../../linalg/workspace.js';
 import { armijoSearch } from '../../../line-search.js';
 import type { Evaluations } from '../../../types.js';
@@ -22,7 +23,6 @@ export class Walker {
   current: Point;
   /** Where the next point is built; after a step, the previous iterate. */
   trial: Point;
-  private readonly unclipped: Vec;
 
   constructor(
     readonly problem: SmoothParts & Separable,
@@ -34,7 +34,6 @@ export class Walker {
     this.cell = new Cell(problem);
     this.line = new Line(this.smooth);
     this.d = vector(problem.dimension);
-    this.unclipped = vector(problem.dimension);
     this.current = new Point(problem);
     this.trial = new Point(problem);
   }
@@ -81,10 +80,10 @@ export class Walker {
   /** Moves trial.x from x + d to x + α·d if that lies in the cell, and says whether it does. */
   placeInside(alpha: number): boolean {
     const { lower, upper } = this.cell;
-    const { current, trial, d, unclipped } = this;
-    combine(1, current.x, alpha, d, unclipped);
-    clamp(unclipped, lower, upper, trial.x);
-    if (alpha <= 1 || areEqual(unclipped, trial.x)) return true;
+    const { current, trial, d } = this;
+    combine(1, current.x, alpha, d, trial.x);
+    if (alpha <= 1) clamp(trial.x, lower, upper, trial.x);
+    if (alpha <= 1 || isWithin(trial.x, lower, upper)) return true;
     this.place(1);
     return false;
   }
