@@ -38,10 +38,10 @@ function programOf(dimension, { c = 0, Q, target, lower = -Infinity, upper = Inf
 /** The first proposal that is a certificate, or a point within the tolerance. */
 function solve(dimension, parts, onIterate = () => {}) {
   let result = null;
-  const propose = ({ kind, x, rows }, { error, isPolished }) => {
+  const propose = ({ kind, x, rows }, { error, isSharp }) => {
     if (kind === 'point' && error > 1e-9) return false;
     const status = kind === 'point' ? 'converged' : kind;
-    result = { status, polished: isPolished, x: [...x], rowMultipliers: rows.map((y) => [...y]) };
+    result = { status, polished: isSharp, x: [...x], rowMultipliers: rows.map((y) => [...y]) };
     return true;
   };
   withWorkspace(() => solveProgram(programOf(dimension, parts), { tolerance: 1e-9, onIterate, propose }));

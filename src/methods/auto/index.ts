@@ -6,6 +6,7 @@ import { hasObjective, placeStart, withoutObjective, type Model } from '../model
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
+import { polishableForm, polishedPoint } from './polish/index.js';
 import { inBasis } from './presolve/basis/index.js';
 import type { Form } from './presolve/form.js';
 import { lifted } from './presolve/lift.js';
@@ -13,12 +14,14 @@ import { Relay } from './relay.js';
 import { silentObserver, type Minimum, type Position, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
+/** A polish that leaves more of the optimality conditions, in units, is no better than the engine. */
+const POLISHED = 1e-9;
 
 /** Finds a minimiser, or evidence that there is none. May throw `Interrupted`. */
 export function minimise(model: Model, request: Request): Verdict {
   const crossed = crossedBounds(model);
   if (crossed) return crossed;
-  const { tolerance, wanted = tolerance, feasibleStart, refines, observer } = request;
+  const { tolerance, wanted = tolerance, feasibleStart, refines, needsFaces, observer } = request;
   const relay = new Relay(request.start ?? placeStart(model, vector(model.dimension)), request);
   const feasibility = once(() => findFeasible(model, request));
   const conflict = () =>
@@ -32,18 +35,25 @@ export function minimise(model: Model, request: Request): Verdict {
     if (isLastResort && reason !== NO_ENGINE && conflict()) break;
     if (!refines) observer.onStep?.(attempt);
     const judge = new Judge(model, form, request);
+    let isBlunt = false;
     withWorkspace(() =>
       engine.run({
         ...relay.handTo(form),
         isLastResort,
         isWorthwhile,
         tolerance: wanted,
-        propose: judge.hear,
+        propose(proposal, blunt = false) {
+          isBlunt = blunt;
+          return judge.hear(proposal);
+        },
       }),
     );
     const finding = judge.conclude();
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
+    const near = finding ? !needsFaces && finding.x : judge.candidate && form.leave(judge.candidate.u);
+    const sharp = isBlunt && near && polished(model, near, request);
+    if (sharp && !sharp.missesLimit) return sharp;
     if (!finding) reason = relay.takeBack(form, judge.candidate);
     else if (finding.missesLimit && !hasObjective(model)) doubtful ??= finding;
     else if (finding.missesLimit && conflict()) break;
@@ -64,6 +74,19 @@ export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Req
   };
   const afresh = (smooth: Form) => from({ form: smooth, u: smooth.enter(form.leave(u)), duals: null });
   return from({ form, u, duals: at.duals }) ?? afresh(lifted(inBasis(model), true)!);
+}
+
+/** The minimiser near x to rounding, where the model is small. Null unless the judge accepts it. */
+function polished(model: Model, x: Vec, request: Request): Minimum | null {
+  const form = hasObjective(model) && !request.feasibleStart && polishableForm(model);
+  if (!form) return null;
+  const judge = new Judge(model, form, request);
+  withWorkspace(() => {
+    const { x: u, duals, residual } = polishedPoint(form, x, request.observer.counts);
+    if (residual <= POLISHED) judge.hear({ kind: 'point', x: u, duals });
+  });
+  const finding = judge.conclude();
+  return finding?.outcome === 'optimal' ? finding : null;
 }
 
 /** The same loop with nothing to minimise: `optimal` then means that the point meets the constraints. */

@@ -10,8 +10,6 @@ import { groupsOf } from './groups.js';
 import { buildModel, type Cap, type Image, type Rows } from './model.js';
 import { Sizes } from './sizes.js';
 
-export { groupsOf };
-
 /** How far a point is from meeting the constraints. */
 export interface Violation {
   /** The largest violation, in its constraint's own units. */

@@ -31,8 +31,9 @@ export interface Task {
   /**
    * Hands a proposal to the judge, who copies what it keeps; this costs a few passes over the data.
    * True means that the engine is to stop. On false it goes on, for as long as it makes progress.
+   * A point `isBlunt` if its objective may be right while x is still digits short.
    */
-  propose(proposal: Proposal): boolean;
+  propose(proposal: Proposal, isBlunt?: boolean): boolean;
 }
 
 export interface Estimate {

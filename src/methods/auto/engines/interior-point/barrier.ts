@@ -39,6 +39,8 @@ export class Barrier {
   readonly embedding: Embedding | null;
   /** The last step taken. */
   direction: Direction;
+  /** As `lastMove`, from the central path to μ = 0. Without strict complementarity it falls only as √μ. */
+  wayLeft = Infinity;
   private trial: Direction;
   private readonly wanted: Aim;
   private readonly finder: DirectionFinder;
@@ -112,19 +114,24 @@ export class Barrier {
   }
 
   /** A step to the central path at the present μ, which leaves the residuals. Returns as `advance` does. */
-  centre(): boolean {
+  centre(looksAhead: boolean): boolean {
     const { mu } = this;
     const accuracy = this.accuracyAt(mu);
     if (!this.factor(accuracy)) return false;
-    this.repair = 0;
-    for (const [weight, out] of [
-      [0, this.trial],
-      [1, this.direction],
-    ] as const) {
+    const toCentre = (weight: number, out: Direction) => {
       this.aimAtZero();
       this.aimAt(mu, this.trial, weight);
+      this.repair = 0;
       this.findDirection(out, accuracy);
+    };
+    toCentre(0, this.trial);
+    if (looksAhead) {
+      this.aimAtZero();
+      this.repair = 1;
+      axpy(-1, this.trial.step.variables, this.findDirection(this.direction, accuracy).step.variables);
+      this.wayLeft = this.lastMove();
     }
+    toCentre(1, this.direction);
     if (shorter(this.trial) > shorter(this.direction))
       [this.direction, this.trial] = [this.trial, this.direction];
     this.move(this.curvedShare());

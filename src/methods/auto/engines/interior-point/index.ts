@@ -42,7 +42,8 @@ export const interiorPoint: Engine = {
     solveProgram(qp, {
       tolerance: Math.max(goal, SHARP),
       onIterate: (finding) => report(undo(finding)),
-      propose: (finding) => propose(proposalOf(model, undo(finding))),
+      propose: (finding, { isSharp }) =>
+        propose(proposalOf(model, undo(finding)), !isSharp && qp.cones.length > 0),
     });
   },
 };

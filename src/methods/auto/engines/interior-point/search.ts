@@ -34,7 +34,7 @@ export interface Task {
   tolerance: number;
   report(iterate: Point): void;
   /** True ends the search. */
-  propose(kind: Finding['kind'], point: Point, isPolished: boolean): boolean;
+  propose(kind: Finding['kind'], point: Point, isSharp: boolean): boolean;
   /** Keeps something to propose if nothing better is found. */
   reserve(kind: Finding['kind'], point: Point, error: number): void;
 }
@@ -78,7 +78,7 @@ export class Search {
       if (point.error < best.error) best.copy(point);
       const isLast = progress.hasEnded();
       if (this.polish) this.tryPolish(this.polish, isLast);
-      if (this.finish?.consider(best, (point) => this.offer(point)))
+      if (this.finish?.consider(best, (point, isSettled) => this.offer(point, isSettled)))
         return { status: 'accepted', error: best.error };
       if (this.offerCertificate()) return { status: 'accepted', error: Infinity };
       if (isLast) break;
@@ -101,10 +101,10 @@ export class Search {
     this.polishAt = error / POLISH_INTERVAL;
   }
 
-  private offer(point: Point): boolean {
+  private offer(point: Point, isSettled = false): boolean {
     if (point.error === this.proposedError) return false;
     this.proposedError = point.error;
-    return this.task.propose('point', point, point === this.polish?.best);
+    return this.task.propose('point', point, isSettled || point === this.polish?.best);
   }
 
   private offerCertificate(): boolean {

@@ -16,9 +16,9 @@ export interface InteriorPointOptions {
   onIterate(finding: Finding): void;
   /**
    * True ends the solve. The error is the worst of the residuals and the gap, each relative to its own terms.
-   * At a polished point, active variables lie exactly on their bounds and inactive rows have multipliers of 0.
+   * A sharp point has settled on its cones. Without cones it is polished: active variables lie exactly on their bounds and inactive rows have multipliers of 0.
    */
-  propose(finding: Finding, quality: { error: number; isPolished: boolean }): boolean;
+  propose(finding: Finding, quality: { error: number; isSharp: boolean }): boolean;
 }
 
 interface Attempt {
@@ -56,7 +56,7 @@ export function solveProgram(qp: QuadraticProgram, options: InteriorPointOptions
   }
   const { point, farkas, ray } = reserves;
   for (const last of [farkas, ray, point && point.error > FAR ? point : null])
-    if (last && withWorkspace(() => options.propose(last.finding, { error: last.error, isPolished: false })))
+    if (last && withWorkspace(() => options.propose(last.finding, { error: last.error, isSharp: false })))
       return;
 }
 
@@ -91,8 +91,8 @@ function solveUnder(
     tolerance,
     isEmbedded: reading.isEmbedded,
     report: (point) => withWorkspace(() => onIterate(findingOf(program, 'point', point))),
-    propose: (kind, point, isPolished) =>
-      withWorkspace(() => propose(findingOf(program, kind, point), { error: point.error, isPolished })),
+    propose: (kind, point, isSharp) =>
+      withWorkspace(() => propose(findingOf(program, kind, point), { error: point.error, isSharp })),
     reserve(kind, point, error) {
       if (error < (reserves[kind]?.error ?? Infinity))
         reserves[kind] = { finding: lasting(findingOf(program, kind, point)), error };
