@@ -35,7 +35,7 @@ export function minimise(model: Model, request: Request): Verdict {
     if (isLastResort && reason !== NO_ENGINE && conflict()) break;
     if (!refines) observer.onStep?.(attempt);
     const judge = new Judge(model, form, request);
-    let isBlunt = false;
+    let isBlunt = false as boolean;
     withWorkspace(() =>
       engine.run({
         ...relay.handTo(form),

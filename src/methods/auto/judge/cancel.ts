@@ -61,9 +61,9 @@ export function cancelRows(matrices: Matrix[], d: Vec, excesses: Vec[]): void {
 /** The shares of the largest entry below which entries are dropped as noise, tried in turn. */
 export const NOISE_LEVELS = [0, 1e-11, 1e-8, 1e-5];
 /** Repairs of one candidate. Each may change which sums have to vanish. */
-const REPAIRS = 4;
+const REPAIRS = 6;
 /** A candidate whose worst sum is above this share of its terms is not worth a repair. */
-const REPAIRABLE = 1e-3;
+export const REPAIRABLE = 1e-3;
 
 /** `margin` is the contradiction or the fall, and `miss` the worst sum that should be 0, each as a share of its terms. */
 export const isProof = (margin: number, miss: number): boolean =>

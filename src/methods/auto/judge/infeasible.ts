@@ -4,12 +4,13 @@ import { hasCrossed } from '../../../linalg/separable.js';
 import type { Vec } from '../../../linalg/types.js';
 import { dot, maxAbs, norm } from '../../../linalg/vector.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
-import type { Image, Model } from '../../model/model.js';
+import { sharingOf } from '../../model/groups.js';
+import type { Image, Model, Rows } from '../../model/model.js';
 import { Units } from '../../model/units.js';
 import { CANCELLED, MARGIN, VANISHED_SHARE } from '../../tolerances.js';
 import { asPosed, type Form } from '../presolve/form.js';
 import type { Conflict } from '../types.js';
-import { cancelColumns, isProof, isRepairable, NOISE_LEVELS } from './cancel.js';
+import { cancelColumns, isProof, isRepairable, NOISE_LEVELS, REPAIRABLE } from './cancel.js';
 import { ontoGraph, ontoPolar, withRightSigns } from './multipliers.js';
 
 /** A bounded body is probed from this many times its size away. */
@@ -39,13 +40,25 @@ export function proveInfeasible(form: Form, proposed: Vec[]): Conflict | null {
       proposed[k].map((entry, i) => (part[i] > level * heaviest ? entry : 0)),
     );
     for (let repairs = 0; ; repairs++) {
-      const { margin, miss, sums, mustVanish } = examine(model, y, floor);
+      const { margin, miss, sums, mustVanish, isStray } = examine(model, y, floor);
       if (isProof(margin, miss)) return { outcome: 'infeasible', form, multipliers: y };
-      if (!(margin > 0 && isRepairable(miss, repairs))) break;
-      cancelColumns(matrices, y, sums, mustVanish);
+      if (!(margin > 0 && isRepairable(Math.min(miss, REPAIRABLE), repairs))) break;
+      if (miss > REPAIRABLE) parts.forEach((part, k) => prune(part, y[k], isStray));
+      else cancelColumns(matrices, y, sums, mustVanish);
     }
   }
   return null;
+}
+
+/** A sum that is far from cancelling is made of noise, so its rows go, each with the rest of its cone. */
+function prune(part: Rows | Image, y: Vec, isStray: Vec): void {
+  const touched = vector(y.length);
+  part.A.absTimes(isStray, touched);
+  const groups = sharingOf(part);
+  for (let g = 0, from = 0, to; from < y.length; from = to) {
+    to = from + (groups ? groups[g++] : 1);
+    for (let i = from; i < to; i++) if (touched[i] > 0 && y[i] !== 0) y.fill(0, from, to);
+  }
 }
 
 /** Makes y admissible, and measures the contradiction and the worst sum that should be 0. */
@@ -68,16 +81,17 @@ function examine(model: Model, y: Vec[], floor: number) {
     A.addTransposeTimes(y[k], sums);
     A.addAbsTransposeTimes(y[k], terms);
   });
-  const mustVanish = new Uint8Array(dimension);
+  const [mustVanish, isStray] = [new Uint8Array(dimension), vector(dimension)];
   for (let j = 0; j < dimension; j++) {
     const share = Math.abs(sums[j]) / terms[j] || 0;
     const bound = sums[j] > 0 ? lower[j] : upper[j];
     const isOpen = !Number.isFinite(bound);
     mustVanish[j] = +((isOpen || share < MARGIN) && (lower[j] === -Infinity || upper[j] === Infinity));
+    isStray[j] = +(isOpen && share > REPAIRABLE);
     if (isOpen) miss = Math.max(miss, share);
     else if (share > CANCELLED) add(sums[j] * bound);
   }
-  return { margin: excess / size, miss, sums, mustVanish };
+  return { margin: excess / size, miss, sums, mustVanish, isStray };
 }
 
 /** Takes off the most that y·z can be in the body. Unless that is bounded, y is first made a normal of it. */

@@ -1,90 +1,130 @@
-// Centring: where a column is nearly a multiple of a free variable's column in every row that has that variable,
-// the multiple is taken out. Ratios within a row need no units, and no entry grows, so nothing has to be weighed.
+// Centring: where a column is nearly a multiple of a free variable's column in the rows that have that variable,
+// the multiple is taken out. Ratios within a row need no units, and no entry grows much, so nothing has to be weighed.
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { vector } from '../../../../linalg/workspace.js';
 import { ROUNDING } from '../../../tolerances.js';
 import { roundTo, type Change } from './shear.js';
 
-/** The ratios may differ by this share. */
+/** Of a pivot's first so many rows, the middle half of the ratios has to agree to this share. */
+const PROBED = 8;
 const ALIKE = 0.02;
+/** No ratio may be below this share of the multiple, or its entry would grow. */
+const LEAST_RATIO = 0.25;
 
-interface Ratios {
+interface Row {
+  columns: Int32Array | null;
+  values: Vec;
+}
+
+interface Multiple {
   column: number;
-  least: number;
-  most: number;
+  ratio: number;
+  /** Every row has just this ratio. */
+  isExact: boolean;
 }
 
 interface Pivot {
   variable: number;
+  multiples: Multiple[];
   rows: number[];
-  /** Of the columns that have kept nearly one ratio to the pivot's so far. */
-  ratios: Ratios[];
 }
 
 /** The changes for pivots that share no row. Any others are left for another round. */
 export function centre(matrices: Matrix[], isFree: Uint8Array): Change[] {
-  const pivots = findPivots(matrices, isFree).sort((a, b) => a.rows.length - b.rows.length);
+  const pivots = checked(probe(matrices, isFree), matrices, isFree.length);
   const [takenRows, takenColumns] = [new Set<number>(), new Set<number>()];
   const changes = new Map<number, Change>();
-  for (const { variable, rows, ratios } of pivots) {
+  for (const { variable, rows, multiples } of pivots.sort((a, b) => a.rows.length - b.rows.length)) {
     if (changes.has(variable) || rows.some((i) => takenRows.has(i))) continue;
     for (const i of rows) takenRows.add(i);
     takenColumns.add(variable);
-    for (const { column, least, most } of ratios) {
+    for (const { column, ratio, isExact } of multiples) {
       if (takenColumns.has(column)) continue;
       const change = changes.get(column) ?? { variable: column, from: [], factors: [], cancels: true };
       change.from.push(variable);
-      const isOneRatio = most - least <= (ROUNDING / 2) * Math.abs(least);
-      change.factors.push(isOneRatio ? -least : -roundTo((least + most) / 2, (most - least) / 4));
-      change.cancels &&= isOneRatio;
+      change.factors.push(-ratio);
+      change.cancels &&= isExact;
       changes.set(column, change);
     }
   }
   return [...changes.values()];
 }
 
-/** A pivot drops out with its last column, so ordinary data is done with after a few rows. */
-function findPivots(matrices: Matrix[], isFree: Uint8Array): Pivot[] {
-  let pivots: Pivot[] = [];
-  isFree.forEach((flag, variable) => flag && pivots.push({ variable, rows: [], ratios: [] }));
-  const row = vector(isFree.length);
-  let index = 0;
-  const survives = (pivot: Pivot) => {
-    const own = row[pivot.variable];
-    if (own === 0) return true;
-    if (pivot.rows.push(index) > 1) {
-      pivot.ratios = pivot.ratios.filter((ratios) => {
-        ratios.least = Math.min(ratios.least, row[ratios.column] / own);
-        ratios.most = Math.max(ratios.most, row[ratios.column] / own);
-        return ratios.most - ratios.least <= ALIKE * Math.abs(ratios.least);
-      });
-    } else {
-      for (let column = 0; column < row.length; column++)
-        if (row[column] !== 0 && column !== pivot.variable)
-          pivot.ratios.push({ column, least: row[column] / own, most: row[column] / own });
+/** The multiples that each free variable's first rows suggest. */
+function probe(matrices: Matrix[], isFree: Uint8Array): Pivot[] {
+  const n = isFree.length;
+  const probed = Array.from(isFree, (): Vec[] => []);
+  let open = isFree.reduce((count, flag) => count + flag, 0);
+  for (const { columns, values } of open > 0 ? rowsOf(matrices) : []) {
+    let whole: Vec | undefined;
+    for (let p = 0; p < values.length; p++) {
+      const j = columns ? columns[p] : p;
+      if (values[p] === 0 || !isFree[j] || probed[j].length === PROBED) continue;
+      if (probed[j].push((whole ??= spread({ columns, values }, vector(n)))) === PROBED) open--;
     }
-    return pivot.ratios.length > 0;
-  };
-  for (const A of matrices) {
-    if (pivots.length === 0) break;
-    const read = rowReader(A);
-    for (let i = 0; i < A.rows && pivots.length > 0; i++, index++) {
-      read(i, row.fill(0));
-      pivots = pivots.filter(survives);
-    }
+    if (open === 0) break;
   }
-  return pivots.filter(({ rows }) => rows.length > 0);
+  return probed.flatMap((rows, variable) => {
+    const multiples: Multiple[] = [];
+    for (let column = 0; column < n && rows.length > 0; column++) {
+      const ratio = column === variable ? 0 : commonRatio(rows, column, variable);
+      if (ratio !== 0) multiples.push({ column, ratio, isExact: true });
+    }
+    return multiples.length > 0 ? [{ variable, multiples, rows: [] }] : [];
+  });
 }
 
-function rowReader(A: Matrix): (i: number, row: Vec) => void {
-  if (A.dense) {
-    const { data, columns } = A.dense;
-    return (i, row) => {
-      for (let k = 0; k < data.cols; k++) row[columns ? columns[k] : k] = data.values[i * data.cols + k];
-    };
+/** 0 if there is none. A row in which the pivot is tiny gives a wild ratio, so only the middle ones count. */
+function commonRatio(rows: Vec[], column: number, pivot: number): number {
+  const ratioIn = (row: Vec) => row[column] / row[pivot];
+  const isAlike = (a: number, b: number) => Math.abs(a - b) < ALIKE * Math.abs(a);
+  let agreements = +(rows.length === 1);
+  for (let i = 1; i < rows.length; i++) agreements += +isAlike(ratioIn(rows[i - 1]), ratioIn(rows[i]));
+  if (agreements === 0) return 0;
+  const sorted = Float64Array.from(rows, ratioIn).sort();
+  const [low, high] = [sorted[rows.length >> 2], sorted[rows.length - 1 - (rows.length >> 2)]];
+  if (!isAlike(low, high)) return 0;
+  return high - low <= (ROUNDING / 2) * Math.abs(low) ? low : roundTo((low + high) / 2, (high - low) / 4);
+}
+
+/** Holds the multiples against all of their pivots' rows. */
+function checked(pivots: Pivot[], matrices: Matrix[], dimension: number): Pivot[] {
+  const whole = vector(dimension);
+  let index = 0;
+  for (const row of pivots.length > 0 ? rowsOf(matrices) : []) {
+    spread(row, whole.fill(0));
+    for (const pivot of pivots) {
+      const own = whole[pivot.variable];
+      if (own === 0) continue;
+      pivot.rows.push(index);
+      pivot.multiples = pivot.multiples.filter((multiple) => {
+        const share = whole[multiple.column] / own / multiple.ratio;
+        multiple.isExact &&= Math.abs(share - 1) <= ROUNDING / 2;
+        return Math.abs(share) >= LEAST_RATIO;
+      });
+    }
+    index++;
   }
-  const { indptr, indices, values } = A.toSparse();
-  return (i, row) => {
-    for (let p = indptr[i]; p < indptr[i + 1]; p++) row[indices[p]] = values[p];
-  };
+  return pivots.filter(({ multiples }) => multiples.length > 0);
+}
+
+function spread({ columns, values }: Row, whole: Vec): Vec {
+  for (let p = 0; p < values.length; p++) whole[columns ? columns[p] : p] = values[p];
+  return whole;
+}
+
+function* rowsOf(matrices: Matrix[]): Generator<Row> {
+  for (const A of matrices) {
+    if (A.dense) {
+      const { data, columns } = A.dense;
+      for (let i = 0; i < A.rows; i++)
+        yield { columns, values: data.values.subarray(i * data.cols, (i + 1) * data.cols) };
+      continue;
+    }
+    const { indptr, indices, values } = A.toSparse();
+    for (let i = 0; i < A.rows; i++) {
+      const [from, to] = [indptr[i], indptr[i + 1]];
+      if (to > from) yield { columns: indices.subarray(from, to), values: values.subarray(from, to) };
+    }
+  }
 }
