@@ -59,7 +59,8 @@ test.each([
   [2050000, 'the minimiser is the apex of every cone'],
   [2034798, 'a tiny column keeps a matrix symmetric'],
   [2050439, 'log det falls along the ray too'],
-  [2020894, 'cones that conflict differ in scale'],
+  [2010646, 'cones that conflict differ in scale'],
+  [2084440, 'the intercept is tiny in one row'],
 ])('auto solves seed %d, where %s', (seed) => {
   const testCase = generate(seed);
   expect(check(testCase, solveJson(testCase.request))).toEqual({ verdict: 'ok' });

@@ -3,6 +3,7 @@ import type { Vec } from '../../../linalg/types.js';
 import { lastingCopy, vector, withWorkspace } from '../../../linalg/workspace.js';
 import { preserve } from '../../model/assess.js';
 import { placeStart, type Duals, type Model } from '../../model/model.js';
+import { ROUNDING } from '../../tolerances.js';
 import type { Proposal } from '../engines/types.js';
 import type { Form } from '../presolve/form.js';
 import type { Conflict, Minimum, Request } from '../types.js';
@@ -65,13 +66,8 @@ export class Judge {
       return conflict && (() => conflict);
     }
     if (proposal.kind === 'ray') {
-      // A term knows its own slope far out more exactly than its cones do, but only they can balance a cap.
-      const { model, unlifted = model } = form;
-      const ray =
-        proveRay(unlifted, proposal.ray.subarray(0, unlifted.dimension)) ??
-        (unlifted.penalties.length + unlifted.caps.length > 0 ? proveRay(model, proposal.ray) : null);
-      const kept = ray && form.leave(ray).slice();
-      return kept && (() => ({ outcome: 'ray', ray: kept }));
+      const ray = this.rayFrom(proposal.ray);
+      return ray && (() => ({ outcome: 'ray', ray }));
     }
     const evidence = this.evidenceAt(proposal.x, proposal.duals, request.wanted ?? request.tolerance);
     const { shortfall, at } = evidence;
@@ -87,6 +83,19 @@ export class Judge {
       };
     }
     return null;
+  }
+
+  /** A term knows its own slope far out more exactly than its cones do, but only they can balance a cap. */
+  private rayFrom(direction: Vec): Vec | null {
+    const { form, posed } = this;
+    const { model, unlifted = model } = form;
+    // The basis magnifies what its own rounding leaves of the posed costs.
+    const rounding = (ray: Vec) =>
+      10 * ROUNDING * form.leave(ray).reduce((sum, d, j) => sum + Math.abs(d * (posed.linear?.[j] ?? 0)), 0);
+    const ray =
+      proveRay(unlifted, direction.subarray(0, unlifted.dimension), rounding) ??
+      (unlifted.penalties.length + unlifted.caps.length > 0 ? proveRay(model, direction, rounding) : null);
+    return ray && form.leave(ray).slice();
   }
 
   private evidenceAt(u: Vec, duals: Duals | null, tolerance: number): Evidence {

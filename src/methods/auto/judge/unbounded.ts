@@ -14,8 +14,8 @@ import { ontoPolar } from './multipliers.js';
 /** The shares of the largest entry below which entries of d and of A·d are taken for noise, tried in turn. */
 const RAY_NOISE = [1e-5, 1e-8, 1e-11, 0, 1e-3, 3e-2];
 
-/** The ray that this direction gives, once its noise is removed, or null. */
-export function proveRay(model: Model, proposed: Vec): Vec | null {
+/** The ray that this direction gives, once its noise is removed, or null. Its slope has to exceed `rounding`. */
+export function proveRay(model: Model, proposed: Vec, rounding: (ray: Vec) => number): Vec | null {
   const { dimension, lower, upper } = model;
   if (infimumOf({ ...model, linear: null }) > -Infinity && !(model.linear && dot(model.linear, proposed) < 0))
     return null;
@@ -36,7 +36,7 @@ export function proveRay(model: Model, proposed: Vec): Vec | null {
       const miss = demands.reduce((most, demand) => Math.max(most, demand.miss), 0);
       if (miss <= CANCELLED && caps.every((cap) => staysWithin(cap, d))) {
         const { slope, size } = slopeAlong(model, d, large);
-        if (isProof(-slope / size, miss)) return d;
+        if (isProof(-slope / size, miss) && -slope > rounding(d)) return d;
       }
       const change = demands.reduce((most, demand) => Math.max(most, snap(demand, large, level)), 0);
       if (!isRepairable(change, repairs, level)) break;

@@ -14,7 +14,7 @@ const SLOW = 3;
 const SETTLED = 3e-5;
 const MAX_CENTRINGS = 3;
 /** Up to this many entries a step costs next to nothing. So this share of the tolerance is sought, and x to this share. */
-const SMALL = { size: 1000, share: 0.1, way: 3e-6 };
+const SMALL = { size: 1000, share: 0.1, way: 1e-7 };
 
 /** Decides when a conic program's iterate is worth proposing, and first brings it into shape. */
 export class Finish {

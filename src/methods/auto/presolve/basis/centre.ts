@@ -19,8 +19,10 @@ interface Row {
 interface Multiple {
   column: number;
   ratio: number;
-  /** Every row has just this ratio. */
-  isExact: boolean;
+  /** Of the ratios that are alike; 0 if they are equal. */
+  spread: number;
+  /** How far any row's ratio is from `ratio`; 0 if that is rounding. */
+  farthest: number;
 }
 
 interface Pivot {
@@ -38,12 +40,12 @@ export function centre(matrices: Matrix[], isFree: Uint8Array): Change[] {
     if (changes.has(variable) || rows.some((i) => takenRows.has(i))) continue;
     for (const i of rows) takenRows.add(i);
     takenColumns.add(variable);
-    for (const { column, ratio, isExact } of multiples) {
+    for (const { column, ratio, spread, farthest } of multiples) {
       if (takenColumns.has(column)) continue;
       const change = changes.get(column) ?? { variable: column, from: [], factors: [], cancels: true };
       change.from.push(variable);
-      change.factors.push(-ratio);
-      change.cancels &&= isExact;
+      change.factors.push(farthest === 0 ? -ratio : -roundTo(ratio, (spread || farthest) / 4));
+      change.cancels &&= farthest === 0;
       changes.set(column, change);
     }
   }
@@ -60,47 +62,52 @@ function probe(matrices: Matrix[], isFree: Uint8Array): Pivot[] {
     for (let p = 0; p < values.length; p++) {
       const j = columns ? columns[p] : p;
       if (values[p] === 0 || !isFree[j] || probed[j].length === PROBED) continue;
-      if (probed[j].push((whole ??= spread({ columns, values }, vector(n)))) === PROBED) open--;
+      if (probed[j].push((whole ??= scatter({ columns, values }, vector(n)))) === PROBED) open--;
     }
     if (open === 0) break;
   }
   return probed.flatMap((rows, variable) => {
     const multiples: Multiple[] = [];
     for (let column = 0; column < n && rows.length > 0; column++) {
-      const ratio = column === variable ? 0 : commonRatio(rows, column, variable);
-      if (ratio !== 0) multiples.push({ column, ratio, isExact: true });
+      const multiple = column !== variable && multipleIn(rows, column, variable);
+      if (multiple) multiples.push(multiple);
     }
     return multiples.length > 0 ? [{ variable, multiples, rows: [] }] : [];
   });
 }
 
-/** 0 if there is none. A row in which the pivot is tiny gives a wild ratio, so only the middle ones count. */
-function commonRatio(rows: Vec[], column: number, pivot: number): number {
+/** A row in which the pivot is tiny gives a wild ratio, so only the middle ones count. */
+function multipleIn(rows: Vec[], column: number, pivot: number): Multiple | null {
   const ratioIn = (row: Vec) => row[column] / row[pivot];
   const isAlike = (a: number, b: number) => Math.abs(a - b) < ALIKE * Math.abs(a);
   let agreements = +(rows.length === 1);
   for (let i = 1; i < rows.length; i++) agreements += +isAlike(ratioIn(rows[i - 1]), ratioIn(rows[i]));
-  if (agreements === 0) return 0;
+  if (agreements === 0) return null;
   const sorted = Float64Array.from(rows, ratioIn).sort();
   const [low, high] = [sorted[rows.length >> 2], sorted[rows.length - 1 - (rows.length >> 2)]];
-  if (!isAlike(low, high)) return 0;
-  return high - low <= (ROUNDING / 2) * Math.abs(low) ? low : roundTo((low + high) / 2, (high - low) / 4);
+  if (!isAlike(low, high)) return null;
+  const alike = sorted.filter((ratio) => isAlike(low, ratio));
+  return { column, ratio: (low + high) / 2, spread: apart(alike[0], alike[alike.length - 1]), farthest: 0 };
 }
+
+const apart = (a: number, b: number) =>
+  Math.abs(a - b) > (ROUNDING / 2) * Math.abs(a) ? Math.abs(a - b) : 0;
 
 /** Holds the multiples against all of their pivots' rows. */
 function checked(pivots: Pivot[], matrices: Matrix[], dimension: number): Pivot[] {
   const whole = vector(dimension);
   let index = 0;
   for (const row of pivots.length > 0 ? rowsOf(matrices) : []) {
-    spread(row, whole.fill(0));
+    scatter(row, whole.fill(0));
     for (const pivot of pivots) {
       const own = whole[pivot.variable];
       if (own === 0) continue;
       pivot.rows.push(index);
       pivot.multiples = pivot.multiples.filter((multiple) => {
-        const share = whole[multiple.column] / own / multiple.ratio;
-        multiple.isExact &&= Math.abs(share - 1) <= ROUNDING / 2;
-        return Math.abs(share) >= LEAST_RATIO;
+        const [ratio, size] = [whole[multiple.column] / own, Math.abs(multiple.ratio)];
+        multiple.farthest = Math.max(multiple.farthest, apart(multiple.ratio, ratio));
+        // Where most rows have one ratio, the others are the data.
+        return multiple.spread > 0 ? Math.abs(ratio) >= LEAST_RATIO * size : multiple.farthest < ALIKE * size;
       });
     }
     index++;
@@ -108,7 +115,7 @@ function checked(pivots: Pivot[], matrices: Matrix[], dimension: number): Pivot[
   return pivots.filter(({ multiples }) => multiples.length > 0);
 }
 
-function spread({ columns, values }: Row, whole: Vec): Vec {
+function scatter({ columns, values }: Row, whole: Vec): Vec {
   for (let p = 0; p < values.length; p++) whole[columns ? columns[p] : p] = values[p];
   return whole;
 }
