@@ -19,7 +19,14 @@ describe('the nearest minimiser on a curved face', () => {
 
   it('has its digits where a p-norm is flat', () => {
     const objective = [{ type: 'norm', p: 3, weight: 36 }, linear(gradient.map((slope) => -slope))];
-    expectNearest({ objective, nearestTo: [10, 5, 10, 7] }, [6, 8, 10, 0]);
+    expectNearest({ objective, nearestTo: [10, 5, 10, 7] }, [6, 8, 10, 0], 1e-10);
+  });
+
+  it.each([3, 4, 10])('has its digits where a loss of power %d is flat, beside a cone', (p) => {
+    // The linear term and the cone leave the ray (t, t, 0, ·, ·), and the loss x₃ = x₄ + x₀.
+    const objective = [{ type: 'power-loss', A: [[1, 0, 0, -1, 1]], b: [0], p }, linear([1, -1, 0, 0, 0])];
+    const constraints = [{ type: 'second-order-cone', indices: [0, 1, 2] }];
+    expectNearest({ objective, constraints, nearestTo: [3, 2, 5, 1, 0] }, [2.2, 2.2, 0, 1.6, -0.6]);
   });
 
   it('keeps a ray that only an exact normal leaves open', () => {

@@ -86,6 +86,7 @@ function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null 
   const flat = minimum.form.model.images.length === 0 ? nearestMinimiser(minimum, request) : undefined;
   if (flat) return flat;
   const form = polishableForm(request.posed);
-  if (form && describesSolutions(form.model)) return polishedNearest(form, minimum, request);
+  const polished = form && describesSolutions(form.model) ? polishedNearest(form, minimum, request) : 'vague';
+  if (polished !== 'vague') return polished;
   return flat === null ? null : nearestMinimiser(minimum, request);
 }

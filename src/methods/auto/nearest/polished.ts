@@ -7,11 +7,12 @@ import { isMinimiserToo } from '../judge/as-low.js';
 import { Judge } from '../judge/index.js';
 import type { Form } from '../presolve/form.js';
 import type { Minimum } from '../types.js';
+import { polishMinimiser, type Minimiser } from '../polish/flat.js';
 import { polish, type Polished } from '../polish/rounds.js';
 import { scaledAt, type Scaled } from '../polish/scaled.js';
 import { imageSizes, rowSizes, variableUnits } from '../polish/units.js';
 import { pulledFrom } from './pull.js';
-import { halfSquaredDistance, type Nearest, type NearestRequest } from './request.js';
+import { halfSquaredDistance, weightsIn, type Nearest, type NearestRequest } from './request.js';
 import { inUnits, THRESHOLDS } from './significance.js';
 import { admit, solutionSet } from './solution-set.js';
 import { deepestPoint } from './touch.js';
@@ -32,7 +33,11 @@ const FAR = { point: 10, units: 100 };
 const VANISHED = 1e-10;
 
 /** Each pass starts from the last one's projection, until that is shown to be the nearest minimiser. */
-export function polishedNearest(form: Form, minimum: Minimum, request: NearestRequest): Nearest | null {
+export function polishedNearest(
+  form: Form,
+  minimum: Minimum,
+  request: NearestRequest,
+): Nearest | null | 'vague' {
   const starts = startsFrom(minimum, request);
   let [from, level, isProjection]: [Vec | undefined, number, boolean] = [starts.next().value, 0, false];
   for (let count = 0; from && count < MAX_PASSES && level < THRESHOLDS.length; count++) {
@@ -41,6 +46,7 @@ export function polishedNearest(form: Form, minimum: Minimum, request: NearestRe
       [from, isProjection] = [starts.next().value, false];
       continue;
     }
+    if (pass.first.isVague) return 'vague';
     const projection = pass.project(THRESHOLDS[level]);
     const found = pass.settles(projection, isProjection) ? pass.confirm(projection.x, minimum) : undefined;
     if (found) return { ...found, isDelicate: level > 0, isRough: false };
@@ -62,7 +68,7 @@ function* startsFrom(minimum: Minimum, request: NearestRequest): Generator<Vec, 
 }
 
 class Pass {
-  readonly first: Polished;
+  readonly first: Minimiser;
   private readonly scaled: Scaled;
   private readonly fallback: Vec;
 
@@ -71,16 +77,18 @@ class Pass {
     private readonly from: Vec,
     private readonly request: NearestRequest,
   ) {
-    const { anchor, metric, observer } = request;
+    const { observer } = request;
     const [start, size] = [form.enter(from), this.sizeAt(from)];
-    this.fallback = start.map((_, j) => (j < from.length ? size / Math.sqrt(metric?.[j] ?? 1) : Infinity));
+    this.fallback = weightsIn(form, request).map((weight) =>
+      weight > 0 ? size / Math.sqrt(weight) : Infinity,
+    );
     this.scaled = scaledAt(form.model, start, this.fallback);
-    this.first = polish({ ...this.scaled, start, isNear: from !== anchor, counts: observer.counts });
+    this.first = polishMinimiser({ ...this.scaled, start, kind: 'refinement', counts: observer.counts });
   }
 
   project(threshold: number): Polished {
     const { scaled, request } = this;
-    let [point, set] = [this.first, this.minimisers(scaled.model, this.first, threshold)];
+    let [point, set]: [Polished, Model] = [this.first, this.minimisers(scaled.model, this.first, threshold)];
     for (let reductions = 0; ; reductions++) {
       const projection = this.projectOnto(set, point.x);
       if (this.hasConverged(projection) || set.images.length === 0 || reductions === MAX_REDUCTIONS)
@@ -120,7 +128,7 @@ class Pass {
     return polish({
       model,
       start,
-      isNear: false,
+      kind: 'projection',
       units: this.scaled.units,
       counts: observer.counts,
       onRound,

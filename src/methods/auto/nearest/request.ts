@@ -37,3 +37,12 @@ export function halfSquaredDistance({ model, basis }: Form, { anchor, metric }: 
   else weights.fill(1, 0, anchor.length);
   return { A, loss: squaresLoss(target, weights), weight: 1 };
 }
+
+/** The diagonal of its Hessian. */
+export function weightsIn(form: Form, request: NearestRequest): Vec {
+  const { A, loss } = halfSquaredDistance(form, request);
+  const [own, weights] = [vector(A.rows), vector(A.cols)];
+  loss.curvature!(own, own);
+  A.addColumnSquares(own, weights);
+  return weights;
+}

@@ -38,7 +38,13 @@ export function deepestPoint(
       A: withColumn(image.A, stepOutward(image, start, normals[i], units)),
     })),
   };
-  const found = polish({ model, start: longer(start, 0), isNear: true, units: longer(units, 1), counts });
+  const found = polish({
+    model,
+    start: longer(start, 0),
+    kind: 'refinement',
+    units: longer(units, 1),
+    counts,
+  });
   return { ...found, x: found.x.subarray(0, n), depth: found.x[n] };
 }
 

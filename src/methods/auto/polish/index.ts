@@ -7,7 +7,7 @@ import type { Evaluations } from '../../types.js';
 import { centred } from '../presolve/basis/index.js';
 import type { Form } from '../presolve/form.js';
 import { lifted } from '../presolve/lift.js';
-import { polish, type Polished } from './rounds.js';
+import { polishMinimiser, type Minimiser } from './flat.js';
 import { scaledAt } from './scaled.js';
 
 /** Multiplications in one dense Newton step. */
@@ -24,10 +24,10 @@ export function polishableForm(posed: Model): Form | null {
 }
 
 /** A point of the form with its multipliers, for the judge, from an x that is about a minimiser. */
-export function polishedPoint(form: Form, x: Vec, counts: Evaluations): Polished {
+export function polishedPoint(form: Form, x: Vec, counts: Evaluations): Minimiser {
   const start = form.enter(x);
   const fallback = start.map((_, j) => (j < x.length ? norm(x) : Infinity));
   const scaled = scaledAt(form.model, start, fallback);
-  const polished = polish({ ...scaled, start, isNear: true, counts });
+  const polished = polishMinimiser({ ...scaled, start, kind: 'refinement', counts });
   return { ...polished, duals: scaled.dualsOf(polished.duals) };
 }

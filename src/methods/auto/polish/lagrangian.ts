@@ -11,8 +11,8 @@ import type { Evaluations } from '../../types.js';
 import { BodyBlock, IntervalBlock, type Block } from './blocks.js';
 import { imageSizes, objectiveUnit, rowSizes } from './units.js';
 
-/** The least damping, as a share of the penalty. Rounding moves x along a flat direction by ε over this. */
-const DAMPING = 1e-12;
+/** A search that ends within this share of a step has cut it short. */
+const SHORT = 0.1;
 /** A search ends where this share of the first slope is left. */
 const FLAT_ENOUGH = 0.1;
 const MAX_TRIALS = 40;
@@ -21,6 +21,8 @@ const MAX_TRIALS = 40;
 export class Lagrangian {
   readonly objectiveUnit: number;
   penalty = 1;
+  /** The damping as a multiple of the slope. It grows while searches cut the steps short. */
+  private caution = 1;
   private readonly smooth: Smooth;
   private readonly hessian: Hessian;
   private readonly point: Point;
@@ -38,6 +40,8 @@ export class Lagrangian {
     private readonly model: Model,
     start: Vec,
     private readonly units: Vec,
+    /** As a share of the penalty. Rounding moves x along a flat direction by ε over this. */
+    private readonly leastDamping: number,
     counts: Evaluations,
   ) {
     const { dimension: n, kinks } = model;
@@ -105,13 +109,17 @@ export class Lagrangian {
     const n = units.length;
     matrix.set(this.curvature());
     for (const block of this.blocks) block.addCurvature(this.penalty, matrix);
-    const damping = Math.max(DAMPING * this.penalty, this.slope) * this.objectiveUnit;
+    const damping =
+      Math.max(this.leastDamping * this.penalty, this.caution * this.slope) * this.objectiveUnit;
     for (let j = 0; j < n; j++)
       matrix[j * (n + 1)] += ROUNDING * matrix[j * (n + 1)] + damping / (units[j] * units[j]);
     cholesky(matrix, n);
     combine(-1, point.gradient, 0, point.gradient, direction);
     choleskySolve(matrix, n, direction);
-    return this.search() * direction.reduce((most, d, j) => Math.max(most, Math.abs(d) / units[j]), 0);
+    const share = this.search();
+    if (share < SHORT) this.caution = Math.min(this.caution * 10, 1 / Math.sqrt(this.slope));
+    else if (share === 1) this.caution = Math.max(1, this.caution / 10);
+    return share * direction.reduce((most, d, j) => Math.max(most, Math.abs(d) / units[j]), 0);
   }
 
   /** x exactly on the bounds and kinks that hold it, with the multipliers of the rest. */

@@ -7,7 +7,14 @@ import type { Evaluations } from '../../types.js';
 import { Lagrangian } from './lagrangian.js';
 
 /** Multiples of the objective's unit over the square of a row's. */
-const PENALTY = { near: 1e4, far: 1e2, most: 1e8, last: 1 };
+const PENALTY = { most: 1e8, last: 1 };
+/**
+ * A start that is a minimiser but for its last digits is not let stray. A projection has no flat directions,
+ * but its variables' weights may differ widely, so it takes less damping.
+ */
+const KINDS = { refinement: { penalty: 1e4, damping: 1e-12 }, projection: { penalty: 1e2, damping: 1e-14 } };
+/** The slope that a round leaves, as a share of the miss. */
+const SLOPE_SHARE = { rising: 0.1, falling: 1e-4 };
 const COOLING = 30;
 const MAX_ROUNDS = 30;
 const MAX_STEPS = 40;
@@ -36,8 +43,7 @@ export interface Polished {
 export interface PolishTask {
   model: Model;
   start: Vec;
-  /** The start is a minimiser but for its last digits, so it is not let stray. */
-  isNear: boolean;
+  kind: keyof typeof KINDS;
   units: Vec;
   counts: Evaluations;
   onRound?(x: Vec, residual: number): void;
@@ -47,14 +53,14 @@ export interface PolishTask {
  * The method of multipliers with Newton's steps. Penalties rise until the constraints hold. They multiply
  * rounding too, so they then fall again, which cleans the multipliers.
  */
-export function polish({ model, start, isNear, units, counts, onRound }: PolishTask): Polished {
-  const lagrangian = new Lagrangian(model, start, units, counts);
+export function polish({ model, start, kind, units, counts, onRound }: PolishTask): Polished {
+  const lagrangian = new Lagrangian(model, start, units, KINDS[kind].damping, counts);
   const earlier = copyOf(start);
-  lagrangian.penalty = PENALTY[isNear ? 'near' : 'far'];
+  lagrangian.penalty = KINDS[kind].penalty;
   const failed = { unfinished: 0, slow: 0 };
   let isOver = false;
   for (let round = 0, before = Infinity; round < MAX_ROUNDS && !isOver; round++) {
-    if (!minimise(lagrangian)) {
+    if (!minimise(lagrangian, SLOPE_SHARE.rising)) {
       // Newton's steps crawl along a curved wall that is too stiff.
       if (++failed.unfinished === PATIENCE.unfinished) break;
       lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / 10);
@@ -83,7 +89,7 @@ function cleaned(lagrangian: Lagrangian): Omit<Polished, 'earlier' | 'objectiveU
   do {
     lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / COOLING);
     for (let before = Infinity; ;) {
-      const isFinished = minimise(lagrangian);
+      const isFinished = minimise(lagrangian, SLOPE_SHARE.falling);
       const { miss, slope } = lagrangian;
       const residual = Math.max(miss, slope);
       if (residual < best.residual) best = { ...lagrangian.solution(), residual };
@@ -96,13 +102,13 @@ function cleaned(lagrangian: Lagrangian): Omit<Polished, 'earlier' | 'objectiveU
 }
 
 /** Goes as far as the miss calls for, or rounding allows. False if that takes too many steps. */
-function minimise(lagrangian: Lagrangian): boolean {
+function minimise(lagrangian: Lagrangian, share: number): boolean {
   if (!lagrangian.evaluate()) return false;
   let steps = 0;
   for (let least = Infinity, idle = 0; steps < MAX_STEPS; steps++) {
     checkInterrupt();
     const { slope, miss, penalty } = lagrangian;
-    if (slope <= Math.max(miss / 10, 2 * Number.EPSILON * penalty)) break;
+    if (slope <= Math.max(share * miss, 2 * Number.EPSILON * penalty)) break;
     if (slope < NOISY * penalty) idle = slope < least / 2 ? 0 : idle + 1;
     least = Math.min(least, slope);
     if (idle === IDLE_STEPS || !(lagrangian.step() > Number.EPSILON)) break;

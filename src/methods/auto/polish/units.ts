@@ -1,7 +1,7 @@
 // The sizes of a model's variables, rows and objective near a point, however much vanishes there.
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { copyOf, filled, vector } from '../../../linalg/workspace.js';
-import type { Image, Model } from '../../model/model.js';
+import { dualParts, type Image, type Model } from '../../model/model.js';
 import { groupsOf } from '../../model/groups.js';
 
 const VANISHED = 1e-9;
@@ -22,7 +22,7 @@ interface Link {
  * `fallback`, a size for each variable that is not added by the form.
  */
 export function variableUnits(model: Model, x: Vec, fallback: Vec): Vec {
-  const links = withoutNoise(linksOf(model), x.length);
+  const links = withoutNoise(linksOf(model), model.firstAdded ?? x.length);
   const floor = x.map((value) => Math.log(Math.abs(value)));
   for (const j of logarithmsOf(model)) floor[j] = -Infinity;
   const [logs, sums, counts] = [copyOf(floor), vector(x.length), vector(x.length)];
@@ -32,7 +32,15 @@ export function variableUnits(model: Model, x: Vec, fallback: Vec): Vec {
     sums.fill(0);
     counts.fill(0);
   }
-  return raised(logs.map(Math.exp), links, fallback);
+  const used = vector(x.length).map(
+    (_, j) => Math.abs(model.linear?.[j] ?? 0) + (model.kinks?.above[j] ?? 0),
+  );
+  for (const { A } of [...model.losses, ...dualParts(model)]) A.addColumnSquares(null, used);
+  for (const { Q } of model.quadratics) Q.addDiagonal(used);
+  const units = raised(logs.map(Math.exp), links, fallback);
+  return units.map((unit, j) =>
+    used[j] > 0 ? unit : Math.max(Math.abs(x[j]), fallback[j] < Infinity ? fallback[j] : 0) || unit,
+  );
 }
 
 /** Each variable is asked for the unit that gives its term the mean size. */
@@ -51,19 +59,23 @@ function addWishes({ columns, logs: entries }: Link, logs: Vec, sums: Vec, count
   }
 }
 
-/** An entry that is tiny beside both its row and its column is what rounding left of a 0. */
+/** An entry that is tiny beside both its row and its column is what rounding left of a 0. A form adds none. */
 function withoutNoise(links: Link[], dimension: number): Link[] {
+  const isData = (j: number) => j >= 0 && j < dimension;
   const shares = links.map(({ columns, logs }) => {
-    const largest = logs.reduce((most, log, p) => (columns[p] < 0 ? most : Math.max(most, log)), -Infinity);
+    const largest = logs.reduce(
+      (most, log, p) => (isData(columns[p]) ? Math.max(most, log) : most),
+      -Infinity,
+    );
     return logs.map((log) => log - largest);
   });
   const best = filled(dimension, -Infinity);
   links.forEach(({ columns }, k) =>
-    columns.forEach((j, p) => j >= 0 && (best[j] = Math.max(best[j], shares[k][p]))),
+    columns.forEach((j, p) => isData(j) && (best[j] = Math.max(best[j], shares[k][p]))),
   );
   return links.map(({ columns, logs }, k) => {
     const counts = (_: number, p: number) =>
-      columns[p] < 0 || shares[k][p] - best[columns[p]] > Math.log(NOISE);
+      !isData(columns[p]) || shares[k][p] - best[columns[p]] > Math.log(NOISE);
     return { columns: columns.filter(counts), logs: logs.filter(counts) };
   });
 }
