@@ -26,6 +26,25 @@ describe('the direct engine', () => {
     expect(x).toEqual([2, 0, -2, 5]);
   });
 
+  it('projects onto a box that a few equations cut', () => {
+    const x = list(60, (j) => Math.min(1, Math.max(0, 2 * Math.sin(j))));
+    const A = [list(60, () => 1), list(60, (j) => j / 10), noise(4, 60)];
+    const weights = positive(5, 60);
+    // At x, the gradient is −Aᵀ(1, −2, 3) plus what presses against the bounds.
+    const press = (j) => (x[j] === 0 ? 1 : x[j] === 1 ? -1 : 0);
+    const b = x.map((value, j) => value + (A[0][j] - 2 * A[1][j] + 3 * A[2][j] - press(j)) / weights[j]);
+    const result = run({
+      objective: [fit(b, weights)],
+      constraints: [
+        { type: 'box', lower: 0, upper: 1 },
+        { type: 'affine', A, b: A.map((row) => dot(row, x)) },
+      ],
+    });
+    expectOptimal(result, x, 1e-9);
+    expectClose(result.multipliers[1].rows, [1, -2, 3], 1e-8);
+    expect(result.plan.steps).toEqual(['direct']);
+  });
+
   it.each([1, 2, 3])('gives a weighted isotonic fit and its multipliers (seed %i)', (seed) => {
     const b = noise(seed, 25).map((value, i) => value + i / 20);
     const weights = positive(seed + 10, 25);

@@ -1,7 +1,7 @@
-// The projection onto a body cut by equations E·x = b: Newton's method on the dual (Qi and Sun, 2006).
+// The projection onto a body or a box, cut by equations E·x = b: Newton's method on the dual (Qi and Sun, 2006).
 // With x(y) the step from the centre less Eᵀy/stiffness, the dual's gradient is E·x(y) − b.
 import { ConjugateGradients } from '../../../../linalg/conjugate-gradients.js';
-import type { Vec } from '../../../../linalg/types.js';
+import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { addProduct, axpy, combine, distance, dot, gather, multiply } from '../../../../linalg/vector.js';
 import { norm, scatter } from '../../../../linalg/vector.js';
 import { copyOf, vector } from '../../../../linalg/workspace.js';
@@ -17,11 +17,14 @@ const MAX_PRODUCTS = 200;
 const ARMIJO_SHARE = 1e-4;
 /** The most that is added to the Jacobian's eigenvalues, which lie in [0, 1], to keep the system regular. */
 const DAMPING = 1e-4;
+/** Without a body the dual is piecewise quadratic and its products are cheap, so each step is solved in full. */
+const EXACT = 1e-12;
 
 /** Apart from x itself, the vectors over variables have only those that the equations use. */
 export class DualNewton {
   private readonly equations: Equations;
-  private readonly jacobian: Jacobian;
+  /** The body's matrix and Jacobian, and its entries of `moved`. */
+  private readonly body: { A: Matrix; jacobian: Jacobian; point: Vec } | undefined;
   private readonly y: Vec;
   private readonly residual: Vec;
   /** The diagonal of E·Eᵀ/stiffness, and its reciprocal, which weighs the residual. */
@@ -34,21 +37,22 @@ export class DualNewton {
   private readonly bodyResponse: Vec;
   private readonly local: Vec;
   private readonly localImage: Vec;
-  /** The centre less Eᵀy/stiffness, and the body's entries of that. */
+  /** The centre less Eᵀy/stiffness. */
   private readonly moved: Vec;
-  private readonly bodyPoint: Vec;
   private damping = 0;
 
   constructor(private readonly step: Step) {
     const { shape, task, center } = step;
-    const [{ A, body }] = task.model.images;
     const { used, inBody, count } = (this.equations = new Equations(task.model, shape));
-    this.jacobian = jacobianAmong(body, A.rows, inBody.entries);
     [this.y, this.residual, this.rowSquares] = [0, 1, 2].map(() => vector(count));
     [this.response, this.spread] = [0, 1].map(() => vector(used.length));
     [this.bodyResponse, this.local, this.localImage] = [0, 1, 2].map(() => vector(inBody.entries.length));
     this.moved = copyOf(center);
-    this.bodyPoint = A.isIdentity ? this.moved : vector(A.rows);
+    [this.body] = task.model.images.map(({ A, body }) => ({
+      A,
+      jacobian: jacobianAmong(body, A.rows, inBody.entries),
+      point: A.isIdentity ? this.moved : vector(A.rows),
+    }));
     this.reach = copyOf(Float64Array.from(used, (j) => 1 / shape.stiffness[j]));
     this.equations.weighRows(this.reach, this.rowSquares);
     this.rowWeights = copyOf(this.rowSquares.map((squares) => (squares > 0 ? 1 / squares : 0)));
@@ -65,14 +69,20 @@ export class DualNewton {
       const miss = norm(residual, rowWeights);
       step.shape.fixed.forEach((j) => (x[j] = task.model.lower[j]));
       const objective = step.report(miss);
-      const isFeasible = miss <= (task.tolerance / 10) * norm(x, shape.stiffness);
+      const isFeasible = miss <= (this.body ? task.tolerance / 10 : EXACT) * norm(x, shape.stiffness);
       const isNear = miss * norm(y, this.rowSquares) <= task.tolerance * Math.abs(objective);
       if ((isFeasible && isNear && step.propose()) || miss === 0) return;
 
       this.damping = DAMPING * Math.min(1, miss / first);
       this.linearise(diagonal);
       rest.set(residual);
-      solver.improve(direction.fill(0), rest, diagonal, Math.min(0.1, miss / first), MAX_PRODUCTS);
+      solver.improve(
+        direction.fill(0),
+        rest,
+        diagonal,
+        this.body ? Math.min(0.1, miss / first) : EXACT,
+        MAX_PRODUCTS,
+      );
       const [before, rise] = [value, dot(residual, direction)];
       from.set(y);
       for (let halvings = 0; ; halvings++) {
@@ -96,17 +106,16 @@ export class DualNewton {
 
   /** Takes the step for y, with the fixed entries left as the projection gives them. Returns the dual's value. */
   private evaluate(): number {
-    const { step, y, moved, bodyPoint, residual, spread, equations } = this;
+    const { step, y, moved, body, residual, spread, equations } = this;
     const { x, center, shape, duals, task } = step;
     const { used } = equations;
     this.spreadOut(y);
     for (let k = 0; k < used.length; k++) moved[used[k]] = center[used[k]] - spread[k];
     // In this order, a body can use one decomposition for both.
-    const [{ A }] = task.model.images;
-    if (bodyPoint !== moved) A.times(moved, bodyPoint);
-    this.jacobian.linearise(bodyPoint, this.bodyResponse);
+    if (body && body.point !== moved) body.A.times(moved, body.point);
+    body?.jacobian.linearise(body.point, this.bodyResponse);
     step.take(moved);
-    if (shape.fixed.length > 0) place(duals.contacts[0], A, x);
+    if (body && shape.fixed.length > 0) place(duals.contacts[0], body.A, x);
     gather(x, used, spread);
     equations.times(spread, residual);
     axpy(-1, equations.b, residual);
@@ -134,7 +143,7 @@ export class DualNewton {
     const { spread, local, localImage, equations } = this;
     this.spreadOut(v);
     gather(spread, equations.inBody.places, local);
-    this.jacobian.jacobianTimes(local, localImage);
+    this.body?.jacobian.jacobianTimes(local, localImage);
     multiply(spread, this.response, spread);
     scatter(localImage, equations.inBody.places, spread);
     equations.times(spread, out);

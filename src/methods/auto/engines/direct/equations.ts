@@ -34,7 +34,7 @@ export class Equations {
       const own = this.used.length < dimension ? selectColumns(A, this.used) : A;
       this.blocks.push({ A: own, from: to, to: (to += A.rows) });
     }
-    this.inBody = overlap(this.used, images[0].A);
+    this.inBody = images.length > 0 ? overlap(this.used, images[0].A) : { places: fixed, entries: fixed };
   }
 
   times(u: Vec, out: Vec): void {

@@ -1,6 +1,7 @@
 // Recognises the models whose minimiser is one proximal step, or one with a few multipliers to find.
 import { isConstant, isWithin } from '../../../../linalg/separable.js';
 import type { Vec } from '../../../../linalg/types.js';
+import { areEqual } from '../../../../linalg/vector.js';
 import { isSeparableQuadratic, quadraticDiagonal } from '../../../model/curvature.js';
 import type { Model, Rows } from '../../../model/model.js';
 import {
@@ -13,6 +14,9 @@ import {
 } from '../../../model/proximal.js';
 import type { ProximalPart } from '../../../model/proximal.js';
 import { chainOf, type Chain } from './chain.js';
+
+/** A box is cut by at most this many equations. More of them need a factorisation. */
+const FEW_EQUATIONS = 4;
 
 export interface Shape {
   /** The smooth parts' second derivatives, all positive. */
@@ -53,7 +57,7 @@ export function shapeOf(model: Model): Shape | null {
     }
   }
   const shape = { stiffness, parts, chains, cuts, fixed };
-  return cutCount(shape) === 0 || hasOneCut(shape) || isCutBody(model, shape) ? shape : null;
+  return cutCount(shape) === 0 || hasOneCut(shape) || suitsDualNewton(model, shape) ? shape : null;
 }
 
 export const cutCount = ({ cuts, fixed }: Shape): number =>
@@ -61,11 +65,17 @@ export const cutCount = ({ cuts, fixed }: Shape): number =>
 
 export const hasOneCut = (shape: Shape): boolean => shape.cuts.length === 1 && cutCount(shape) === 1;
 
-/** One body whose projection has a derivative, cut by equations alone. */
-function isCutBody({ images }: Model, { parts, chains, cuts, stiffness }: Shape): boolean {
-  if (parts.length !== 1 || chains.length > 0 || !images[0]?.body.jacobianTimes) return false;
-  const areEquations = ({ lower, upper, price }: Rows) => !price && lower.every((b, i) => b === upper[i]);
-  return isEqualOn(stiffness, images[0].A.selection!) && cuts.every(areEquations);
+/** Equations alone cut a box, or one body whose projection has a derivative. */
+function suitsDualNewton({ images }: Model, shape: Shape): boolean {
+  const { parts, chains, cuts, stiffness } = shape;
+  if (chains.length > 0 || !cuts.every(({ lower, upper, price }) => !price && areEqual(lower, upper)))
+    return false;
+  if (parts.length === 0) return cutCount(shape) <= FEW_EQUATIONS;
+  return (
+    parts.length === 1 &&
+    Boolean(images[0]?.body.jacobianTimes) &&
+    isEqualOn(stiffness, images[0].A.selection!)
+  );
 }
 
 /** Where a body's variables differ in stiffness, its set has to project in that norm. */
