@@ -39,7 +39,9 @@ export class Setting {
 
   /** Where `auto` starts from `point`: within the bounds, and with steep variables off 0. */
   startFrom(point: Vec | null): Vec {
-    return point ? this.enter(this.placed(point)) : this.usualStart();
+    if (!point) return this.usualStart();
+    // A solution that comes with multipliers tells which limits hold, and a projection would blur that.
+    return this.enter(this.placed(point, this.problem.startMultipliers && this.clamp));
   }
 
   /** The start where none is given. It is worked out once, so leave it unchanged. */

@@ -63,3 +63,22 @@ test('a portfolio goes on from the stocks that a similar one held', () => {
   expect(warm.objective / cold.objective).toBeCloseTo(1, 6);
   expect(warm.iterations).toBeLessThan(cold.iterations / 2);
 });
+
+test.each([
+  ['a row comes to hold', 1, 0.2],
+  ['a row lets go', 0.2, 1],
+  ['other bounds hold', 0.2, 0.17],
+])('a dense program on a simplex goes on from a like one where %s', (_, before, after) => {
+  const n = 120;
+  const Q = Array.from({ length: n }, (_, i) => Array.from({ length: n }, (_, j) => 0.5 ** Math.abs(i - j)));
+  const [c, a] = scrambled(2, n);
+  const request = (b) => ({
+    objective: [{ type: 'quadratic', Q, c: c.map((entry, j) => entry / 2 - a[j] / 4) }],
+    constraints: [{ type: 'simplex' }, { type: 'halfspace', a, b }],
+  });
+  const { cold, warm } = coldAndWarm(request(before), request(after));
+  expectClose([...warm.x], [...cold.x], 1e-5);
+  expect(warm.multipliers[1].rows[0]).toBeCloseTo(cold.multipliers[1].rows[0], 5);
+  expect(warm.multipliers[1].rows[0] > 0).toBe(after < 1);
+  expect(warm.evaluations.projection).toBe(0);
+});

@@ -13,6 +13,7 @@ import {
 } from '../../../model/model.js';
 import type { Engine, Proposal, Task } from '../types.js';
 import { solveByCoordinates, suitsCoordinates } from './coordinates/index.js';
+import { resumeOnFace, suitsResuming } from './coordinates/resume.js';
 import { hasFlatMinimum, settleFlatMinima } from './flat-minima.js';
 import type { Reached } from './goal.js';
 import { leastDistance } from './lagrangian/least-distance.js';
@@ -74,8 +75,9 @@ class Search implements Watch {
     const { model, start, duals, tolerance } = this.task;
     if (!hasObjective(model) && isCoupled(model) && this.showsConflict()) return;
     let reached: Reached = { hasConverged: true, x: start, duals };
-    if (suitsWorkingSet(model) && suitsCoordinates(model)) {
-      reached = this.alone(() => solveByCoordinates(this.task));
+    const onBlock = this.blockSolver();
+    if (onBlock) {
+      reached = this.alone(onBlock);
       if (reached.hasConverged && this.propose({ kind: 'point', ...reached })) return;
     }
     for (const share of TIGHTENINGS) {
@@ -95,6 +97,15 @@ class Search implements Watch {
       if (multipliers) return this.propose({ kind: 'farkas', multipliers });
       return !hasObjective(model) && this.propose({ kind: 'point', x, duals: null });
     });
+  }
+
+  /** Where the Hessian is constant and few variables move, it is written out among those. */
+  private blockSolver(): (() => Reached) | null {
+    const { task } = this;
+    const { model, duals } = task;
+    if (!suitsWorkingSet(model)) return null;
+    if (suitsCoordinates(model)) return () => solveByCoordinates(task);
+    return duals && suitsResuming(model) ? () => resumeOnFace(task, duals) : null;
   }
 
   /** Gives a solve's memory back before the judge takes its own. */

@@ -62,3 +62,10 @@ export function separableOn({ lower, upper, kinks }: Separable, variables: Int32
     steep: [],
   };
 }
+
+export function indicesWhere(dimension: number, holds: (j: number) => boolean): Int32Array {
+  const found = indexVector(dimension);
+  let count = 0;
+  for (let j = 0; j < dimension; j++) if (holds(j)) found[count++] = j;
+  return found.subarray(0, count);
+}

@@ -1,12 +1,12 @@
 import { selectColumns, selectRows } from '../../../../linalg/matrix.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { scatter } from '../../../../linalg/vector.js';
-import { copyOf, indexVector, vector, withWorkspace } from '../../../../linalg/workspace.js';
+import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { assess, iterateOf, type Assessment } from '../../../model/assess.js';
 import type { Model } from '../../../model/model.js';
 import type { Duals, Observer } from '../../types.js';
 import type { Reached } from './goal.js';
-import { keenest, LARGEST_SHARE, pick, roomFor, separableOn } from './selection.js';
+import { indicesWhere, keenest, LARGEST_SHARE, pick, roomFor, separableOn } from './selection.js';
 
 const LEAST_DIMENSION = 100;
 /** Rounds that will not be the last are solved only to this tolerance. */
@@ -104,13 +104,6 @@ function urgesOf({ model, point: { x, gradient }, cell }: Assessment, isCold: bo
     urges[j] = isNeeded ? Infinity : isSpread ? highest - gradient[j] : Math.abs(cell.slope[j]);
   }
   return urges;
-}
-
-function indicesWhere(dimension: number, holds: (j: number) => boolean): Int32Array {
-  const found = indexVector(dimension);
-  let count = 0;
-  for (let j = 0; j < dimension; j++) if (holds(j)) found[count++] = j;
-  return found.subarray(0, count);
 }
 
 /** Keeps the nonzero variables, adds the keenest newcomers, and updates `isChosen`. */

@@ -9,6 +9,9 @@ import type { LossPart } from '../../../../../problem/types.js';
 import { hasDiagonalGram, isQuadraticLoss, rowCurvature } from '../../../../model/curvature.js';
 import type { SmoothParts } from '../../../../model/model.js';
 
+/** Beyond this many variables, their Hessian costs more than the quasi-Newton steps that it saves. */
+export const MOST_VARIABLES = 600;
+
 /** The constant Hessian among a growing set of variables. Each entry is worked out once. */
 export class HessianBlock {
   /** In the order in which they came. */
@@ -56,6 +59,20 @@ export class HessianBlock {
       this.isMember[variables[a]] = 1;
     }
     mirror(size, entries);
+  }
+
+  /** A new copy of the lower triangle among these members. */
+  among(members: Int32Array): Vec {
+    const { variables, entries } = this;
+    const placeOf = indexVector(this.parts.dimension);
+    for (let a = 0; a < variables.length; a++) placeOf[variables[a]] = a;
+    const places = members.map((j) => placeOf[j]);
+    const out = vector(members.length ** 2);
+    for (let a = 0; a < places.length; a++) {
+      const row = places[a] * variables.length;
+      for (let b = 0; b <= a; b++) out[a * places.length + b] = entries[row + places[b]];
+    }
+    return out;
   }
 
   /** The rows from `first` on, at least to the left of the diagonal. */

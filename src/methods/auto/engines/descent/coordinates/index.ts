@@ -10,11 +10,9 @@ import { Point, Smooth } from '../../../../model/smooth.js';
 import type { Task } from '../../types.js';
 import type { Reached } from '../goal.js';
 import { keenest, LARGEST_SHARE, roomFor, separableOn } from '../selection.js';
-import { HessianBlock } from './block.js';
+import { HessianBlock, MOST_VARIABLES } from './block.js';
 import { minimiseQuadratic } from './quadratic.js';
 
-/** Beyond this many variables, their Hessian costs more than the quasi-Newton steps that it saves. */
-const MOST_VARIABLES = 600;
 /** Variables that nearly want to move join those that do, which usually saves the last round. */
 const LEAST_SPARE = 16;
 /** The squared change of a last sweep, as a share of f: while variables are left out, and of tolerance × f at the end. */
