@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { parseProblem, solve as solveProblem } from '../../src/index.js';
 import { identity, matrixFrom } from '../../src/linalg/matrix.js';
 import { withWorkspace } from '../../src/linalg/workspace.js';
 import { iterationCost } from '../../src/methods/auto/engines/interior-point/cost.js';
@@ -159,6 +160,29 @@ describe('closed forms', () => {
   it.each([1e10, 1e20])('reaches a bound of %d when the objective leads there', (upper) => {
     const result = solve(2, { c: [-1, 1], lower: [0, 1], upper: [upper, 2] });
     expect(result).toMatchObject({ status: 'converged', x: [upper, 1] });
+  });
+
+  it('takes no first run over limits that are noise beside its bounds', () => {
+    const rows = [rowsOf(chain(30, [1, -1]), 1e-17, 1e-17)];
+    let iterations = 0;
+    const { x } = solve(30, { c: -1, lower: 0, upper: 1e5, rows }, () => iterations++);
+    expect(largestDifference(x, spread(30, 1e5))).toBeLessThan(1e-9);
+    expect(iterations).toBeLessThan(10);
+  });
+
+  it('finds the least polynomial above a constant, though the first rows are far from typical', () => {
+    const A = Array.from({ length: 1000 }, (_, i) =>
+      Array.from({ length: 20 }, (_, j) => ((i + 1) / 1000) ** j),
+    );
+    const { problem } = parseProblem({
+      objective: [{ type: 'least-squares', b: Array(20).fill(0) }],
+      constraints: [{ type: 'polyhedron', A, lower: 1 }],
+    });
+    const { x, iterations } = solveProblem(problem);
+    // Only the first row holds x, which is therefore that row over its squared norm.
+    const expected = A[0].map((value) => value / inner(A[0], A[0]));
+    expect(largestDifference(x, expected)).toBeLessThan(1e-9);
+    expect(iterations).toBeLessThan(40);
   });
 
   it('takes limits at rounding level for zero', () => {

@@ -7,7 +7,10 @@ import { copyOf, indexVector, vector, withWorkspace } from '../../../../linalg/w
 const MAX_STEPS = 60;
 const MAX_REWEIGHTINGS = 4;
 const ACCURACY = 2e-3;
-/** An observation further than this from the fit, a factor of about 1000, loses weight. */
+/**
+ * An observation further than this from the fit, a factor of about 1000, loses weight. One with full trust, such
+ * as a matrix entry, does so only if it is small: the large entries of a row are the ones that matter.
+ */
 const OUTLIER = 7;
 /** A factor of about 10¹². */
 const NOISE = 28;
@@ -108,7 +111,8 @@ export class LogFit {
   private reweigh(misfits: Vec, weights: Vec): boolean {
     let changed = false;
     for (let k = 0; k < this.count; k++) {
-      const share = Math.abs(misfits[k]) > OUTLIER ? (OUTLIER / misfits[k]) ** 4 : 1;
+      const distance = this.trust[k] < 1 ? Math.abs(misfits[k]) : -misfits[k];
+      const share = distance > OUTLIER ? (OUTLIER / distance) ** 4 : 1;
       const weight = this.trust[k] * share;
       if (weight < weights[k] / 3 || weight > weights[k] * 3) changed = true;
       weights[k] = weight;

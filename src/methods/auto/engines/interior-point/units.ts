@@ -117,7 +117,7 @@ function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit
     const data = A.dense && !A.dense.columns ? A.dense.data : A.toSparse();
     const sparse = data.format === 'csr' ? data : null;
     const stride = strideOver(A.rows);
-    for (let count = 0, i = 0; count < A.rows; count++, i = (i + stride) % A.rows) {
+    for (let count = 0, i = A.rows >> 1; count < A.rows; count++, i = (i + stride) % A.rows) {
       const row = first + i;
       if (lower[row] === -Infinity && upper[row] === Infinity) continue;
       const from = sparse ? sparse.indptr[i] : i * dimension;
@@ -134,7 +134,7 @@ function observeRows({ qp, dimension, limitedCount, lower, upper }: Program, fit
   }
 }
 
-/** A step that visits each of n rows once, and spreads the first visits evenly: the first rows are seldom typical. */
+/** A step that visits each of n rows once, and spreads the first visits evenly: the rows at an end are seldom typical. */
 function strideOver(n: number): number {
   const divisor = (a: number, b: number): number => (b === 0 ? a : divisor(b, a % b));
   let stride = Math.ceil(0.618 * n);
