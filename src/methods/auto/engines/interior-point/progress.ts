@@ -14,7 +14,7 @@ const GROWTH = { runaway: 1e15, suspect: 1e5 };
 /** By now an embedded iterate is a certificate to within rounding. */
 const LEAST_TAU = 1e-24;
 
-const CRAMPED = { length: 0.3, iterations: 4, growth: 3 };
+const CRAMPED = { length: 0.3, iterations: 4, growth: 1.5, fall: 0.6 };
 const MAX_RESTARTS = 4;
 const RESTART_DEPTH = 100;
 
@@ -69,12 +69,13 @@ export class Progress {
     return hasStalled || this.diverged;
   }
 
-  /** Calls for a restart when steps have been short and μ has not fallen: deep on the side that is growing. */
+  /** Calls for a restart when steps have been short and μ has hardly fallen: deep on the side that is growing. */
   takeRestart(): Depth | null {
     const { direction, mu, point, embedding } = this.barrier;
     if (embedding) return null;
     const isCramped =
-      Math.min(direction.primalLength, direction.dualLength) < CRAMPED.length && mu > 0.8 * this.lastMu;
+      Math.min(direction.primalLength, direction.dualLength) < CRAMPED.length &&
+      mu > CRAMPED.fall * this.lastMu;
     this.lastMu = mu;
     this.cramped = isCramped ? this.cramped + 1 : 0;
     if (!isCramped) this.roomyLevels = [point.primalLevel, point.dualLevel];
