@@ -1,4 +1,5 @@
 import type { Matrix, SparseData, Vec } from '../types.js';
+import { axpy } from '../vector.js';
 import { indexVector } from '../workspace.js';
 
 const DENSITY_SAMPLES = 200;
@@ -6,6 +7,7 @@ const DENSITY_SAMPLES = 200;
 /** One matrix of a saddle system, read in the form that each back end wants. */
 export class Block {
   private compressed: SparseData | null = null;
+  private diagonal: Vec | null = null;
 
   /** `offset` is a row block's first row in the stack; `weight` multiplies a quadratic. */
   constructor(
@@ -17,6 +19,14 @@ export class Block {
 
   get sparse(): SparseData {
     return (this.compressed ??= this.A.toSparse());
+  }
+
+  /** out += weight·(a quadratic's diagonal) */
+  addDiagonal(out: Vec): void {
+    const { A, weight } = this;
+    if (this.varies || A.dense) return A.addDiagonal(out, weight);
+    if (!this.diagonal) A.addDiagonal((this.diagonal = new Float64Array(A.rows)));
+    axpy(weight, this.diagonal, out);
   }
 
   /** The share of densely stored entries that are not zero, from a sample. */

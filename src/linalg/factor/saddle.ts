@@ -91,7 +91,7 @@ class Saddle implements SaddleSolver {
     state.free.choose(free);
     state.d.set(d);
     state.e.set(e);
-    for (const { A, weight } of this.diagonals) A.addDiagonal(state.d, weight);
+    for (const block of this.diagonals) block.addDiagonal(state.d);
     for (const { A, offset } of this.selections) {
       const selection = A.selection!;
       for (let i = 0; i < selection.length; i++) state.d[selection[i]] += 1 / e[offset + i];

@@ -71,7 +71,7 @@ export class SparseSaddle implements BackEnd {
     variables.set(d);
     if (free.count < dimension)
       for (let j = 0; j < dimension; j++) if (free.place[j] < 0) variables[j] = Infinity;
-    for (const { A, weight } of quadratics) A.addDiagonal(variables, weight);
+    for (const block of quadratics) block.addDiagonal(variables);
     rows.forEach((block, k) => {
       rowParts[k].set(block.within(e));
       scale(-1, rowParts[k]);

@@ -133,6 +133,7 @@ export class Point {
     const v = this.v.all;
     const y = this.y.all;
     const sizes = this.primalSize.all;
+    const primalUnits = units.primal;
     const dualSizes = this.dualSize.variables;
     const primalFloor = FLOOR * Math.min(1, this.primalLevel);
     const dualFloor = FLOOR * Math.min(1, this.dualLevel);
@@ -145,14 +146,17 @@ export class Point {
       const multiplier = y[k];
       const low = lower[k];
       const high = upper[k];
-      const nearest = value < low ? low : value > high ? high : value;
+      let nearest = low;
+      let held = multiplier * (low - value);
+      // The signs of an equation's residual and multiplier cannot be predicted, so it takes no branch on them.
+      if (low !== high) {
+        nearest = value < low ? low : value > high ? high : value;
+        held = multiplier === 0 ? 0 : multiplier * ((multiplier > 0 ? high : low) - value);
+      }
       const excess = Math.abs(value - nearest);
-      const held = multiplier === 0 ? 0 : multiplier * ((multiplier > 0 ? high : low) - value);
       if (price[k] === Infinity) {
-        if (excess !== 0) {
-          const size = sizes[k] + Math.abs(nearest) + primalFloor * units.primal[k];
-          primalError = Math.max(primalError, excess / size);
-        }
+        const size = sizes[k] + Math.abs(nearest) + primalFloor * primalUnits[k];
+        if (excess > primalError * size) primalError = excess / size;
         slackness += Math.abs(held);
         terms += Math.abs(multiplier) * sizes[k];
       } else {

@@ -73,13 +73,18 @@ export class ConePoint {
 /** Raises each size to what the diagonal of its matrix, or the leading entries of its cone, allow. */
 function spread(layout: ConeLayout, sizes: Vec): void {
   const { groups, scratch: roots } = layout;
-  for (const group of groups) {
+  for (let g = 0; g < groups.length; g++) {
+    const group = groups[g];
     const { kind, start, length, alpha } = group;
     if (kind === 'semidefinite') {
       const n = sideOf(group);
       for (let i = 0; i < n; i++) roots[i] = Math.sqrt(sizes[start + i * (n + 1)]);
       for (let i = 0, k = start; i < n; i++) {
-        for (let j = 0; j < n; j++, k++) if (sizes[k] < roots[i] * roots[j]) sizes[k] = roots[i] * roots[j];
+        const root = roots[i];
+        for (let j = 0; j < n; j++, k++) {
+          const most = root * roots[j];
+          if (sizes[k] < most) sizes[k] = most;
+        }
       }
     } else if (kind === 'exponential') {
       if (sizes[start] < sizes[start + 1]) sizes[start] = sizes[start + 1];
