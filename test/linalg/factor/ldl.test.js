@@ -43,6 +43,18 @@ describe.each(modules)('sparse L·D·Lᵀ on the %s kernel', (_, { SparseLdl, an
     expectClose(b, x);
   });
 
+  it('gives the same bits with and without AVX-512', () => {
+    const matrix = randomSource(2).dense(300, 300, 0.03);
+    const solutions = [false, true].map((allowed) => {
+      linalg.kernels.allowAvx512?.(allowed);
+      const [ldl, x] = [factorOf(matrix, 300), new Float64Array(300).fill(1)];
+      ldl.factor(new Float64Array(300).fill(20));
+      ldl.solve(x);
+      return x;
+    });
+    expectClose(...solutions, 0);
+  });
+
   it('replaces every pivot but the first of a matrix of rank one', () => {
     const ones = tabulate(20, 20, () => 1);
     expect(factorOf(ones, 20).factor(new Float64Array(20).fill(1))).toBe(19);
