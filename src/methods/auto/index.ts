@@ -1,5 +1,6 @@
 // The default method's one loop: presolve, plan, engine, judge. answer.ts runs it for a user's problem.
 import { once } from '../../once.js';
+import { Interrupted } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
@@ -52,7 +53,7 @@ export function minimise(model: Model, request: Request): Verdict {
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
     const near = finding ? !needsFaces && finding.x : judge.candidate && form.leave(judge.candidate.u);
-    const sharp = isBlunt && near && polished(model, near, request);
+    const sharp = isBlunt && near && unlessInterrupted(() => polished(model, near, request), finding);
     if (sharp && !sharp.missesLimit) return sharp;
     if (!finding) reason = relay.takeBack(form, judge.candidate);
     else if (finding.missesLimit && !hasObjective(model)) doubtful ??= finding;
@@ -74,6 +75,16 @@ export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Req
   };
   const afresh = (smooth: Form) => from({ form: smooth, u: smooth.enter(form.leave(u)), duals: null });
   return from({ form, u, duals: at.duals }) ?? afresh(lifted(inBasis(model), true)!);
+}
+
+/** A limit that falls during an improvement leaves the minimum that was found, if any. */
+function unlessInterrupted(improve: () => Minimum | null, found: Minimum | null): Minimum | null {
+  try {
+    return improve();
+  } catch (error) {
+    if (found && error instanceof Interrupted) return found;
+    throw error;
+  }
 }
 
 /** The minimiser near x to rounding, where the model is small. Null unless the judge accepts it. */

@@ -47,15 +47,12 @@ export class Sizes {
     );
   }
 
-  /** The same for the linear term alone. */
+  /** The same for the linear term alone. An added variable's cost counts only at its value. */
   get linear(): number {
-    const { typical } = this;
-    return (
-      this.at.model.linear?.reduce(
-        (sum, c, j) => sum + Math.abs(c) * (Math.abs(this.at.point.x[j]) + typical[j]),
-        0,
-      ) ?? 0
-    );
+    const { typical, at } = this;
+    const { linear, firstAdded = Infinity } = at.model;
+    const sizeOf = (j: number) => Math.abs(at.point.x[j]) + (j < firstAdded ? typical[j] : 0);
+    return linear?.reduce((sum, c, j) => sum + Math.abs(c) * sizeOf(j), 0) ?? 0;
   }
 
   /** The diagonal of the objective's Hessian. */
@@ -114,7 +111,8 @@ export class Sizes {
       const { gradient } = this;
       const value = Math.abs(this.at.objective) || Infinity;
       for (let j = 0; j < x.length; j++)
-        if (isUsed[j]) least = Math.min(least, Math.min(typical[j], value / gradient[j]) / variable[j]);
+        if (isUsed[j])
+          least = Math.min(least, (typical[j] < Infinity ? typical[j] : value / gradient[j]) / variable[j]);
       for (let j = 0; j < x.length; j++) variable[j] = isUsed[j] / (variable[j] * variable[j]);
       // An added variable may be a power of the others, or slack, so it counts for no more than that size.
       const floor = Math.min(least, Math.max(VANISHED_SHARE * least, extentIn(variable, 0)));

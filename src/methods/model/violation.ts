@@ -113,7 +113,9 @@ class Gauge {
     const at = assess(terms, point.x, null, smooth.counts);
     const amount = at.objective + objective.constant - limit;
     if (amount <= 0) return;
-    if (limit !== 0) this.noteBeside(Math.abs(limit), amount);
+    const atOrigin = assess(terms, vector(model.dimension), null, smooth.counts).objective;
+    const data = Math.abs(limit) + (Number.isFinite(atOrigin) ? Math.abs(atOrigin) : 0);
+    if (limit !== 0) this.noteBeside(data, amount);
     const typical = this.typical();
     const moved = point.x.map((value, j) => value + VANISHED_SHARE * typical[j] * Math.cos(j * j));
     const change = Math.abs(assess(terms, moved, null, smooth.counts).objective - at.objective);

@@ -46,10 +46,8 @@ export class Evidence {
     this.accuracy = new Accuracy(model, request.tolerance);
     const own = violationOf(this.at, this.sizes, feasibilityAt(request.tolerance));
     const asPosed = this.posed === this.at ? own : violationOf(this.posed, this.sizesIn(form.basis));
-    // Beside a date's huge terms any miss looks small, so the constraints have to hold in the basis too.
-    const { basis, unlifted } = form;
-    const lifted = basis && unlifted && assess(unlifted, u.subarray(0, model.dimension), null, counts);
-    const inBasis = lifted ? violationOf(lifted, this.sizesIn(null)) : basis ? own : asPosed;
+    // Beside a date's huge terms any miss looks small, so x as it is rounded has to meet the constraints in the basis too.
+    const inBasis = form.basis ? violationOf(this.reentered(), this.sizesIn(null)) : asPosed;
     this.violation = Math.max(asPosed.relative, inBasis.relative);
     this.cost = own.cost;
     this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
@@ -109,6 +107,12 @@ export class Evidence {
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
   }
 
+  private reentered(): Assessment {
+    const { model, unlifted = model, enter } = this.form;
+    const u = enter(this.posed.point.x).subarray(0, unlifted.dimension);
+    return assess(unlifted, u, null, this.request.observer.counts);
+  }
+
   /** The form's typical sizes for the variables that were posed, or for their images under `basis`. */
   private sizesIn(basis: Matrix | null): Pick<Sizes, 'typical'> {
     const { sizes } = this;
@@ -151,7 +155,8 @@ export class Evidence {
     const isCurved = at.model.losses.length + at.model.quadratics.length > 0;
     const blur = isCurved ? (ROUNDING * norm(at.point.x, sizes.curvature) ** 2) / ZERO_SHARE : 0;
     if (blur <= Math.abs(posed.objective)) return false;
-    return blur > (posed.model.linear ? sizes.linear : this.accuracy.scale || sizes.leastCurved);
+    const values = posed.point.losses.reduce((sum, value) => sum + Math.abs(value), 0);
+    return blur > (posed.model.linear ? sizes.linear : this.accuracy.scale || sizes.leastCurved || values);
   }
 
   /** What cancels at a minimum of 0. A quadratic's terms can be huge along a ray, so a linear term stands alone. */

@@ -48,7 +48,7 @@ export class Judge {
     const { finding, candidate, form, request } = this;
     if (finding || !candidate) return finding?.() ?? null;
     // Near a minimiser at 0 nothing has a size to be measured against, so 0 itself is examined too.
-    for (const u of [candidate.u, placeStart(form.model, vector(form.model.dimension))]) {
+    for (const u of [candidate.u, form.enter(placeStart(this.posed, vector(this.posed.dimension)))]) {
       const minimum = withWorkspace(() => {
         const evidence = this.evidenceAt(u, candidate.duals, request.tolerance);
         return evidence.shortfall <= 1 || evidence.showsZero() ? this.minimumOf(evidence) : null;

@@ -16,10 +16,13 @@ export function complementarity({ model, duals, products }: Assessment): number 
     total += priceOf(part, products[k]) + (duals ? slackOf(products[k], duals.multipliers[k], part) : 0);
   });
   if (!duals) return penalties.length > 0 ? Infinity : total;
-  duals.contacts.forEach((contact, i) => {
-    const [z, y] = [products[rows.length + i], duals.multipliers[rows.length + i]];
+  duals.contacts.forEach((contact, k) => {
+    const [z, y] = [products[rows.length + k], duals.multipliers[rows.length + k]];
+    // A contact far from z leaves a difference that is all rounding.
     total += dot(y, contact) - dot(y, z);
-    const part = penalties[i - images.length];
+    const noise = images[k]?.body.conic ? Number.EPSILON : ROUNDING * y.length;
+    for (let i = 0; i < y.length; i++) total += noise * Math.abs(y[i] * (contact[i] - z[i]));
+    const part = penalties[k - images.length];
     if (part) total += part.weight * (part.penalty.value(z) - part.penalty.value(contact));
   });
   return total;

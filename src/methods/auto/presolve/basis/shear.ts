@@ -44,8 +44,13 @@ export class Shear {
 
   solve(x: Vec): Vec {
     const u = copyOf(x);
-    for (const { variable, from, factors } of this.changes.toReversed())
-      from.forEach((k, i) => (u[k] -= factors[i] * u[variable]));
+    for (const { variable, from, factors } of this.changes.toReversed()) {
+      from.forEach((k, i) => {
+        this.sum.startAt(u[k]);
+        this.sum.addProduct(-factors[i], u[variable]);
+        u[k] = this.sum.value;
+      });
+    }
     return u;
   }
 
