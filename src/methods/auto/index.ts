@@ -1,13 +1,12 @@
 // The default method's one loop: presolve, plan, engine, judge. answer.ts runs it for a user's problem.
 import { once } from '../../once.js';
-import { Interrupted } from '../../linalg/interrupt.js';
 import type { Vec } from '../../linalg/types.js';
 import { copyOf, vector, withWorkspace } from '../../linalg/workspace.js';
 import { hasObjective, placeStart, withoutObjective, type Model } from '../model/model.js';
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
-import { polishableForm, polishedPoint } from './polish/index.js';
+import { polishedMinimum, sharpened } from './polish/minimum.js';
 import { inBasis } from './presolve/basis/index.js';
 import type { Form } from './presolve/form.js';
 import { lifted } from './presolve/lift.js';
@@ -15,15 +14,14 @@ import { Relay } from './relay.js';
 import { silentObserver, type Minimum, type Position, type Request, type Verdict } from './types.js';
 
 const NO_ENGINE = 'no engine can take this mix of terms and sets within the memory limit';
-/** A polish that leaves more of the optimality conditions, in units, is no better than the engine. */
-const POLISHED = 1e-9;
 
 /** Finds a minimiser, or evidence that there is none. May throw `Interrupted`. */
 export function minimise(model: Model, request: Request): Verdict {
   const crossed = crossedBounds(model);
   if (crossed) return crossed;
   const { tolerance, wanted = tolerance, feasibleStart, refines, needsFaces, observer } = request;
-  const relay = new Relay(request.start ?? placeStart(model, vector(model.dimension)), request);
+  const origin = () => placeStart(model, vector(model.dimension));
+  const relay = new Relay(request.start ?? origin(), request);
   const feasibility = once(() => findFeasible(model, request));
   const conflict = () =>
     hasObjective(model) && !feasibleStart && feasibility().outcome === 'infeasible' ? feasibility() : null;
@@ -49,12 +47,13 @@ export function minimise(model: Model, request: Request): Verdict {
         },
       }),
     );
-    const finding = judge.conclude();
+    let finding = judge.conclude();
     if (finding?.outcome === 'ray') return alongRay(finding.ray, feasibility());
     if (finding?.outcome === 'infeasible') return finding;
-    const near = finding ? !needsFaces && finding.x : judge.candidate && form.leave(judge.candidate.u);
-    const sharp = isBlunt && near && unlessInterrupted(() => polished(model, near, request), finding);
-    if (sharp && !sharp.missesLimit) return sharp;
+    if (isBlunt && finding && !needsFaces) finding = sharpened(model, finding, request);
+    // A barrier may have drifted far along a face, so the origin is tried after the point that it reached.
+    else if (isBlunt && !finding && judge.candidate)
+      finding = polishedMinimum(model, [form.leave(judge.candidate.u), origin()], request);
     if (!finding) reason = relay.takeBack(form, judge.candidate);
     else if (finding.missesLimit && !hasObjective(model)) doubtful ??= finding;
     else if (finding.missesLimit && conflict()) break;
@@ -75,29 +74,6 @@ export function refine(model: Model, { form, at }: Minimum, u: Vec, request: Req
   };
   const afresh = (smooth: Form) => from({ form: smooth, u: smooth.enter(form.leave(u)), duals: null });
   return from({ form, u, duals: at.duals }) ?? afresh(lifted(inBasis(model), true)!);
-}
-
-/** A limit that falls during an improvement leaves the minimum that was found, if any. */
-function unlessInterrupted(improve: () => Minimum | null, found: Minimum | null): Minimum | null {
-  try {
-    return improve();
-  } catch (error) {
-    if (found && error instanceof Interrupted) return found;
-    throw error;
-  }
-}
-
-/** The minimiser near x to rounding, where the model is small. Null unless the judge accepts it. */
-function polished(model: Model, x: Vec, request: Request): Minimum | null {
-  const form = hasObjective(model) && !request.feasibleStart && polishableForm(model);
-  if (!form) return null;
-  const judge = new Judge(model, form, request);
-  withWorkspace(() => {
-    const { x: u, duals, residual } = polishedPoint(form, x, request.observer.counts);
-    if (residual <= POLISHED) judge.hear({ kind: 'point', x: u, duals });
-  });
-  const finding = judge.conclude();
-  return finding?.outcome === 'optimal' ? finding : null;
 }
 
 /** The same loop with nothing to minimise: `optimal` then means that the point meets the constraints. */
