@@ -152,10 +152,12 @@ export class Sizes {
   private limitAdded(typical: Vec, first: number): void {
     const { model, point } = this.at;
     const [squares, weights] = [point.x.map((value) => value * value), vector(typical.length)];
-    for (const { A } of model.rows) {
-      const terms = vector(A.rows);
-      A.rowSquares(squares, terms);
-      A.addColumnSquares(
+    for (const part of [...model.rows, ...model.images]) {
+      const terms = vector(part.A.rows);
+      part.A.rowSquares(squares, terms);
+      if (!isRows(part)) part.body.conic?.apex.forEach((entry, i) => (terms[i] += entry * entry));
+      shareMeans(part, terms);
+      part.A.addColumnSquares(
         terms.map((size) => (size > 0 ? 1 / size : 0)),
         weights,
       );
