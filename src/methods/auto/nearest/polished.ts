@@ -3,6 +3,7 @@ import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { assess } from '../../model/assess.js';
 import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { ROUNDING } from '../../tolerances.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import { Judge } from '../judge/index.js';
 import type { Form } from '../presolve/form.js';
@@ -71,6 +72,7 @@ class Pass {
   readonly first: Minimiser;
   private readonly scaled: Scaled;
   private readonly fallback: Vec;
+  private readonly weights: Vec;
 
   constructor(
     private readonly form: Form,
@@ -79,9 +81,8 @@ class Pass {
   ) {
     const { observer } = request;
     const [start, size] = [form.enter(from), this.sizeAt(from)];
-    this.fallback = weightsIn(form, request).map((weight) =>
-      weight > 0 ? size / Math.sqrt(weight) : Infinity,
-    );
+    this.weights = weightsIn(form, request);
+    this.fallback = this.weights.map((weight) => (weight > 0 ? size / Math.sqrt(weight) : Infinity));
     this.scaled = scaledAt(form.model, start, this.fallback);
     this.first = polishMinimiser({ ...this.scaled, start, kind: 'refinement', counts: observer.counts });
   }
@@ -158,14 +159,18 @@ class Pass {
     return isExact || (isFromProjection && this.agree(u, form.enter(this.from), 1 / 4));
   }
 
-  /** Whether a variable is still pulled towards the anchor, unseen because its unit is tiny. */
-  private overlooks({ gradient }: Polished, size: number): boolean {
-    const { metric, anchor, tolerance } = this.request;
-    const allowed = tolerance * size;
-    return anchor.some((_, j) => {
-      const root = Math.sqrt(metric?.[j] ?? 1);
-      return root * this.scaled.units[j] < allowed && Math.abs(gradient[j]) > root * allowed;
+  /**
+   * Whether the slope that is left could move x by more than the tolerance. In units it can look small, where a
+   * variable counts for little beside the others or its unit is tiny. Rounding is excused in the first case only.
+   */
+  private overlooks({ gradient, objectiveUnit }: Polished, size: number): boolean {
+    const allowed = (this.request.tolerance / 2) * size;
+    const moves = this.weights.map((weight, j) => {
+      const [unit, root] = [this.scaled.units[j], Math.sqrt(weight)];
+      const rounding = root * unit < allowed ? 0 : (ROUNDING * objectiveUnit) / unit;
+      return weight > 0 ? Math.max(0, Math.abs(gradient[j]) - rounding) / root : 0;
     });
+    return !(norm(moves) <= allowed);
   }
 
   /** Has the judge examine u with the first phase's multipliers, or else beside the minimum that it has accepted. */

@@ -10,12 +10,16 @@ import { Lagrangian } from './lagrangian.js';
 const PENALTY = { most: 1e8, last: 1 };
 /**
  * A start that is a minimiser but for its last digits is not let stray. A projection has no flat directions,
- * but its variables' weights may differ widely, so it takes less damping.
+ * but its variables' weights may differ widely, so it takes less damping. A search that crawls begins again
+ * from the next of the penalties, with the multipliers that it has.
  */
-const KINDS = { refinement: { penalty: 1e4, damping: 1e-12 }, projection: { penalty: 1e2, damping: 1e-14 } };
+const KINDS = {
+  refinement: { penalties: [1e4, 1e-1], damping: 1e-12 },
+  projection: { penalties: [1e2, 1e-3, 1e-6], damping: 1e-14 },
+};
 /** The slope that a round leaves, as a share of the miss. */
 const SLOPE_SHARE = { rising: 0.1, falling: 1e-4 };
-const COOLING = 30;
+const SOFTENING = 30;
 const MAX_ROUNDS = 30;
 const MAX_STEPS = 40;
 const SOLVED = 1e-14;
@@ -23,7 +27,7 @@ const SOLVED = 1e-14;
 const NOISY = 1e-12;
 const IDLE_STEPS = 3;
 /** Rounds that may end unfinished, or at the largest penalty without halving the miss. */
-const PATIENCE = { unfinished: 8, slow: 2 };
+const PATIENCE = { unfinished: 5, slow: 2 };
 
 export interface Polished {
   x: Vec;
@@ -55,50 +59,61 @@ export interface PolishTask {
  */
 export function polish({ model, start, kind, units, counts, onRound }: PolishTask): Polished {
   const lagrangian = new Lagrangian(model, start, units, KINDS[kind].damping, counts);
-  const earlier = copyOf(start);
-  lagrangian.penalty = KINDS[kind].penalty;
+  let best: Polished | undefined;
+  for (const penalty of KINDS[kind].penalties) {
+    lagrangian.penalty = penalty;
+    const earlier = stiffen(lagrangian, onRound);
+    const { isFinished, ...found } = soften(lagrangian);
+    if (!best || found.residual < best.residual)
+      best = { ...found, earlier, objectiveUnit: lagrangian.objectiveUnit };
+    if ((earlier && isFinished) || best.residual <= SOLVED) break;
+  }
+  return best!;
+}
+
+/** Raises the penalty until the constraints hold as well as they will. Returns `earlier`. */
+function stiffen(lagrangian: Lagrangian, onRound: PolishTask['onRound']): Vec | null {
+  const earlier = copyOf(lagrangian.x);
+  const softest = Math.min(PENALTY.last, lagrangian.penalty);
   const failed = { unfinished: 0, slow: 0 };
-  let isOver = false;
-  for (let round = 0, before = Infinity; round < MAX_ROUNDS && !isOver; round++) {
+  for (let round = 0, before = Infinity; round < MAX_ROUNDS; round++) {
     if (!minimise(lagrangian, SLOPE_SHARE.rising)) {
       // Newton's steps crawl along a curved wall that is too stiff.
       if (++failed.unfinished === PATIENCE.unfinished) break;
-      lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / 10);
+      lagrangian.penalty = Math.max(softest, lagrangian.penalty / 10);
       continue;
     }
     const { miss, penalty } = lagrangian;
     onRound?.(lagrangian.x, miss);
     lagrangian.updateMultipliers();
     const isSlow = !(miss < before / 2);
-    const isStuck = isSlow && penalty === PENALTY.most && ++failed.slow === PATIENCE.slow;
-    if (!isStuck) earlier.set(lagrangian.x);
-    isOver = isStuck || miss <= (isSlow ? NOISY : SOLVED);
-    if (!isOver && !(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
+    if (isSlow && penalty === PENALTY.most && ++failed.slow === PATIENCE.slow) return earlier;
+    earlier.set(lagrangian.x);
+    if (miss <= (isSlow ? NOISY : SOLVED)) return earlier;
+    if (!(miss < before / 100)) lagrangian.penalty = Math.min(PENALTY.most, 10 * penalty);
     before = miss;
   }
-  return {
-    ...cleaned(lagrangian),
-    earlier: isOver ? earlier : null,
-    objectiveUnit: lagrangian.objectiveUnit,
-  };
+  return null;
 }
 
-/** The best point met as the penalty falls. It stays at each value for as long as that halves the residual. */
-function cleaned(lagrangian: Lagrangian): Omit<Polished, 'earlier' | 'objectiveUnit'> {
+/** The best point met as the penalty falls. It stays at each value for as long as that halves the miss. */
+function soften(lagrangian: Lagrangian) {
   let best = { ...lagrangian.solution(), residual: Infinity };
+  let isFinished: boolean;
   do {
-    lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / COOLING);
+    lagrangian.penalty = Math.max(PENALTY.last, lagrangian.penalty / SOFTENING);
     for (let before = Infinity; ;) {
-      const isFinished = minimise(lagrangian, SLOPE_SHARE.falling);
+      isFinished = minimise(lagrangian, SLOPE_SHARE.falling);
       const { miss, slope } = lagrangian;
       const residual = Math.max(miss, slope);
       if (residual < best.residual) best = { ...lagrangian.solution(), residual };
+      if (!isFinished) break;
       lagrangian.updateMultipliers();
-      if (!(isFinished && miss > Math.max(slope, ROUNDING) && miss < before / 2)) break;
+      if (!(miss > Math.max(slope, ROUNDING) && miss < before / 2)) break;
       before = miss;
     }
   } while (lagrangian.penalty > PENALTY.last);
-  return best;
+  return { ...best, isFinished };
 }
 
 /** Goes as far as the miss calls for, or rounding allows. False if that takes too many steps. */
@@ -107,8 +122,10 @@ function minimise(lagrangian: Lagrangian, share: number): boolean {
   let steps = 0;
   for (let least = Infinity, idle = 0; steps < MAX_STEPS; steps++) {
     checkInterrupt();
-    const { slope, miss, penalty } = lagrangian;
-    if (slope <= Math.max(share * miss, 2 * Number.EPSILON * penalty)) break;
+    const { slope, miss } = lagrangian;
+    const penalty = Math.max(1, lagrangian.penalty);
+    if (slope <= Math.max(share * miss * Math.min(1, lagrangian.penalty), 2 * Number.EPSILON * penalty))
+      break;
     if (slope < NOISY * penalty) idle = slope < least / 2 ? 0 : idle + 1;
     least = Math.min(least, slope);
     if (idle === IDLE_STEPS || !(lagrangian.step() > Number.EPSILON)) break;

@@ -1,4 +1,5 @@
 // The sizes of a model's variables, rows and objective near a point, however much vanishes there.
+import type { Loss } from '../../../catalog/types.js';
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { copyOf, filled, vector } from '../../../linalg/workspace.js';
 import { dualParts, type Image, type Model } from '../../model/model.js';
@@ -117,7 +118,7 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
       for (let i = from; constants && i < from + groups[g]; i++) add(link, -1, constants[i]);
     }
   };
-  for (const { A, loss } of losses) addRows(A, undefined, loss.rowwise ? undefined : [A.rows]);
+  for (const { A, loss } of losses) addRows(A, targetsOf(loss, A.rows), loss.rowwise ? undefined : [A.rows]);
   for (const { A } of rows) addRows(A);
   for (const { Q } of quadratics) addRows(Q);
   for (const image of images) {
@@ -134,6 +135,15 @@ function linksOf({ losses, quadratics, linear, kinks, rows, images }: Model): Li
   linear?.forEach((c, j) => add(slopes, j, c));
   kinks?.above.forEach((slope, j) => add(slopes, j, slope));
   return links.filter(({ columns }) => columns.length > 1);
+}
+
+/** Where a quadratic loss is least. */
+function targetsOf(loss: Loss, rows: number): Vec | undefined {
+  if (!loss.isQuadratic) return undefined;
+  const [origin, slope, curvature] = [vector(rows), vector(rows), vector(rows)];
+  loss.evaluate(origin, slope);
+  loss.curvature!(origin, curvature);
+  return slope.map((value, i) => -value / curvature[i]);
 }
 
 const groupsOfOne = (length: number): ArrayLike<number> => new Int32Array(length).fill(1);
