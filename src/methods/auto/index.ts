@@ -57,7 +57,9 @@ export function minimise(model: Model, request: Request): Verdict {
     if (!finding) reason = relay.takeBack(form, judge.candidate);
     else if (finding.missesLimit && !hasObjective(model)) doubtful ??= finding;
     else if (finding.missesLimit && conflict()) break;
-    else return (isRough && refine(model, finding, finding.at.point.x, request)) || finding;
+    else if (!isRough || (!feasibleStart && form.model.images.length > 0 && polishableForm(model)))
+      return finding;
+    else return refine(model, finding, finding.at.point.x, request) ?? finding;
   }
   return conflict() ?? doubtful ?? { outcome: 'stalled', reason };
 }

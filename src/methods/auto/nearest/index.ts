@@ -24,7 +24,7 @@ type Projected = Nearest & { u: Vec };
 
 /** Given one minimiser, finds the one nearest the anchor. Returns null if it cannot show both properties. */
 export function nearestMinimiser(first: Minimum, request: NearestRequest): Nearest | null {
-  const { posed, anchor, metric, tolerance, observer } = request;
+  const { anchor, metric } = request;
   let minimum: Minimum | null = first;
   for (let returns = 0; minimum && returns <= MAX_RETURNS; returns++) {
     const nearest = projectOntoMinimisers(minimum, request);
@@ -32,14 +32,19 @@ export function nearestMinimiser(first: Minimum, request: NearestRequest): Neare
     // The set is known only to a share of the size of the minimiser that describes it, which may be huge.
     const size = Math.max(norm(nearest.x, metric), distance(nearest.x, anchor, metric));
     if (size === 0 || norm(minimum.x, metric) <= FAR * size) return nearest;
-    const quiet = { ...observer, onIterate: checkInterrupt };
-    minimum = refine(posed, minimum, nearest.u, {
-      tolerance,
-      wanted: FIRST_PHASE_SHARE * tolerance,
-      observer: quiet,
-    });
+    minimum = refined(minimum, nearest.u, request);
   }
   return null;
+}
+
+/** A minimiser near the point u of a minimum's form, accurate enough to describe them all. */
+export function refined(
+  minimum: Minimum,
+  u: Vec,
+  { posed, tolerance, observer }: NearestRequest,
+): Minimum | null {
+  const quiet = { ...observer, onIterate: checkInterrupt };
+  return refine(posed, minimum, u, { tolerance, wanted: FIRST_PHASE_SHARE * tolerance, observer: quiet });
 }
 
 function projectOntoMinimisers(minimum: Minimum, request: NearestRequest): Projected | null {

@@ -8,7 +8,7 @@ import type { Ending } from '../../types.js';
 import { withEvidence } from '../certificate.js';
 import { polishableForm } from '../polish/index.js';
 import type { Iterate, Minimum } from '../types.js';
-import { nearestMinimiser } from './index.js';
+import { nearestMinimiser, refined } from './index.js';
 import { polishedNearest } from './polished.js';
 import { findsNearer } from './pull.js';
 import type { Nearest, NearestRequest } from './request.js';
@@ -83,10 +83,12 @@ export function approachAnchor(
 
 /** Faces of curved sets need the polish, where that is affordable. Flat ones need it only if the engines fail. */
 function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null {
-  const flat = minimum.form.model.images.length === 0 ? nearestMinimiser(minimum, request) : undefined;
-  if (flat) return flat;
-  const form = polishableForm(request.posed);
-  const polished = form && describesSolutions(form.model) ? polishedNearest(form, minimum, request) : 'vague';
+  const isFlat = minimum.form.model.images.length === 0;
+  const found = isFlat ? nearestMinimiser(minimum, request) : null;
+  const form = found ? null : polishableForm(request.posed);
+  if (!form || !describesSolutions(form.model)) return isFlat ? found : nearestMinimiser(minimum, request);
+  const polished = polishedNearest(form, minimum, request);
   if (polished !== 'vague') return polished;
-  return flat === null ? null : nearestMinimiser(minimum, request);
+  // The loop has left this minimiser rough, for the polish.
+  return isFlat ? null : nearestMinimiser(refined(minimum, minimum.at.point.x, request) ?? minimum, request);
 }

@@ -52,7 +52,7 @@ export function polishedNearest(
     const found = pass.settles(projection, isProjection) ? pass.confirm(projection.x, minimum) : undefined;
     if (found) return { ...found, isDelicate: level > 0, isRough: false };
     if (found === null) level++;
-    [from, isProjection] = [form.leave(projection.x), true];
+    [from, isProjection] = [form.leave(pass.cleaned(projection.x)), true];
   }
   return null;
 }
@@ -147,7 +147,7 @@ class Pass {
     const { form, first, scaled } = this;
     if (this.isAnchor(u)) return true;
     const size = this.sizeAt(form.leave(u));
-    const after = variableUnits(scaled.model, u, this.fallback);
+    const after = variableUnits(scaled.model, this.cleaned(u), this.fallback);
     const isFar =
       norm(form.leave(first.x), this.request.metric) > FAR.point * size ||
       after.some((unit, j) => Math.max(unit / scaled.units[j], scaled.units[j] / unit) > FAR.units);
@@ -161,14 +161,17 @@ class Pass {
 
   /**
    * Whether the slope that is left could move x by more than the tolerance. In units it can look small, where a
-   * variable counts for little beside the others or its unit is tiny. Rounding is excused in the first case only.
+   * variable counts for little beside the others. It is not put down to rounding if the unit is far too small.
    */
-  private overlooks({ gradient, objectiveUnit }: Polished, size: number): boolean {
-    const allowed = (this.request.tolerance / 2) * size;
-    const moves = this.weights.map((weight, j) => {
-      const [unit, root] = [this.scaled.units[j], Math.sqrt(weight)];
-      const rounding = root * unit < allowed ? 0 : (ROUNDING * objectiveUnit) / unit;
-      return weight > 0 ? Math.max(0, Math.abs(gradient[j]) - rounding) / root : 0;
+  private overlooks({ x: u, gradient, objectiveUnit }: Polished, size: number): boolean {
+    const { anchor, metric, tolerance } = this.request;
+    const [x, allowed] = [this.form.leave(u), (tolerance / 2) * size];
+    const moves = x.map((value, j) => {
+      const [unit, root] = [this.scaled.units[j], Math.sqrt(this.weights[j])];
+      const isStuck =
+        root * unit < allowed && Math.sqrt(metric?.[j] ?? 1) * Math.abs(value - anchor[j]) > allowed;
+      const rounding = isStuck ? 0 : (ROUNDING * objectiveUnit) / unit;
+      return root > 0 ? Math.max(0, Math.abs(gradient[j]) - rounding) / root : 0;
     });
     return !(norm(moves) <= allowed);
   }
@@ -179,8 +182,7 @@ class Pass {
     const { posed, anchor, metric, tolerance, observer } = request;
     if (this.isAnchor(u)) u = form.enter(anchor);
     const lowerBound = distance(form.leave(u), anchor, metric);
-    // Where all of a constraint's terms vanish, only exact zeros meet it.
-    const cleaned = u.map((value, j) => (Math.abs(value) <= VANISHED * scaled.units[j] ? 0 : value));
+    const cleaned = this.cleaned(u);
     const candidates = this.isClose(u, cleaned, 1 / 100) ? [cleaned, u] : [u, cleaned];
     for (const candidate of candidates) {
       const judge = new Judge(posed, form, { tolerance, observer });
@@ -194,6 +196,11 @@ class Pass {
       if (isMinimiserToo(posed, minimum, minimum.form.enter(x), tolerance)) return { x, lowerBound };
     }
     return this.isClose(u, form.enter(minimum.x), 1 / 4) ? { x: minimum.x, lowerBound } : null;
+  }
+
+  /** Where all of a constraint's terms vanish, only exact zeros meet it. Nor does rounding make a unit. */
+  cleaned(u: Vec): Vec {
+    return u.map((value, j) => (Math.abs(value) <= VANISHED * this.scaled.units[j] ? 0 : value));
   }
 
   /** An anchor of 0 that is a minimiser itself leaves no size to measure errors by. */
