@@ -35,6 +35,18 @@ export class Frame {
     this.squares = vector(Math.max(L.length, R.length));
   }
 
+  /** The frame of the orthonormal rows of V, which are in this one's coordinates. */
+  within(V: Vec): Frame {
+    const { k } = this;
+    const rank = V.length / k;
+    const [L, R] = [this.L, this.R].map((side) => {
+      const [length, own] = [side.length / k, vector((rank * side.length) / k)];
+      gemm(rank, length, k, 1, plain(V, k), plain(side, length), plain(own, length));
+      return own;
+    });
+    return new Frame(rank, L, R);
+  }
+
   /** S = L·X·Rᵀ */
   compress(X: Vec, S: Vec): void {
     const { k, height, width, half } = this;

@@ -53,11 +53,9 @@ export function nuclearBody(height: number, width: number, radius: number): Body
       const doubt = 2 * tolerance * Math.sqrt(Math.max(height, width)) * maxAbs(normal);
       const rank = svd.values.filter((value) => value >= svd.values[0] - doubt).length;
       const left = copyOf(svd.left.subarray(0, rank * height));
-      return semidefiniteFace(
-        new Frame(rank, left, copyOf(svd.right.subarray(0, rank * width))),
-        point,
-        radius,
-      );
+      return semidefiniteFace(new Frame(rank, left, copyOf(svd.right.subarray(0, rank * width))), point, {
+        trace: radius,
+      });
     },
   };
 }

@@ -4,6 +4,7 @@ import type { Vec } from '../../linalg/types.js';
 import { areEqual, axpy, combine, maxAbs, multiply, scale } from '../../linalg/vector.js';
 import { copyOf, filled, vector, withWorkspace } from '../../linalg/workspace.js';
 import { remembering } from '../projections/remembering.js';
+import { pointSet } from '../linear-sets.js';
 import { simplexProjection } from '../projections/simplex.js';
 import type { Body, ConvexSet, Jacobian, Projection } from '../types.js';
 import { cubeAround } from './ball.js';
@@ -147,16 +148,20 @@ function clipAtZero(values: Vec, out: Vec): void {
 }
 
 /**
- * The face { Lᵀ·S·R : S is semidefinite, with this trace if one is given }. It is shifted by the small amount
+ * The face { origin + Lᵀ·S·R : S is semidefinite, with this trace if one is given }. It is shifted by the small amount
  * that makes it hold `point`, since the frame comes from a normal that is not exact.
  */
-export function semidefiniteFace(frame: Frame, point: Vec, trace?: number): ConvexSet {
+export function semidefiniteFace(
+  frame: Frame,
+  point: Vec,
+  { trace, origin }: { trace?: number; origin?: Vec },
+): ConvexSet {
   const { k } = frame;
   const inner = semidefiniteBody(k, trace);
   const S = vector(k * k);
   const innerDiagonal = vector(k * k);
   const moved = vector(point.length);
-  const shift = vector(point.length);
+  const shift = origin ? copyOf(origin) : vector(point.length);
   function compress(X: Vec): void {
     combine(1, X, -1, shift, moved);
     frame.compress(moved, S);
@@ -179,11 +184,21 @@ export function semidefiniteFace(frame: Frame, point: Vec, trace?: number): Conv
       inner.jacobianTimes(S, S);
       frame.addExpanded(S, out.fill(0));
     },
+    // A face of the face lies in the eigenvectors at which the normal is 0 or, under a fixed trace, largest.
+    face(own, normal, tolerance) {
+      const [values, vectors] = [vector(k), vector(k * k)];
+      frame.compress(normal, S);
+      eigen(k, S, values, vectors);
+      const level = (trace === undefined ? 0 : values[k - 1]) - tolerance * Math.sqrt(k) * maxAbs(normal);
+      const first = values.findIndex((value) => value >= level);
+      if (first < 0) return pointSet(own);
+      return semidefiniteFace(frame.within(vectors.subarray(first * k)), own, { trace, origin: shift });
+    },
   };
   const miss = copyOf(point);
   body.project(point, moved);
   axpy(-1, moved, miss);
-  shift.set(miss);
+  axpy(1, miss, shift);
   return matrixSet(
     trace === undefined ? body : { ...body, enclosure: cubeAround(shift, trace) },
     point.length,

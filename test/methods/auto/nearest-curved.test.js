@@ -57,6 +57,13 @@ describe('the nearest minimiser on a curved face', () => {
     expectNearest(problem, [0, 0, 3], 1e-6);
   });
 
+  it('stays where the minimisers only touch a face of the semidefinite cone', () => {
+    // The multiplier clears the last row and column, and X₀₀ = 0 then clears the first.
+    const objective = [linear([0, 0, 0, 0, 0, 0, 0, 0, 1]), { type: 'least-squares', indices: [0] }];
+    const problem = { objective, constraints: [{ type: 'psd', size: 3 }], nearestTo: 2 };
+    expectNearest(problem, [0, 0, 0, 0, 2, 0, 0, 0, 0], 1e-6);
+  });
+
   it.each([1, 4096])('is found on a second-order cone that is stretched by %d', (factor) => {
     // This is u·v >= w², which u + v − 2w = 0 cuts in the ray through (1, 1, 1).
     const A = [

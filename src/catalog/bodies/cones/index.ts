@@ -6,7 +6,7 @@ import { expand, matrixOrIdentity } from '../../arrays.js';
 import { pointSet } from '../../linear-sets.js';
 import type { Body, Cone, ConvexSet } from '../../types.js';
 import { Frame } from '../frame.js';
-import { matrixSet, semidefiniteBody, semidefiniteFace, type SmoothBody } from '../semidefinite.js';
+import { semidefiniteBody, semidefiniteFace, type SmoothBody } from '../semidefinite.js';
 import { exponentialCone } from './exponential.js';
 import { productFace } from './faces.js';
 import { powerCone } from './power.js';
@@ -50,11 +50,7 @@ function matrixFace(size: number, apex: Vec): Body['face'] {
     const first = values.findIndex((value) => value >= -doubt);
     if (first < 0) return pointSet(point);
     const basis = vectors.subarray(first * size);
-    const own = semidefiniteFace(
-      new Frame(size - first, basis, basis),
-      point.map((value, i) => value - apex[i]),
-    );
-    return matrixSet(translated(own.image!.body, apex), point.length);
+    return semidefiniteFace(new Frame(size - first, basis, basis), point, { origin: apex });
   };
 }
 

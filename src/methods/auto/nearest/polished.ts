@@ -164,12 +164,11 @@ class Pass {
    * variable counts for little beside the others. It is not put down to rounding if the unit is far too small.
    */
   private overlooks({ x: u, gradient, objectiveUnit }: Polished, size: number): boolean {
-    const { anchor, metric, tolerance } = this.request;
-    const [x, allowed] = [this.form.leave(u), (tolerance / 2) * size];
-    const moves = x.map((value, j) => {
+    const { anchor, tolerance } = this.request;
+    const [target, allowed] = [this.form.enter(anchor), (tolerance / 2) * size];
+    const moves = u.map((value, j) => {
       const [unit, root] = [this.scaled.units[j], Math.sqrt(this.weights[j])];
-      const isStuck =
-        root * unit < allowed && Math.sqrt(metric?.[j] ?? 1) * Math.abs(value - anchor[j]) > allowed;
+      const isStuck = root * unit < allowed && root * Math.abs(value - target[j]) > allowed;
       const rounding = isStuck ? 0 : (ROUNDING * objectiveUnit) / unit;
       return root > 0 ? Math.max(0, Math.abs(gradient[j]) - rounding) / root : 0;
     });
