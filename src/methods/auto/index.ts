@@ -6,6 +6,7 @@ import { hasObjective, placeStart, withoutObjective, type Model } from '../model
 import { Judge } from './judge/index.js';
 import { crossedBounds } from './judge/infeasible.js';
 import { attemptsFor } from './plan.js';
+import { polishableForm } from './polish/index.js';
 import { polishedMinimum, sharpened } from './polish/minimum.js';
 import { inBasis } from './presolve/basis/index.js';
 import type { Form } from './presolve/form.js';

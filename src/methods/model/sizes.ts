@@ -5,7 +5,7 @@ import { VANISHED_SHARE } from '../tolerances.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
 import { hessianDiagonal } from './hessian.js';
 import { dualParts, isRows } from './model.js';
-import { Units } from './units.js';
+import { shareMeans, Units } from './units.js';
 
 /** No variable farther from its bound than this share of its typical size is held by it. */
 const NEAR_BOUND = 1e-4;

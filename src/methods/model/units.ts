@@ -106,6 +106,11 @@ export function rowSquares(part: Part, weights: Vec, out: Vec): Vec {
 /** The same where only the rows of one cone share their mean. */
 function groupSquares(part: Part, weights: Vec, out: Vec): Vec {
   part.A.rowSquares(weights, out);
+  return shareMeans(part, out);
+}
+
+/** Gives the rows of each cone their mean. */
+export function shareMeans(part: Part, out: Vec): Vec {
   const groups = sharingOf(part) ?? [];
   for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
     let total = 0;
