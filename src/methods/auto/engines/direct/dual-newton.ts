@@ -4,7 +4,7 @@ import { ConjugateGradients } from '../../../../linalg/conjugate-gradients.js';
 import type { Matrix, Vec } from '../../../../linalg/types.js';
 import { addProduct, axpy, combine, distance, dot, gather, multiply } from '../../../../linalg/vector.js';
 import { norm, scatter } from '../../../../linalg/vector.js';
-import { copyOf, vector } from '../../../../linalg/workspace.js';
+import { copyOf, vector, withWorkspace } from '../../../../linalg/workspace.js';
 import { jacobianAmong, type Jacobian } from '../../../model/differences.js';
 import { kinkValue } from '../../../model/model.js';
 import { place } from '../../../model/proximal.js';
@@ -69,7 +69,7 @@ export class DualNewton {
       const miss = norm(residual, rowWeights);
       step.shape.fixed.forEach((j) => (x[j] = task.model.lower[j]));
       const objective = step.report(miss);
-      const isFeasible = miss <= (this.body ? task.tolerance / 10 : EXACT) * norm(x, shape.stiffness);
+      const isFeasible = miss <= EXACT * norm(x, shape.stiffness) || (this.body && this.holdsEachRow());
       const isNear = miss * norm(y, this.rowSquares) <= task.tolerance * Math.abs(objective);
       if ((isFeasible && isNear && step.propose()) || miss === 0) return;
 
@@ -95,6 +95,20 @@ export class DualNewton {
       }
     }
     this.giveUp(y);
+  }
+
+  /** Whether each equation is met to a tenth of the tolerance, beside its own terms. */
+  private holdsEachRow(): boolean {
+    const { step, spread, equations } = this;
+    gather(step.x, equations.used, spread);
+    multiply(spread, spread, spread);
+    return withWorkspace(() => {
+      const squares = vector(equations.count);
+      equations.weighRows(spread, squares);
+      return this.residual.every(
+        (miss, i) => Math.abs(miss) <= (step.task.tolerance / 10) * Math.sqrt(squares[i]),
+      );
+    });
   }
 
   private giveUp(y: Vec): void {
