@@ -19,7 +19,7 @@ export interface Kinks {
   above: Vec;
 }
 
-function lengthOf({ length }: Vec, ...others: (Vec | null)[]): number {
+function lengthOf({ length }: ArrayLike<number>, ...others: (Vec | null)[]): number {
   for (const other of others) requireLength(other, length);
   return length;
 }
@@ -47,7 +47,44 @@ export const hasCrossed = ({ lower, upper }: Bounds): boolean => !isWithin(lower
 
 /** out = the gradient, with 0 where it presses x against a bound. */
 export function holdSlopes(x: Vec, gradient: Vec, { lower, upper }: Bounds, out: Vec): void {
-  separable.holdSlopes(lengthOf(x, gradient, lower, upper, out), x, gradient, lower, upper, out);
+  separable.holdSlopes(lengthOf(x, gradient, lower, upper, out), x, gradient, lower, upper, out, null, null);
+}
+
+/** Which variables no bound holds, from one step to the next. At first none is free. */
+export class FreeSet {
+  /** 1 or 0 for each. */
+  readonly flags: Uint8Array;
+  count = 0;
+  private readonly words: Int32Array;
+  private readonly changes: Int32Array;
+
+  constructor(n: number) {
+    this.words = indexVector(Math.ceil(n / 4));
+    this.flags = new Uint8Array(this.words.buffer, this.words.byteOffset, n);
+    this.changes = indexVector(n + 1);
+  }
+
+  /** The variables that the last update began to hold. */
+  get newlyHeld(): Int32Array {
+    return this.changes.subarray(1, 1 + this.changes[0]);
+  }
+
+  /** Follows x, and writes `out` as `holdSlopes` does. */
+  update(x: Vec, gradient: Vec, { lower, upper }: Bounds, out: Vec): void {
+    const n = lengthOf(this.flags, x, gradient, lower, upper, out);
+    this.count = separable.holdSlopes(n, x, gradient, lower, upper, out, this.words, this.changes);
+  }
+
+  /** out = v, with 0 for the variables that are held. */
+  restrict(v: Vec, out: Vec): void {
+    separable.keepFlagged(lengthOf(this.flags, v, out), this.words, v, out);
+  }
+}
+
+/** out = x + alpha·d within the bounds, and exactly on one that it reaches but for rounding. */
+export function stepWithin(x: Vec, alpha: number, d: Vec, { lower, upper }: Bounds, out: Vec): void {
+  const reach = alpha * (1 + 4 * Number.EPSILON);
+  separable.stepWithin(lengthOf(x, d, lower, upper, out), alpha, reach, x, d, lower, upper, out);
 }
 
 /** The most that a function with these slopes at x can fall in the box, if its Hessian is above diag(convexity). */

@@ -57,6 +57,27 @@ describe.each(KERNELS)('%s loops over bounds and kinks', (_, la) => {
     expect(la.greatestFall(x, slopes.with(n - 1, NaN), box, null)).toBeNaN();
   });
 
+  test.each(SIZES)('follows the free variables along a step, at length %i', (n) =>
+    la.withWorkspace(() => {
+      const { bounds, x } = limits(n);
+      const [slopes, d] = [random.values(n), random.values(n)];
+      const [next, out] = [new Float64Array(n), new Float64Array(n)];
+      la.stepWithin(x, 0.7, d, bounds, next);
+      expect(next).toEqual(
+        x.map((v, j) => Math.min(bounds.upper[j], Math.max(bounds.lower[j], v + 0.7 * d[j]))),
+      );
+      const freeAt = (u) =>
+        Array.from(u, (v, j) => +(v !== (slopes[j] > 0 ? bounds.lower : bounds.upper)[j]));
+      const [before, after] = [freeAt(x), freeAt(next)];
+      const set = new la.FreeSet(n);
+      for (const u of [x, next]) set.update(u, slopes, bounds, out);
+      expect([[...set.flags], set.count]).toEqual([after, total(n, (j) => after[j])]);
+      expect([...set.newlyHeld]).toEqual([...x.keys()].filter((j) => before[j] > after[j]));
+      set.restrict(d, out);
+      expect(out).toEqual(d.map((v, j) => v * after[j]));
+    }),
+  );
+
   test.each(SIZES)('a proximal step leaves no slope, at length %i', (n) => {
     const own = limits(n);
     const [from, stiffness] = [random.values(n), random.values(n).map((v) => 2 + v)];

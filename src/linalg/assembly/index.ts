@@ -10,6 +10,8 @@ export { addLossGradient, addTransposed, times } from './products';
 export {
   firstOutside,
   holdSlopes,
+  keepFlagged,
+  stepWithin,
   poolViolators,
   shrinkToKinks,
   sumFalls,

@@ -13,14 +13,67 @@ export function firstOutside(n: i32, x: usize, lower: usize, upper: usize, least
   return n;
 }
 
-export function holdSlopes(n: i32, x: usize, gradient: usize, lower: usize, upper: usize, out: usize): void {
+export function holdSlopes(
+  n: i32,
+  x: usize,
+  gradient: usize,
+  lower: usize,
+  upper: usize,
+  out: usize,
+  free: usize,
+  newlyHeld: usize,
+): i32 {
   const zero = f64x2.splat(0);
+  let freeCount = 0;
+  let heldCount = 0;
   for (let i = 0; i < n; i += 2) {
     const value = readPair(x, i, n);
     const slope = readPair(gradient, i, n);
     const low = v128.and(f64x2.le(value, readPair(lower, i, n)), f64x2.ge(slope, zero));
     const high = v128.and(f64x2.ge(value, readPair(upper, i, n)), f64x2.le(slope, zero));
-    writePair(out, i, n, f64x2.mul(slope, v128.andnot(f64x2.splat(1), v128.or(low, high))));
+    const isHeld = v128.or(low, high);
+    writePair(out, i, n, f64x2.mul(slope, v128.andnot(f64x2.splat(1), isHeld)));
+    if (!free) continue;
+    // A lane past the end holds zeros, so it counts as held.
+    const bits = 3 ^ i64x2.bitmask(isHeld);
+    const flags = (bits * 0x81) & 0x101;
+    for (let lost = (<i32>load<u16>(free + i)) & ~flags; lost; lost &= lost - 1) {
+      heldCount++;
+      store<i32>(newlyHeld + ((<usize>heldCount) << 2), i + (ctz(lost) >> 3));
+    }
+    store<u16>(free + i, <u16>flags);
+    freeCount += popcnt(bits);
+  }
+  if (free) store<i32>(newlyHeld, heldCount);
+  return freeCount;
+}
+
+export function keepFlagged(n: i32, flags: usize, v: usize, out: usize): void {
+  for (let i = 0; i < n; i += 2) {
+    const words = i32x4.extend_low_i16x8_u(i16x8.extend_low_i8x16_u(v128.load16_splat(flags + i)));
+    writePair(out, i, n, f64x2.mul(f64x2.convert_low_i32x4_s(words), readPair(v, i, n)));
+  }
+}
+
+export function stepWithin(
+  n: i32,
+  alpha: f64,
+  reach: f64,
+  x: usize,
+  d: usize,
+  lower: usize,
+  upper: usize,
+  out: usize,
+): void {
+  for (let i = 0; i < n; i += 2) {
+    const value = readPair(x, i, n);
+    const direction = readPair(d, i, n);
+    const low = readPair(lower, i, n);
+    const high = readPair(upper, i, n);
+    const move = f64x2.mul(f64x2.splat(reach), direction);
+    const next = f64x2.add(value, f64x2.mul(f64x2.splat(alpha), direction));
+    const capped = v128.bitselect(high, next, f64x2.ge(move, f64x2.sub(high, value)));
+    writePair(out, i, n, v128.bitselect(low, capped, f64x2.le(move, f64x2.sub(low, value))));
   }
 }
 

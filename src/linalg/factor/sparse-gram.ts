@@ -4,7 +4,7 @@ import type { SparseGramJob } from '../kernels/sparse-types.js';
 import { transposeSparse } from '../matrices/sparse-data.js';
 import type { SparseData, Vec } from '../types.js';
 import { gather } from '../vector.js';
-import { indexVector, vector } from '../workspace.js';
+import { indexVector, offerSpareCore, vector } from '../workspace.js';
 import type { FreeVariables } from './block.js';
 import { SCALAR_COST } from './costs.js';
 
@@ -48,6 +48,7 @@ export class SparseGram {
     const job = { columns, list, count, weights, rowStart: A.indptr, rowEnd, places, entries, out };
     for (let from = 0; from < count; from += ROWS_BETWEEN_CHECKS) {
       if (from > 0) checkInterrupt();
+      offerSpareCore(SparseGram.cost(A.rows, entries.length) / PAIR_COST);
       (kernels.addSparseGram ?? addRows)(job, from, Math.min(count, from + ROWS_BETWEEN_CHECKS));
     }
   }

@@ -7,8 +7,24 @@ export type Limits = [lower: Vec, upper: Vec, at: Vec, below: Vec, above: Vec];
 export interface SeparableKernels {
   /** The first i at which lowerᵢ <= xᵢ <= upperᵢ fails, or n. `least` and `most` stand in for null bounds. */
   firstOutside(n: number, x: Vec, lower: Vec | null, upper: Vec | null, least: number, most: number): number;
-  /** out = the gradient, with 0 where it presses x against a bound. */
-  holdSlopes(n: number, x: Vec, gradient: Vec, lower: Vec, upper: Vec, out: Vec): void;
+  /**
+   * out = the gradient, with 0 where it presses x against a bound. Given `free`, a byte for each variable, it sets
+   * those to 1 or 0 and returns their sum; `newlyHeld` gets the number that fell to 0, and then their places.
+   */
+  holdSlopes(
+    n: number,
+    x: Vec,
+    gradient: Vec,
+    lower: Vec,
+    upper: Vec,
+    out: Vec,
+    free: Int32Array | null,
+    newlyHeld: Int32Array | null,
+  ): number;
+  /** out = v times the flags, a byte each. */
+  keepFlagged(n: number, flags: Int32Array, v: Vec, out: Vec): void;
+  /** out = x + alpha·d, or the bound that x + reach·d gets to. */
+  stepWithin(n: number, alpha: number, reach: number, x: Vec, d: Vec, lower: Vec, upper: Vec, out: Vec): void;
   /**
    * Σᵢ of the most that |sᵢ|·t − ½μᵢt² reaches up to the room, where s = sign·slopes. The room is the way down
    * from xᵢ to its bound, and at least `leastRoom`. A slope of 0 adds nothing. A null μ is 0.

@@ -8,6 +8,8 @@ const NAMES = [
   'vector',
   'firstOutside',
   'holdSlopes',
+  'keepFlagged',
+  'stepWithin',
   'sumFalls',
   'shrinkToKinks',
   'sweepCoordinates',

@@ -17,7 +17,9 @@ export function wasmSeparable(runner: WasmRunner): SeparableKernels {
       );
   return {
     firstOutside: kernel('firstOutside'),
-    holdSlopes: kernel('holdSlopes', 5),
+    holdSlopes: kernel('holdSlopes', 5, 6, 7),
+    keepFlagged: kernel('keepFlagged', 3),
+    stepWithin: kernel('stepWithin', 7),
     sumFalls: kernel('sumFalls'),
     shrinkToKinks: kernel('shrinkToKinks', 7),
     sweepCoordinates: kernel('sweepCoordinates', 7, 8),

@@ -102,7 +102,17 @@ static double call_first_outside(Caller caller, const Argument *a) {
 }
 
 static double call_hold_slopes(Caller caller, const Argument *a) {
-  return hold_slopes(a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array), 0;
+  return hold_slopes(a[0].size, a[1].array, a[2].array, a[3].array, a[4].array, a[5].array, a[6].array,
+                     a[7].array);
+}
+
+static double call_keep_flagged(Caller caller, const Argument *a) {
+  return keep_flagged(a[0].size, a[1].array, a[2].array, a[3].array), 0;
+}
+
+static double call_step_within(Caller caller, const Argument *a) {
+  step_within(a[0].size, a[1].number, a[2].number, a[3].array, a[4].array, a[5].array, a[6].array, a[7].array);
+  return 0;
 }
 
 static double call_sum_falls(Caller caller, const Argument *a) {
@@ -248,7 +258,7 @@ static double call_sparse_gram(Caller caller, const Argument *a) {
   Rows columns = rows_at(a);
   SparseGram gram = {a[6].array,  a[7].size,   a[8].array,  a[9].array,
                      a[10].array, a[11].array, a[12].array, a[13].array};
-  return add_sparse_gram(&columns, gram), 0;
+  return add_sparse_gram(caller.context, &columns, gram), 0;
 }
 
 static double call_allow(Caller caller, const Argument *a) {
@@ -283,7 +293,9 @@ static const Binding BINDINGS[] = {
     {"vector", "ssddFFFF", call_vector},
     {"sweep", "sssvFF", call_sweep},
     {"firstOutside", "sFFFdd", call_first_outside},
-    {"holdSlopes", "sFFFFF", call_hold_slopes},
+    {"holdSlopes", "sFFFFFII", call_hold_slopes},
+    {"keepFlagged", "sIFF", call_keep_flagged},
+    {"stepWithin", "sddFFFFF", call_step_within},
     {"sumFalls", "sddFFFFF", call_sum_falls},
     {"shrinkToKinks", "sFFFFFFF", call_shrink},
     {"sweepCoordinates", "sFFFFFFFFsd", call_sweep_coordinates},

@@ -72,8 +72,11 @@ typedef struct {
 
 Size first_outside(Size n, const double *x, const double *lower, const double *upper, double least,
                    double most);
-void hold_slopes(Size n, const double *x, const double *gradient, const double *lower, const double *upper,
-                 double *out);
+Size hold_slopes(Size n, const double *x, const double *gradient, const double *lower, const double *upper,
+                 double *out, uint32_t *free, int32_t *newly_held);
+void keep_flagged(Size n, const uint32_t *flags, const double *v, double *out);
+void step_within(Size n, double alpha, double reach, const double *x, const double *d, const double *lower,
+                 const double *upper, double *out);
 double sum_falls(Size n, double sign, double least_room, const double *slopes, const double *x,
                  const double *lower, const double *upper, const double *convexity);
 void shrink_to_kinks(Size n, const double *stiffness, const Limits *limits, double *x);
@@ -135,7 +138,7 @@ typedef struct {
   double *entries, *out;
 } SparseGram;
 
-void add_sparse_gram(const Rows *columns, SparseGram gram);
+void add_sparse_gram(Context *context, const Rows *columns, SparseGram gram);
 
 // dense.c, on one or two threads: the rows before A->to.
 void gather_columns(Context *context, const Rows *A, const int32_t *columns, Size count, double *out);

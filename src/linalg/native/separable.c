@@ -24,13 +24,44 @@ Size first_outside(Size n, const double *x, const double *lower, const double *u
   return n;
 }
 
-void hold_slopes(Size n, const double *x, const double *gradient, const double *lower, const double *upper,
-                 double *out) {
+// Four flags, a byte each, from the four lowest bits.
+INLINE uint32_t flags_of(int bits) { return bits * 0x204081u & 0x1010101u; }
+
+Size hold_slopes(Size n, const double *x, const double *gradient, const double *lower, const double *upper,
+                 double *out, uint32_t *free, int32_t *newly_held) {
+  Size free_count = 0, held_count = 0;
   for (Size i = 0; i < n; i += 4) {
     Quad value = load_first(x + i, n - i), slope = load_first(gradient + i, n - i);
     Quad low = both(is_at_most(value, load_first(lower + i, n - i)), is_at_most(splat(0), slope));
     Quad high = both(is_at_most(load_first(upper + i, n - i), value), is_at_most(slope, splat(0)));
-    store_first(out + i, n - i, slope * unless(_mm256_or_pd(low, high), splat(1)));
+    Quad is_held = _mm256_or_pd(low, high);
+    store_first(out + i, n - i, slope * unless(is_held, splat(1)));
+    if (!free) continue;
+    // Lanes past the end hold zeros, so they count as held.
+    int bits = 15 ^ _mm256_movemask_pd(is_held);
+    for (uint32_t lost = free[i / 4] & ~flags_of(bits); lost; lost &= lost - 1)
+      newly_held[++held_count] = i + __builtin_ctz(lost) / 8;
+    free[i / 4] = flags_of(bits);
+    free_count += flags_of(bits) * 0x1010101u >> 24;
+  }
+  if (free) newly_held[0] = held_count;
+  return free_count;
+}
+
+void keep_flagged(Size n, const uint32_t *flags, const double *v, double *out) {
+  for (Size i = 0; i < n; i += 4) {
+    Quad factor = _mm256_cvtepi32_pd(_mm_cvtepu8_epi32(_mm_cvtsi32_si128(flags[i / 4])));
+    store_first(out + i, n - i, factor * load_first(v + i, n - i));
+  }
+}
+
+void step_within(Size n, double alpha, double reach, const double *x, const double *d, const double *lower,
+                 const double *upper, double *out) {
+  for (Size i = 0; i < n; i += 4) {
+    Quad value = load_first(x + i, n - i), direction = load_first(d + i, n - i), move = reach * direction;
+    Quad low = load_first(lower + i, n - i), high = load_first(upper + i, n - i);
+    Quad next = choose(is_at_most(high - value, move), high, value + alpha * direction);
+    store_first(out + i, n - i, choose(is_at_most(move, low - value), low, next));
   }
 }
 

@@ -123,19 +123,39 @@ double sparse_add_loss_gradient(const Rows *A, const Loss *loss, const double *x
   return value;
 }
 
-void add_sparse_gram(const Rows *columns, SparseGram gram) {
-  for (Size a = columns->from; a < columns->to; a++) {
-    double *out = gram.out + a * gram.count;
-    for (Size p = columns->indptr[gram.list[a]], end = columns->indptr[gram.list[a] + 1]; p < end; p++) {
-      Size i = columns->indices[p], next = gram.row_start[columns->indices[smaller(p + 2, end - 1)]];
-      __builtin_prefetch(gram.places + next);
-      for (int line = 0; line < 3; line++) __builtin_prefetch(gram.entries + next + 8 * line);
-      if (gram.weights[i] == 0) continue;
-      Size last = gram.row_end[i]++;
-      gram.places[last] = a;
-      gram.entries[last] = columns->values[p];
-      add_row(PLAIN, false, &(Rows){gram.entries, .indices = gram.places}, gram.row_start[i], last + 1,
-              gram.weights[i] * columns->values[p], out);
+typedef struct {
+  const Rows *columns;
+  SparseGram gram;
+} GramJob;
+
+static void add_gram_row(void *argument, Size part, int thread) {
+  const Rows *columns = ((GramJob *)argument)->columns;
+  const SparseGram gram = ((GramJob *)argument)->gram;
+  Size a = columns->from + part;
+  for (Size p = columns->indptr[gram.list[a]], end = columns->indptr[gram.list[a] + 1]; p < end; p++) {
+    Size i = columns->indices[p], next = gram.row_start[columns->indices[smaller(p + 2, end - 1)]];
+    __builtin_prefetch(gram.places + next);
+    for (int line = 0; line < 3; line++) __builtin_prefetch(gram.entries + next + 8 * line);
+    if (gram.weights[i] == 0) continue;
+    double factor = gram.weights[i] * columns->values[p], *out = gram.out + a * gram.count;
+    // The row's entries are in the order of their places, and one of them is in column a.
+    for (Size q = gram.row_start[i], place = -1; place < a; q++) {
+      place = gram.places[q];
+      out[place] = fma(gram.entries[q], factor, out[place]);
     }
   }
+}
+
+// The columns join their rows first, so that the rows of the result can be summed in any order.
+void add_sparse_gram(Context *context, const Rows *columns, SparseGram gram) {
+  Size work = 0;
+  for (Size a = columns->from; a < columns->to; a++) {
+    for (Size p = columns->indptr[gram.list[a]], end = columns->indptr[gram.list[a] + 1]; p < end; p++) {
+      Size i = columns->indices[p], last = gram.row_end[i]++;
+      gram.places[last] = a;
+      gram.entries[last] = columns->values[p];
+      work += last - gram.row_start[i];
+    }
+  }
+  run_parts(context, work, add_gram_row, &(GramJob){columns, gram}, columns->to - columns->from);
 }

@@ -1,7 +1,7 @@
-import { holdSlopes } from '../../linalg/separable.js';
+import { FreeSet, holdSlopes } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { clamp, combine, distance, divide } from '../../linalg/vector.js';
-import { indexVector, vector, withWorkspace } from '../../linalg/workspace.js';
+import { vector, withWorkspace } from '../../linalg/workspace.js';
 import type { Separable } from './model.js';
 
 /** A steep variable keeps at least this share of its value in one step. */
@@ -65,33 +65,14 @@ export class Slopes {
 
 /** Slopes that follow a descent, and know which variables are held. */
 export class Cell extends Slopes {
-  readonly free: Uint8Array;
-  freeCount = 0;
-  /** The variables that the last update began to hold. */
-  readonly newlyHeld: Int32Array;
-  newlyHeldCount = 0;
+  readonly freeSet = new FreeSet(this.slope.length);
+  readonly free = this.freeSet.flags;
 
-  constructor(separable: Separable) {
-    super(separable);
-    this.free = new Uint8Array(this.slope.length);
-    this.newlyHeld = indexVector(this.slope.length);
+  get freeCount(): number {
+    return this.freeSet.count;
   }
 
   protected override hold(x: Vec, gradient: Vec): void {
-    const { lower, upper, slope, free, newlyHeld } = this;
-    let freeCount = 0;
-    let newlyHeldCount = 0;
-    // Written without branches: which variables are held is too irregular to predict.
-    for (let j = 0; j < x.length; j++) {
-      const g = gradient[j];
-      const isFree = 1 - ((+(x[j] <= lower[j]) & +(g >= 0)) | (+(x[j] >= upper[j]) & +(g <= 0)));
-      newlyHeld[newlyHeldCount] = j;
-      newlyHeldCount += free[j] & (1 - isFree);
-      free[j] = isFree;
-      freeCount += isFree;
-      slope[j] = g * isFree;
-    }
-    this.freeCount = freeCount;
-    this.newlyHeldCount = newlyHeldCount;
+    this.freeSet.update(x, gradient, this, this.slope);
   }
 }

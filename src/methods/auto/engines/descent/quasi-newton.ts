@@ -52,7 +52,8 @@ export class QuasiNewton {
 
   /** Must follow each update of the cell. */
   restrictTo(cell: Cell): void {
-    for (let k = this.count - 1; k >= 0; k--) if (!restrict(this.pairs[k], cell)) this.drop(k);
+    const { newlyHeld } = cell.freeSet;
+    for (let k = this.count - 1; k >= 0; k--) if (!restrict(this.pairs[k], newlyHeld)) this.drop(k);
   }
 
   /** Learns from the step `from` → `to`; `cell` is that of `to`. */
@@ -61,13 +62,12 @@ export class QuasiNewton {
     this.restrictTo(cell);
     const pair = this.pairs[this.count];
     const { s, y } = pair;
-    const { free } = cell;
     combine(1, to.x, -1, from.x, s);
     combine(1, to.gradient, -1, from.gradient, y);
     if (this.adoptsSpike(s, y)) return;
     if (this.spike) axpy(-dot(this.spike.u, s), this.spike.u, y);
-    for (let j = 0; j < y.length; j++) y[j] *= free[j];
-    for (let i = 0; i < cell.newlyHeldCount; i++) s[cell.newlyHeld[i]] = 0;
+    cell.freeSet.restrict(y, y);
+    for (const j of cell.freeSet.newlyHeld) s[j] = 0;
     pair.sy = dot(s, y);
     const gamma = pair.sy / this.squaredSize(y);
     if (!(gamma > 1e-8 * this.gamma && gamma < Infinity)) return;
@@ -81,7 +81,7 @@ export class QuasiNewton {
     this.solve(d);
     if (!this.spike) return;
     const { u, solved } = this.spike;
-    for (let j = 0; j < u.length; j++) solved[j] = u[j] * cell.free[j];
+    cell.freeSet.restrict(u, solved);
     this.solve(solved);
     axpy(-dot(u, d) / (1 + dot(u, solved)), solved, d);
     this.spike.shiftForClipping(x, d, this.gamma, cell);
@@ -133,9 +133,9 @@ export class QuasiNewton {
 }
 
 /** Removes the newly held variables from a pair; false if too little of its curvature remains. */
-function restrict(pair: Pair, { newlyHeld, newlyHeldCount }: Cell): boolean {
+function restrict(pair: Pair, newlyHeld: Int32Array): boolean {
   const { s, y, sy: before } = pair;
-  for (let i = 0; i < newlyHeldCount; i++) {
+  for (let i = 0; i < newlyHeld.length; i++) {
     const j = newlyHeld[i];
     pair.sy -= s[j] * y[j];
     s[j] = y[j] = 0;

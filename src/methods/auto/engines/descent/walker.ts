@@ -1,4 +1,4 @@
-import { isWithin } from '../../../../linalg/separable.js';
+import { isWithin, stepWithin } from '../../../../linalg/separable.js';
 import type { Vec } from '../../../../linalg/types.js';
 import { clamp, combine, dot, norm } from '../../../../linalg/vector.js';
 import { vector } from '../../../../linalg/workspace.js';
@@ -54,16 +54,8 @@ export class Walker {
 
   /** trial.x = P(x + α·d), exactly on a bound where it reaches one. */
   place(alpha: number): void {
-    const { lower, upper } = this.cell;
-    const { d } = this;
-    const { x } = this.current;
-    const w = this.trial.x;
-    const reach = alpha * (1 + 4 * Number.EPSILON);
     this.smooth.counts.projection++;
-    for (let j = 0; j < x.length; j++) {
-      const move = reach * d[j];
-      w[j] = move <= lower[j] - x[j] ? lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + alpha * d[j];
-    }
+    stepWithin(this.current.x, alpha, this.d, this.cell, this.trial.x);
   }
 
   /** Replaces d by the feasible direction P(x + d) − x, and returns the slope along it. */
