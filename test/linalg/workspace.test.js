@@ -27,6 +27,14 @@ describe.each(KERNELS)('%s workspace', (_, la) => {
       expect([early.length, early[999]]).toEqual([1000, 3]);
     }));
 
+  test('memory that went back to the system also comes back zeroed', () => {
+    const largestBeforeFilling = () =>
+      la.withWorkspace(() =>
+        [3e6, 3e6, 5e6].map((n) => la.vector(n)).map((v) => [la.maxAbs(v), v.fill(1)][0]),
+      );
+    expect([...largestBeforeFilling(), ...largestBeforeFilling()]).toEqual(Array(6).fill(0));
+  });
+
   test('running out of memory is a clear error, after which the workspace still works', () => {
     expect(() => la.withWorkspace(() => la.vector(1e13))).toThrow(
       /^Out of memory: the solver needs 8000000[01] MB/,

@@ -4,7 +4,7 @@ import type { KernelMemory } from './types.js';
 export interface PageAdvice {
   /** Asks for huge pages, and returns the offset of the buffer's first whole cache line. */
   adopt(buffer: ArrayBuffer): number;
-  /** Hands the buffer's pages back to the system now, without waiting for the garbage collector. */
+  /** Hands the buffer's pages back to the system now, without waiting for the garbage collector. It is then zero. */
   discard(buffer: ArrayBuffer): void;
   trimScratch(): void;
 }
@@ -19,6 +19,10 @@ interface Chunk {
 
 /** A mark is chunk·CHUNK_SPAN + offset. */
 const CHUNK_SPAN = 2 ** 36;
+
+const CHUNK_BYTES = 2 * KEPT_BYTES;
+/** Each new buffer of that size sets off a full garbage collection, so a few stay on without their pages. */
+const MOST_IDLE_CHUNKS = 8;
 
 /** The native kernels' memory: a stack over ordinary buffers, whose pages cost nothing until they are used. */
 export class ChunkedMemory implements KernelMemory {
@@ -59,8 +63,8 @@ export class ChunkedMemory implements KernelMemory {
     const next = this.current + 1;
     const spare = this.chunks.at(next);
     if (!spare || spare.start + size > spare.buffer.byteLength) {
-      this.dropFrom(next);
-      this.chunks.push(this.newChunk(Math.max(size + 64, 2 * KEPT_BYTES)));
+      this.emptyFrom(next);
+      this.chunks.splice(next, 0, this.newChunk(Math.max(size + 64, CHUNK_BYTES)));
     }
     this.current = next;
     this.top = this.chunks[next].start;
@@ -75,17 +79,23 @@ export class ChunkedMemory implements KernelMemory {
     }
   }
 
-  private dropFrom(first: number): void {
-    while (this.chunks.length > first) this.pages.discard(this.chunks.pop()!.buffer);
+  private emptyFrom(first: number): void {
+    if (first >= this.chunks.length) return;
+    const idle = this.chunks.splice(first);
+    for (const chunk of idle) {
+      if (chunk.untouched > 0) this.pages.discard(chunk.buffer);
+      chunk.untouched = 0;
+    }
+    this.chunks.push(...idle.filter(({ bytes }) => bytes.length === CHUNK_BYTES).slice(0, MOST_IDLE_CHUNKS));
   }
 
   trim(): void {
-    this.dropFrom(1);
+    this.emptyFrom(1);
     this.pages.trimScratch();
   }
 
   advise(buffer: ArrayBuffer): void {
-    this.dropFrom(this.current + 1);
+    this.emptyFrom(this.current + 1);
     this.pages.adopt(buffer);
   }
 

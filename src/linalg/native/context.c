@@ -5,6 +5,7 @@
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <time.h>
 #include <unistd.h>
@@ -151,10 +152,11 @@ void allow_avx512(Context *context, bool allowed) {
 
 bool has_avx512(const Context *context) { return context->avx512; }
 
-static void advise(char *start, size_t bytes, int advice) {
+// Takes the whole pages within the range, and says whether the system has followed the advice.
+static bool advise(char *start, size_t bytes, int advice) {
   uintptr_t page = sysconf(_SC_PAGESIZE);
   uintptr_t first = ((uintptr_t)start + page - 1) & -page, end = ((uintptr_t)start + bytes) & -page;
-  if (first < end) madvise((void *)first, end - first, advice);
+  return first < end && !madvise((void *)first, end - first, advice);
 }
 
 void prefer_huge_pages(char *start, size_t bytes) {
@@ -163,7 +165,14 @@ void prefer_huge_pages(char *start, size_t bytes) {
 #endif
 }
 
-void discard_pages(char *start, size_t bytes) { advise(start, bytes, MADV_DONTNEED); }
+// Leaves zeros: discarded pages come back so, and the rest is written.
+void discard_pages(char *start, size_t bytes) {
+  uintptr_t page = sysconf(_SC_PAGESIZE);
+  size_t head = -(uintptr_t)start % page, tail = ((uintptr_t)start + bytes) % page;
+  if (!advise(start, bytes, MADV_DONTNEED)) head = bytes, tail = 0;
+  memset(start, 0, head);
+  memset(start + bytes - tail, 0, tail);
+}
 
 static void free_scratch(Context *context) {
   if (context->scratch) munmap(context->scratch, context->scratch_bytes);
