@@ -104,6 +104,23 @@ export function shrinkToKinks(x: Vec, stiffness: Vec, bounds: Bounds, kinks: Kin
   separable.shrinkToKinks(lengthOf(x, stiffness, ...limits), stiffness, ...limits, x);
 }
 
+export function sumKinks(x: Vec, { at, below, above }: Kinks): number {
+  return separable.sumKinks(lengthOf(x, at, below, above), x, at, below, above);
+}
+
+/** Writes the box and the slopes on x's side of each kink. A variable on one takes the side that descends, if any. */
+export function chooseSides(
+  x: Vec,
+  gradient: Vec,
+  bounds: Bounds,
+  kinks: Kinks,
+  out: Bounds & { slope: Vec },
+): void {
+  const limits = limitsOf(bounds, kinks);
+  const n = lengthOf(x, gradient, ...limits, out.slope, out.lower, out.upper);
+  separable.chooseSides(n, x, gradient, ...limits, out.slope, out.lower, out.upper);
+}
+
 /**
  * Minimises a quadratic plus the kinks, within the bounds, in one variable after another, and keeps the quadratic's
  * gradient. Its Hessian H is symmetric, with a positive diagonal. Returns Σ Hⱼⱼ·changeⱼ² for the last sweep, which

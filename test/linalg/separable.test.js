@@ -78,6 +78,26 @@ describe.each(KERNELS)('%s loops over bounds and kinks', (_, la) => {
     }),
   );
 
+  test.each(SIZES)('sums the kinks and takes a side of each, at length %i', (n) => {
+    const own = limits(n);
+    const { bounds, kinks } = own;
+    const x = own.x.map((v, j) =>
+      j % 3 ? v : Math.min(bounds.upper[j], Math.max(bounds.lower[j], kinks.at[j])),
+    );
+    const rise = (j) =>
+      Math.max(...[kinks.below, kinks.above].map((slopes) => slopes[j] * (x[j] - kinks.at[j])));
+    expectClose(la.sumKinks(x, kinks), total(n, rise));
+    const gradient = random.values(n);
+    const cell = { lower: x.slice(), upper: x.slice(), slope: x.slice() };
+    la.chooseSides(x, gradient, bounds, kinks, cell);
+    expect(la.isWithin(x, cell.lower, cell.upper)).toBe(true);
+    expect(kinks.at.some((at, j) => kinks.above[j] > 0 && cell.lower[j] < at && at < cell.upper[j])).toBe(
+      false,
+    );
+    la.holdSlopes(x, cell.slope, cell, cell.slope);
+    cell.slope.forEach((slope, j) => expect(slope).toBeCloseTo(leastSlope(own, j, x[j], gradient[j]), 14));
+  });
+
   test.each(SIZES)('a proximal step leaves no slope, at length %i', (n) => {
     const own = limits(n);
     const [from, stiffness] = [random.values(n), random.values(n).map((v) => 2 + v)];

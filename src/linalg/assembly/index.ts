@@ -8,6 +8,7 @@ export { factorPanels } from './ldl';
 export { evaluateLoss, evaluateSoftmax } from './loss';
 export { addLossGradient, addTransposed, times } from './products';
 export {
+  chooseSides,
   firstOutside,
   holdSlopes,
   keepFlagged,
@@ -15,6 +16,7 @@ export {
   poolViolators,
   shrinkToKinks,
   sumFalls,
+  sumKinks,
   sweepCoordinates,
 } from './separable';
 export { solveFactored } from './substitute';

@@ -126,6 +126,51 @@ export function shrinkToKinks(
   }
 }
 
+export function chooseSides(
+  n: i32,
+  x: usize,
+  gradient: usize,
+  lower: usize,
+  upper: usize,
+  at: usize,
+  below: usize,
+  above: usize,
+  slope: usize,
+  lows: usize,
+  highs: usize,
+): void {
+  for (let i = 0; i < n; i += 2) {
+    const value = readPair(x, i, n);
+    const kink = readPair(at, i, n);
+    const left = f64x2.add(readPair(gradient, i, n), readPair(below, i, n));
+    const right = f64x2.add(readPair(gradient, i, n), readPair(above, i, n));
+    const low = readPair(lower, i, n);
+    const high = readPair(upper, i, n);
+    const isKinked = f64x2.lt(readPair(below, i, n), readPair(above, i, n));
+    const isRight = v128.or(
+      f64x2.gt(value, kink),
+      v128.and(f64x2.eq(value, kink), f64x2.lt(right, f64x2.splat(0))),
+    );
+    writePair(slope, i, n, v128.bitselect(right, left, isRight));
+    writePair(lows, i, n, v128.bitselect(f64x2.pmax(low, kink), low, v128.and(isKinked, isRight)));
+    writePair(highs, i, n, v128.bitselect(f64x2.pmin(high, kink), high, v128.andnot(isKinked, isRight)));
+  }
+}
+
+export function sumKinks(n: i32, x: usize, at: usize, below: usize, above: usize): f64 {
+  let total = f64x2.splat(0);
+  for (let i = 0; i < n; i += 2) {
+    const offset = f64x2.sub(readPair(x, i, n), readPair(at, i, n));
+    const slope = v128.bitselect(
+      readPair(above, i, n),
+      readPair(below, i, n),
+      f64x2.gt(offset, f64x2.splat(0)),
+    );
+    total = f64x2.add(total, f64x2.mul(offset, slope));
+  }
+  return laneSum(total);
+}
+
 function clamped(value: f64, lower: f64, upper: f64): f64 {
   const raised = value < lower ? lower : value;
   return raised > upper ? upper : raised;

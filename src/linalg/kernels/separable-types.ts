@@ -41,6 +41,9 @@ export interface SeparableKernels {
   ): number;
   /** x = argmin over u within the bounds of the kinks + ½·Σ stiffnessᵢ·(uᵢ − xᵢ)² */
   shrinkToKinks(...call: [n: number, stiffness: Vec, ...Limits, x: Vec]): void;
+  /** Writes the slope and the bounds on x's side of each kink. On a kink, that is the right side if it descends. */
+  chooseSides(...call: [n: number, x: Vec, gradient: Vec, ...Limits, slope: Vec, low: Vec, high: Vec]): void;
+  sumKinks(n: number, x: Vec, at: Vec, below: Vec, above: Vec): number;
   /**
    * Minimises a quadratic with the n×n Hessian H, plus the kinks, in one variable after another, and keeps its
    * gradient. H is symmetric, with a positive diagonal. Returns the last sweep's Σ Hⱼⱼ·changeⱼ², and stops at `goal`.

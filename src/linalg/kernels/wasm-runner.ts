@@ -11,6 +11,8 @@ const NAMES = [
   'keepFlagged',
   'stepWithin',
   'sumFalls',
+  'chooseSides',
+  'sumKinks',
   'shrinkToKinks',
   'sweepCoordinates',
   'poolViolators',

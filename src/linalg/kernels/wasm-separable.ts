@@ -22,6 +22,8 @@ export function wasmSeparable(runner: WasmRunner): SeparableKernels {
     stepWithin: kernel('stepWithin', 7),
     sumFalls: kernel('sumFalls'),
     shrinkToKinks: kernel('shrinkToKinks', 7),
+    chooseSides: kernel('chooseSides', 8, 9, 10),
+    sumKinks: kernel('sumKinks'),
     sweepCoordinates: kernel('sweepCoordinates', 7, 8),
     poolViolators: kernel('poolViolators', 6),
   };

@@ -129,6 +129,15 @@ static double call_shrink(Caller caller, const Argument *a) {
   return shrink_to_kinks(a[0].size, a[1].array, &limits, a[7].array), 0;
 }
 
+static double call_choose_sides(Caller caller, const Argument *a) {
+  Limits limits = limits_at(a + 3);
+  return choose_sides(a[0].size, a[1].array, a[2].array, &limits, a[8].array, a[9].array, a[10].array), 0;
+}
+
+static double call_sum_kinks(Caller caller, const Argument *a) {
+  return sum_kinks(a[0].size, a[1].array, a[2].array, a[3].array, a[4].array);
+}
+
 static double call_sweep_coordinates(Caller caller, const Argument *a) {
   Limits limits = limits_at(a + 2);
   return sweep_coordinates(a[0].size, a[1].array, &limits, a[7].array, a[8].array, a[9].size, a[10].number);
@@ -298,6 +307,8 @@ static const Binding BINDINGS[] = {
     {"stepWithin", "sddFFFFF", call_step_within},
     {"sumFalls", "sddFFFFF", call_sum_falls},
     {"shrinkToKinks", "sFFFFFFF", call_shrink},
+    {"chooseSides", "sFFFFFFFFFF", call_choose_sides},
+    {"sumKinks", "sFFFF", call_sum_kinks},
     {"sweepCoordinates", "sFFFFFFFFsd", call_sweep_coordinates},
     {"poolViolators", "sdFFFIF", call_pool},
     {"evaluateLoss", "sFFFFs", call_loss},

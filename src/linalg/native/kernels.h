@@ -80,6 +80,9 @@ void step_within(Size n, double alpha, double reach, const double *x, const doub
 double sum_falls(Size n, double sign, double least_room, const double *slopes, const double *x,
                  const double *lower, const double *upper, const double *convexity);
 void shrink_to_kinks(Size n, const double *stiffness, const Limits *limits, double *x);
+void choose_sides(Size n, const double *x, const double *gradient, const Limits *limits, double *slope,
+                  double *lower, double *upper);
+double sum_kinks(Size n, const double *x, const double *at, const double *below, const double *above);
 double sweep_coordinates(Size n, const double *H, const Limits *limits, double *x, double *gradient,
                          Size sweeps, double goal);
 void pool_violators(Size n, double sign, const double *point, const double *weights, double *masses,

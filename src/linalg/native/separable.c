@@ -93,6 +93,30 @@ void shrink_to_kinks(Size n, const double *stiffness, const Limits *limits, doub
   }
 }
 
+void choose_sides(Size n, const double *x, const double *gradient, const Limits *limits, double *slope,
+                  double *lower, double *upper) {
+  for (Size i = 0; i < n; i += 4) {
+    Size count = n - i;
+    Quad value = load_first(x + i, count), g = load_first(gradient + i, count);
+    Quad at = load_first(limits->at + i, count), low = load_first(limits->lower + i, count);
+    Quad below = load_first(limits->below + i, count), above = load_first(limits->above + i, count);
+    Quad high = load_first(limits->upper + i, count), is_kinked = is_below(below, above);
+    Quad is_right = _mm256_or_pd(is_below(at, value), both(is_at_most(at, value), is_below(g + above, splat(0))));
+    store_first(slope + i, count, g + choose(is_right, above, below));
+    store_first(lower + i, count, choose(both(is_right, is_kinked), _mm256_max_pd(low, at), low));
+    store_first(upper + i, count, choose(unless(is_right, is_kinked), _mm256_min_pd(high, at), high));
+  }
+}
+
+double sum_kinks(Size n, const double *x, const double *at, const double *below, const double *above) {
+  Quad total = splat(0);
+  for (Size i = 0; i < n; i += 4) {
+    Quad offset = load_first(x + i, n - i) - load_first(at + i, n - i);
+    total += offset * choose(is_below(splat(0), offset), load_first(above + i, n - i), load_first(below + i, n - i));
+  }
+  return lane_sum(total);
+}
+
 INLINE double clamped(double value, double lower, double upper) {
   value = value < lower ? lower : value;
   return value > upper ? upper : value;

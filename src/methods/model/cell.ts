@@ -1,4 +1,4 @@
-import { FreeSet, holdSlopes } from '../../linalg/separable.js';
+import { chooseSides, FreeSet, holdSlopes } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { clamp, combine, distance, divide } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
@@ -25,7 +25,7 @@ export class Slopes {
 
   update(x: Vec, gradient: Vec): void {
     const { lower, kinks, steep } = this.separable;
-    if (kinks) this.chooseSides(x, gradient);
+    if (kinks) chooseSides(x, gradient, this.separable, kinks, this);
     else if (steep.length > 0) this.lower.set(lower);
     for (const j of steep) {
       this.lower[j] = Math.max(this.lower[j], Math.min(x[j], Math.max(STEEP_SHARE * x[j], SMALLEST_STEEP)));
@@ -43,19 +43,6 @@ export class Slopes {
       clamp(moved, lower, upper, moved);
       return distance(x, moved, weights);
     });
-  }
-
-  /** A variable on its kink takes the side that descends, if either does. */
-  private chooseSides(x: Vec, gradient: Vec): void {
-    const { lower, upper } = this.separable;
-    const { at, below, above } = this.separable.kinks!;
-    for (let j = 0; j < x.length; j++) {
-      const isKinked = below[j] < above[j];
-      const isAbove = x[j] > at[j] || (x[j] === at[j] && gradient[j] + above[j] < 0);
-      this.slope[j] = gradient[j] + (isAbove ? above[j] : below[j]);
-      this.lower[j] = isKinked && isAbove ? Math.max(lower[j], at[j]) : lower[j];
-      this.upper[j] = isKinked && !isAbove ? Math.min(upper[j], at[j]) : upper[j];
-    }
   }
 
   protected hold(x: Vec, gradient: Vec): void {

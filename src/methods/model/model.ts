@@ -1,6 +1,6 @@
 import type { Body, ConvexSet, Interval, Loss, PricedRows } from '../../catalog/types.js';
 import { embed } from '../../linalg/matrix.js';
-import type { Kinks } from '../../linalg/separable.js';
+import { sumKinks, type Kinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
 import { clamp, maxAbs } from '../../linalg/vector.js';
 import { filled, lastingCopy, resident, vector } from '../../linalg/workspace.js';
@@ -189,16 +189,7 @@ function steepVariables(losses: LossPart[]): number[] {
   );
 }
 
-export function kinkValue(kinks: Kinks | null, x: Vec): number {
-  if (!kinks) return 0;
-  const { at, below, above } = kinks;
-  let value = 0;
-  for (let j = 0; j < x.length; j++) {
-    const offset = x[j] - at[j];
-    value += offset * (offset > 0 ? above[j] : below[j]);
-  }
-  return value;
-}
+export const kinkValue = (kinks: Kinks | null, x: Vec): number => (kinks ? sumKinks(x, kinks) : 0);
 
 export const isRows = (part: { A: Matrix }): part is Rows => 'lower' in part;
 
