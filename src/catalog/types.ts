@@ -31,6 +31,8 @@ export interface Loss extends HasForm {
   curvature?(z: Vec, diagonal: Vec): void;
   /** out = ∇²g·v at the z last given to `curvature`. Present only when the Hessian is not diagonal. */
   hessianTimes?(v: Vec, out: Vec): void;
+  /** out = ∇²g(z)⁻¹·v, where that has a closed form which costs about as much as `evaluate`. */
+  solveHessian?(z: Vec, v: Vec, out: Vec): void;
   /** The Hessian is diagonal and the same everywhere. */
   readonly isQuadratic?: boolean;
   /** A Lipschitz constant of ∇g. */
@@ -65,7 +67,7 @@ export interface Penalty extends HasForm {
    * h as a loss, with any subgradient at a kink. Present when h is differentiable wherever minimisers usually lie,
    * so that gradient steps are worth a try.
    */
-  readonly smooth?: Pick<Loss, 'evaluate' | 'curvature'>;
+  readonly smooth?: Pick<Loss, 'evaluate' | 'curvature' | 'solveHessian'>;
   /** All minimisers then share A·x. */
   readonly isStrictlyConvex?: boolean;
   /** Multiplications in one `prox`, where that is more than a few for each entry. */

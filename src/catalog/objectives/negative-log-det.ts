@@ -3,6 +3,8 @@ import {
   eigen,
   factorCholesky,
   inverseFromCholesky,
+  multiply,
+  multiplySymmetric,
   sumOuterProducts,
   symmetrise,
 } from '../../linalg/square.js';
@@ -72,6 +74,13 @@ function logDeterminant(size: number): Penalty {
         scale(-1, slope);
         return value;
       },
+      /** The Hessian maps V to R⁻¹·V·R⁻¹. */
+      solveHessian: (r, v, out) =>
+        withWorkspace(() => {
+          const half = vector(r.length);
+          multiply('AB', size, size, size, r, v, half);
+          multiplySymmetric('AB', size, size, half, r, out);
+        }),
       /** The Hessian where R is diagonal. */
       curvature(r, diagonal) {
         for (let i = 0; i < size; i++) {
@@ -81,6 +90,11 @@ function logDeterminant(size: number): Penalty {
     },
     prox: (r, step, out) =>
       withWorkspace(() => {
+        if (maxAbs(r) === 0) {
+          out.fill(0);
+          for (let i = 0; i < size; i++) out[i * (size + 1)] = Math.sqrt(step);
+          return;
+        }
         const [values, vectors] = [vector(size), vector(r.length)];
         eigen(size, r, values, vectors);
         values.forEach((value, i) => {

@@ -30,6 +30,8 @@ function shifted(h: Penalty, b: Vec): Penalty {
     smooth: smooth && {
       evaluate: (z, slope) => atResidual(z, (r) => smooth.evaluate(r, slope)),
       curvature: smooth.curvature && ((z, diagonal) => atResidual(z, (r) => smooth.curvature!(r, diagonal))),
+      solveHessian:
+        smooth.solveHessian && ((z, v, out) => atResidual(z, (r) => smooth.solveHessian!(r, v, out))),
     },
     prox(z, step, out) {
       combine(1, z, -1, b, out);

@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { splitting } from '../../../../src/methods/auto/engines/splitting/index.js';
-import { expectClose, run, times } from '../helpers.js';
+import { expectClose, expectOptimal, run, times } from '../helpers.js';
 import { column, dot, list, noise, noiseMatrix, proposals } from './support.js';
 
 const first = (request, options) => proposals(splitting, request, options)[0];
@@ -110,6 +110,26 @@ describe('the splitting engine', () => {
       ],
     });
     expectClose(x, [0.6, -0.2, -0.2, 0.4], 1e-5);
+  });
+
+  it('solves a graphical lasso in few steps, whatever the units of its variables', () => {
+    const size = 12;
+    const unit = (i) => 10 ** (i / 8);
+    const entries = (entry) => list(size * size, (p) => entry(Math.floor(p / size), p % size));
+    // The inverse of the covariance 0.8^|i − j| is tridiagonal, and the linear term makes it the minimiser.
+    const band = (i, j) => (i === j ? (i % (size - 1) ? 1.64 : 1) : Math.abs(i - j) === 1 ? -0.8 : 0) / 0.36;
+    const x = entries((i, j) => band(i, j) / (unit(i) * unit(j)));
+    const subgradient = (i, j) => Math.sign(band(i, j)) || Math.cos(i * j) / 2;
+    const c = entries((i, j) => 0.8 ** Math.abs(i - j) * unit(i) * unit(j) - 0.3 * subgradient(i, j));
+    const result = run({
+      objective: [
+        { type: 'negative-log-det', size },
+        { type: 'linear', c },
+        { type: 'l1', weight: 0.3 },
+      ],
+    });
+    expectOptimal(result, x, 1e-5);
+    expect(result.evaluations.gradient).toBeLessThan(150);
   });
 
   it('denoises an edge: each side moves by weight/width', () => {

@@ -11,6 +11,7 @@ import type { Task } from '../types.js';
 const REFUSAL_GAIN = 3;
 /** A run has stalled once its error has not halved for this many steps, and this multiple of all before. */
 const PATIENCE = { steps: 500, multiple: 3 };
+const MAX_UNCHECKED = 20;
 
 /** Estimates how far a point and its multipliers are from being accepted, traces them, and proposes them. */
 export class Gauge {
@@ -19,6 +20,7 @@ export class Gauge {
   /** The last point's error from A·x ≠ z, over that from its slope. */
   lopsidedness = 1;
   private goal = 1;
+  private next = { step: 0, length: 0 };
   private record = { error: Infinity, step: 0 };
   private readonly cell: Slopes;
   private readonly gradient: Vec;
@@ -36,6 +38,16 @@ export class Gauge {
     this.convexity = quadraticDiagonal({ ...model, losses: separable, quadratics: [] });
     this.products = [...rows, ...images, ...penalties].map(({ A }) => vector(A.rows));
     this.sizes = [...rows, ...images].map(({ A }) => vector(A.rows));
+  }
+
+  /** Whether the steps, of which the last had this length, have shrunk enough for a check to be worth its passes. */
+  isDue(step: number, length: number): boolean {
+    return step >= this.next.step || !(length > this.next.length);
+  }
+
+  /** After a check that failed. */
+  postpone(step: number, length: number): void {
+    this.next = { step: step + MAX_UNCHECKED, length: length / Math.min(this.excess, 1e3) ** 0.8 };
   }
 
   /** `point` is evaluated. Returns whether the judge has accepted it. */

@@ -7,6 +7,7 @@ import { isDiagonal } from './blocks.js';
 import { costsOf } from './cost.js';
 import { dualsOf, gradientForm, startWithin } from './gradient-form.js';
 import { runProximalGradient } from './proximal-gradient.js';
+import { runScaledGradient, suitsScaledGradient } from './scaled-gradient.js';
 
 const USUAL_GRADIENT_STEPS = 100;
 /** Gradient steps need no set-up, but suffer from ill-conditioning. They get this share of what ADMM would cost. */
@@ -37,7 +38,11 @@ function tryGradientSteps(task: Task, form: Model): Task | null {
       if (proposal.kind !== 'point') return false;
       return task.propose({ ...proposal, duals: dualsOf(model, form, proposal.x, proposal.duals!) });
     });
-  const start = startWithin(model, form, task.start);
+  const inside = startWithin(model, form, task.start);
+  const start = suitsScaledGradient(form)
+    ? runScaledGradient({ ...task, model: form, start: inside, propose })
+    : inside;
+  if (!start) return null;
   const { admm, gradientStep } = costsOf(model);
   const allowance = Math.max(USUAL_GRADIENT_STEPS * gradientStep, GRADIENT_SHARE * admm);
   let spent = 0;

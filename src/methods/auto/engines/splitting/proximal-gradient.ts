@@ -16,7 +16,6 @@ const MEMORY = 10;
 const MAX_CHANGE = 100;
 /** Where the Hessian varies, its diagonal is measured again whenever the steps' number has grown by this factor. */
 const REMEASURE_GROWTH = 1.5;
-const MAX_UNCHECKED = 20;
 
 /** Takes a gradient form. Returns null once a point is accepted, else where it stands when it gives up. */
 export function runProximalGradient(task: Task, stepWork: number): { x: Vec; duals: Duals } | null {
@@ -30,7 +29,7 @@ export function runProximalGradient(task: Task, stepWork: number): { x: Vec; dua
   smooth.evaluate(current);
   const varies = model.losses.some(({ loss }) => loss.curvature && !loss.isQuadratic);
   const recent: number[] = [];
-  let [level, measureAt, checkAt, checkBelow] = [1, 0, 0, 0];
+  let [level, measureAt] = [1, 0];
   for (let step = 1; level < Infinity && current.value < Infinity; step++) {
     checkInterrupt();
     observer.counts.projection++;
@@ -58,14 +57,13 @@ export function runProximalGradient(task: Task, stepWork: number): { x: Vec; dua
 
     [current, next] = [next, current];
     if (recent.push(value) > MEMORY) recent.shift();
-    if (step < checkAt && length > checkBelow) continue;
+    if (!gauge.isDue(step, length)) continue;
     if (gauge.check(current, joint.duals, 'splitting')) return null;
     if (gauge.isFutile(step, length, step * stepWork)) {
       if (task.propose({ kind: 'point', x: current.x, duals: joint.duals })) return null;
       break;
     }
-    checkBelow = length / Math.min(gauge.excess, 1e3) ** 0.8;
-    checkAt = step + MAX_UNCHECKED;
+    gauge.postpone(step, length);
   }
   return { x: current.x, duals: joint.duals };
 }
