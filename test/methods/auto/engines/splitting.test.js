@@ -112,24 +112,24 @@ describe('the splitting engine', () => {
     expectClose(x, [0.6, -0.2, -0.2, 0.4], 1e-5);
   });
 
-  it('solves a graphical lasso in few steps, whatever the units of its variables', () => {
+  it('solves a graphical lasso in few steps where its variables differ in size', () => {
     const size = 12;
     const unit = (i) => 10 ** (i / 8);
     const entries = (entry) => list(size * size, (p) => entry(Math.floor(p / size), p % size));
-    // The inverse of the covariance 0.8^|i − j| is tridiagonal, and the linear term makes it the minimiser.
-    const band = (i, j) => (i === j ? (i % (size - 1) ? 1.64 : 1) : Math.abs(i - j) === 1 ? -0.8 : 0) / 0.36;
+    // The inverse of the covariance 0.5^|i − j| is tridiagonal, and the linear term makes it the minimiser.
+    const band = (i, j) => (i === j ? (i % (size - 1) ? 1.25 : 1) : Math.abs(i - j) === 1 ? -0.5 : 0) / 0.75;
     const x = entries((i, j) => band(i, j) / (unit(i) * unit(j)));
     const subgradient = (i, j) => Math.sign(band(i, j)) || Math.cos(i * j) / 2;
-    const c = entries((i, j) => 0.8 ** Math.abs(i - j) * unit(i) * unit(j) - 0.3 * subgradient(i, j));
+    const c = entries((i, j) => 0.5 ** Math.abs(i - j) * unit(i) * unit(j) - 0.1 * subgradient(i, j));
     const result = run({
       objective: [
         { type: 'negative-log-det', size },
         { type: 'linear', c },
-        { type: 'l1', weight: 0.3 },
+        { type: 'l1', weight: 0.1 },
       ],
     });
     expectOptimal(result, x, 1e-5);
-    expect(result.evaluations.gradient).toBeLessThan(150);
+    expect(result.evaluations.gradient).toBeLessThan(70);
   });
 
   it('denoises an edge: each side moves by weight/width', () => {

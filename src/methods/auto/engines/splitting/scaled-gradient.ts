@@ -13,8 +13,8 @@ import { Gauge } from './gauge.js';
 
 /** A step may raise the objective, but not above the highest of this many values before. */
 const MEMORY = 10;
-/** Clipping can keep such steps from converging. Proximal steps go on after this many trials. */
-const MAX_TRIALS = 150;
+/** Clipping can keep such steps from converging. Proximal steps go on once this many trials have not halved the slope. */
+const PATIENCE = 15;
 
 /** For a gradient form. */
 export const suitsScaledGradient = ({ losses, quadratics, images, penalties }: Model): boolean =>
@@ -38,7 +38,8 @@ export function runScaledGradient(task: Task): Vec | null {
   let [current, next] = [new Point(model), new Point(model)];
   current.x.set(task.start);
   const recent = [valueAt(current)];
-  for (let trials = 0, alpha = 1 / weight; trials < MAX_TRIALS && current.value < Infinity;) {
+  let record = { length: Infinity, trials: 0 };
+  for (let trials = 0, alpha = 1 / weight; current.value < Infinity;) {
     cell.update(current.x, current.gradient);
     loss.solveHessian!(current.x, cell.slope, d);
     cell.freeSet.restrict(d, d);
@@ -48,9 +49,10 @@ export function runScaledGradient(task: Task): Vec | null {
       gauge.postpone(trials, length);
     }
     if (!(length > 0)) break;
+    if (length < record.length / 2) record = { length, trials };
     let value = Infinity;
     for (alpha *= 2; !(value < Math.max(...recent)); trials++) {
-      if (trials === MAX_TRIALS) return current.x;
+      if (trials > record.trials + PATIENCE) return current.x;
       checkInterrupt();
       observer.counts.projection++;
       combine(1, current.x, -(alpha /= 2), d, next.x);
