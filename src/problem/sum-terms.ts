@@ -2,6 +2,7 @@ import { fromTriplets, rowOfEachEntry } from '../catalog/sparse.js';
 import type { WeightedTerm } from '../catalog/types.js';
 import { embed, matrixFrom } from '../linalg/matrix.js';
 import type { Matrix, Vec } from '../linalg/types.js';
+import { axpy, combine, scatterAdd } from '../linalg/vector.js';
 import { vector } from '../linalg/workspace.js';
 import type { Objective } from './types.js';
 
@@ -39,14 +40,15 @@ function addTerm(objective: Objective, { term, weight, indices }: WeightedTerm, 
   const onWhole = (A: Matrix) => embed(A, indices, dimension);
   const weighted = (values: Vec) => {
     const scaled = vector(values.length);
-    for (let i = 0; i < scaled.length; i++) scaled[i] = weight * values[i];
+    combine(weight, values, 0, values, scaled);
     return scaled;
   };
   objective.constant += weight * constant;
   if (smooth) objective.losses.push({ A: onWhole(smooth.A), loss: smooth.loss, weight });
   if (c) {
     const linear = (objective.linear ??= vector(dimension));
-    for (let k = 0; k < c.length; k++) linear[indices ? indices[k] : k] += weight * c[k];
+    if (indices) scatterAdd(weight, c, indices, linear);
+    else axpy(weight, c, linear);
   }
   if (absolute)
     objective.absolutes.push({ A: onWhole(absolute.A), b: absolute.b, weights: weighted(absolute.weights) });

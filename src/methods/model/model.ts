@@ -2,7 +2,7 @@ import type { Body, ConvexSet, Interval, Loss, PricedRows } from '../../catalog/
 import { embed } from '../../linalg/matrix.js';
 import { sumKinks, type Kinks } from '../../linalg/separable.js';
 import type { Matrix, Vec } from '../../linalg/types.js';
-import { clamp, maxAbs } from '../../linalg/vector.js';
+import { clamp, maxAbs, scatter, scatterAdd } from '../../linalg/vector.js';
 import { filled, lastingCopy, resident, vector } from '../../linalg/workspace.js';
 import { sumTerms } from '../../problem/sum-terms.js';
 import type { Constraint, LossPart, Objective, PenaltyPart } from '../../problem/types.js';
@@ -166,11 +166,9 @@ function addAbsolute(model: Model, { A, b, weights }: Objective['absolutes'][num
     return;
   }
   const kinks = (model.kinks ??= { at: vector(n), below: vector(n), above: vector(n) });
-  selection.forEach((j, i) => {
-    kinks.at[j] = b[i];
-    kinks.below[j] -= weights[i];
-    kinks.above[j] += weights[i];
-  });
+  scatter(b, selection, kinks.at);
+  scatterAdd(-1, weights, selection, kinks.below);
+  scatterAdd(1, weights, selection, kinks.above);
 }
 
 export const DOMAIN = "the objective's domain";

@@ -1,5 +1,5 @@
 import type { Vec } from '../../linalg/types.js';
-import { absDot, norm } from '../../linalg/vector.js';
+import { absDot, multiply, norm } from '../../linalg/vector.js';
 import { filled, lastingCopy, vector } from '../../linalg/workspace.js';
 import { VANISHED_SHARE } from '../tolerances.js';
 import { gradientSizeOf, type Assessment } from './assess.js';
@@ -133,7 +133,8 @@ export class Sizes {
   /** How far each variable can move before it counts in some row, beside that row's terms and nearest limit. */
   private unnoticed(): Vec {
     const { model, point } = this.at;
-    const [squares, weights] = [point.x.map((value) => value * value), vector(model.dimension)];
+    const [squares, weights] = [vector(model.dimension), vector(model.dimension)];
+    multiply(point.x, point.x, squares);
     for (const part of dualParts(model)) {
       const sizes = vector(part.A.rows);
       part.A.rowSquares(squares, sizes);
@@ -145,7 +146,8 @@ export class Sizes {
       }
       part.A.addColumnSquares(sizes, weights);
     }
-    return weights.map((weight) => (weight > 0 ? 1 / Math.sqrt(weight) : 0));
+    for (let j = 0; j < weights.length; j++) weights[j] = weights[j] > 0 ? 1 / Math.sqrt(weights[j]) : 0;
+    return weights;
   }
 
   /** An added variable only follows the others, so its own rows give its size. A limit's may rise to that limit. */

@@ -1,4 +1,5 @@
 import type { Interval } from '../../catalog/types.js';
+import { isConstant } from '../../linalg/separable.js';
 import type { Vec } from '../../linalg/types.js';
 import { maxAbs, sum } from '../../linalg/vector.js';
 import { filled, vector } from '../../linalg/workspace.js';
@@ -38,7 +39,7 @@ export class Units {
 
   /** One pass of Sinkhorn's iteration on the squares. Returns how uneven the rows or columns were. */
   private balanceNorms(squares: Vec): number {
-    const columnSums = new Float64Array(squares.length);
+    const columnSums = vector(squares.length);
     this.parts.forEach((part, k) => {
       const row = groupSquares(part, squares, this.row[k]);
       for (let i = 0; i < row.length; i++) row[i] = row[i] > 0 ? 1 / row[i] : 0;
@@ -68,8 +69,7 @@ export class Units {
   leastLimit({ lower, upper }: Interval): number {
     let least = Infinity;
     const meet = (limits: Vec | undefined, units: Vec) => {
-      for (let i = 0; limits && i < limits.length; i++)
-        if (limits[i] !== 0) least = Math.min(least, Math.abs(limits[i]) / units[i]);
+      if (limits) least = Math.min(least, leastInUnits(limits, units));
     };
     for (const bounds of [lower, upper]) meet(bounds, this.variable);
     this.parts.forEach((part, k) => {
@@ -114,10 +114,20 @@ export function shareMeans(part: Part, out: Vec): Vec {
   const groups = sharingOf(part) ?? [];
   for (let g = 0, from = 0; g < groups.length; from += groups[g++]) {
     let total = 0;
-    for (let i = from; i < from + groups[g]; i++) total += out[i];
-    for (let i = from; i < from + groups[g]; i++) out[i] = total / groups[g];
+    const end = from + groups[g];
+    for (let i = from; i < end; i++) total += out[i];
+    const mean = total / groups[g];
+    for (let i = from; i < end; i++) out[i] = mean;
   }
   return out;
+}
+
+function leastInUnits(limits: Vec, units: Vec): number {
+  let least = Infinity;
+  if (isConstant(limits) && (limits[0] === 0 || !Number.isFinite(limits[0]))) return least;
+  for (let i = 0; i < limits.length; i++)
+    if (limits[i] !== 0) least = Math.min(least, Math.abs(limits[i]) / units[i]);
+  return least;
 }
 
 /** The largest entry over the smallest positive one. */

@@ -1,6 +1,7 @@
 import type { Interval } from '../../../catalog/types.js';
 import { greatestFall } from '../../../linalg/separable.js';
 import type { Vec } from '../../../linalg/types.js';
+import { addAbs, clamp, combine } from '../../../linalg/vector.js';
 import { copyOf, vector } from '../../../linalg/workspace.js';
 import { infimumOf } from '../../model/accuracy.js';
 import type { Model, Rows } from '../../model/model.js';
@@ -18,36 +19,34 @@ const NEGLIGIBLE = 1e-6;
 const MAX_ENTRIES_SEARCHED = 2e6;
 
 /** A proven bound on f(x) − min f, or Infinity: the better of the terms' own lower bounds and weak duality. */
-export function provenGap(at: Assessment, sizes = new Sizes(at)): number {
+export function provenGap(
+  at: Assessment,
+  sizes = new Sizes(at),
+  { slack, separable, fallIn } = dualityAt(at),
+): number {
   const { model, objective } = at;
   const aboveInfimum = objective - infimumOf(model);
   const isLoose = (decrease: number) => !(decrease <= TIGHT * Math.abs(objective));
-  const separable = separableConvexity(model);
-  let decrease = separable ? lagrangianDecrease(at, model, separable) : Infinity;
+  let decrease = separable ? fallIn(model, separable) : Infinity;
   if (isLoose(decrease)) {
     const box = boxAroundMinimisers(model, aboveInfimum);
-    decrease = lagrangianDecrease(at, box, null);
-    if (isLoose(decrease)) decrease = lagrangianDecrease(at, box, strongConvexity(model));
+    decrease = fallIn(box, null);
+    if (isLoose(decrease)) decrease = fallIn(box, strongConvexity(model));
   }
-  return withRounding(Math.min(aboveInfimum, decrease + complementarity(at)), at, sizes);
+  return withRounding(Math.min(aboveInfimum, decrease + slack), at, sizes);
 }
 
 /** A bound on f(x) − f(u) for every feasible u whose variables differ from x by a few times their typical size. */
-export function localGap(at: Assessment, sizes: Sizes): number {
+export function localGap(at: Assessment, sizes: Sizes, { slack, separable, fallIn } = dualityAt(at)): number {
   const { lower, upper } = at.model;
   const { x } = at.point;
-  const { typical } = sizes;
   const box = { lower: vector(x.length), upper: vector(x.length) };
-  for (let j = 0; j < x.length; j++) {
-    const reach = GAP_REACH * (Math.abs(x[j]) + typical[j]);
-    box.lower[j] = Math.max(lower[j], x[j] - reach);
-    box.upper[j] = Math.min(upper[j], x[j] + reach);
-  }
-  return withRounding(
-    lagrangianDecrease(at, box, separableConvexity(at.model)) + complementarity(at),
-    at,
-    sizes,
-  );
+  const reach = box.upper;
+  addAbs(x, 1, sizes.typical, reach);
+  combine(1, x, -GAP_REACH, reach, box.lower);
+  combine(1, x, GAP_REACH, reach, box.upper);
+  for (const side of [box.lower, box.upper]) clamp(side, lower, upper, side);
+  return withRounding(fallIn(box, separable) + slack, at, sizes);
 }
 
 function withRounding(gap: number, { objective, model }: Assessment, sizes: Sizes): number {
@@ -56,11 +55,15 @@ function withRounding(gap: number, { objective, model }: Assessment, sizes: Size
   return Math.max(0, gap) + ROUNDING * (gap < 1e-3 * size || size === 0 ? size + sizes.magnitude : size);
 }
 
-/** How far the Lagrangian can fall from x: max of |slope|·t − ½μt² over the room t of each variable. */
-function lagrangianDecrease(at: Assessment, box: Interval, convexity: Vec | null): number {
+/** What weak duality rests on: the complementarity, and how far the Lagrangian can fall from x within a box. */
+function dualityAt(at: Assessment) {
   const { x } = at.point;
   const { slope, gained } = slopesPastKinks(at, (NEGLIGIBLE * Math.abs(at.objective)) / x.length);
-  return gained + greatestFall(x, slope, box, convexity);
+  return {
+    slack: complementarity(at),
+    separable: separableConvexity(at.model),
+    fallIn: (box: Interval, convexity: Vec | null) => gained + greatestFall(x, slope, box, convexity),
+  };
 }
 
 /** The bounds, tightened by bounded bodies, by rows, and by how much of f an l1 term can be. */
@@ -72,9 +75,8 @@ function boxAroundMinimisers(model: Model, aboveInfimum: number): Interval {
     if (lower > box.lower[j]) box.lower[j] = lower;
     if (upper < box.upper[j]) box.upper[j] = upper;
   };
-  kinks?.at.forEach((at, j) =>
-    tighten(j, at - aboveInfimum / kinks.above[j], at + aboveInfimum / kinks.above[j]),
-  );
+  for (let j = 0; kinks && aboveInfimum < Infinity && j < kinks.at.length; j++)
+    tighten(j, kinks.at[j] - aboveInfimum / kinks.above[j], kinks.at[j] + aboveInfimum / kinks.above[j]);
   for (const {
     A,
     body: { enclosure },
@@ -113,9 +115,10 @@ function tightenByRows(
 
 /** The proven bound where that is tight, and else the local one. */
 export function gapOf(at: Assessment, sizes: Sizes, tolerance: number): number {
-  const proven = provenGap(at, sizes);
+  const duality = dualityAt(at);
+  const proven = provenGap(at, sizes, duality);
   return proven <= 10 * tolerance * Math.abs(at.objective) &&
     proven <= 10 * tolerance * Math.abs(at.objective + at.model.constant)
     ? proven
-    : Math.min(proven, localGap(at, sizes));
+    : Math.min(proven, localGap(at, sizes, duality));
 }

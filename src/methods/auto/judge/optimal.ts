@@ -37,6 +37,7 @@ export function slopesPastKinks({ model: { kinks }, cell, point: { x } }: Assess
   const slope = copyOf(cell.slope);
   let gained = 0;
   for (let j = 0; j < x.length; j++) {
+    if (slope[j] === 0) continue;
     const room = Math.sign(slope[j]) * (x[j] - kinks.at[j]);
     const drop = Math.min(Math.abs(slope[j]), kinks.above[j] - kinks.below[j]);
     if (!(room > 0 && drop * room <= negligible)) continue;
