@@ -1,6 +1,6 @@
 import { Interrupted } from '../../../linalg/interrupt.js';
 import type { Vec } from '../../../linalg/types.js';
-import { norm } from '../../../linalg/vector.js';
+import { distance, norm } from '../../../linalg/vector.js';
 import { interruptionOf } from '../../messages.js';
 import type { Run } from '../../run.js';
 import type { Setting } from '../../setting.js';
@@ -88,7 +88,13 @@ function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null 
   const form = found ? null : polishableForm(request.posed);
   if (!form || !describesSolutions(form.model)) return isFlat ? found : nearestMinimiser(minimum, request);
   const polished = polishedNearest(form, minimum, request);
-  if (polished !== 'vague') return polished;
-  // The loop has left this minimiser rough, for the polish.
-  return isFlat ? null : nearestMinimiser(refined(minimum, minimum.at.point.x, request) ?? minimum, request);
+  if (!('guesses' in polished)) return polished;
+  const { guesses } = polished;
+  if (isFlat || guesses?.length === 0) return null;
+  // The loop has left this minimiser rough, for the polish. What neither route can show alone, the two can together.
+  const other = nearestMinimiser(refined(minimum, minimum.at.point.x, request) ?? minimum, request);
+  if (!other || !guesses) return other;
+  const { anchor, metric, tolerance } = request;
+  const allowed = (tolerance / 4) * Math.max(norm(other.x, metric), distance(other.x, anchor, metric));
+  return guesses.some((x) => distance(x, other.x, metric) <= allowed) ? other : null;
 }

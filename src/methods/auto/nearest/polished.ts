@@ -9,6 +9,7 @@ import { Judge } from '../judge/index.js';
 import type { Form } from '../presolve/form.js';
 import type { Minimum } from '../types.js';
 import { polishMinimiser, type Minimiser } from '../polish/flat.js';
+import { stepWork } from '../polish/index.js';
 import { polish, type Polished } from '../polish/rounds.js';
 import { scaledAt, type Scaled } from '../polish/scaled.js';
 import { imageSizes, rowSizes, variableUnits } from '../polish/units.js';
@@ -18,7 +19,8 @@ import { inUnits, THRESHOLDS } from './significance.js';
 import { admit, solutionSet } from './solution-set.js';
 import { deepestPoint } from './touch.js';
 
-const MAX_PASSES = 8;
+/** Passes are allowed until their number times the work of a step comes to `work`. */
+const PASSES = { least: 3, most: 8, work: 4e7 };
 const PULLS = [1e-2, 1e-2];
 const MAX_REDUCTIONS = 3;
 /** A set that is no deeper than this, in units, is taken to have no interior. */
@@ -33,28 +35,33 @@ const FAR = { point: 10, units: 100 };
 /** An entry that is this share of its unit may be rounding. */
 const VANISHED = 1e-10;
 
+/** The polish has not shown a point to be nearest. It has no `guesses` where f is too flat for it to tell. */
+export interface Unsettled {
+  guesses: Vec[] | null;
+}
+
 /** Each pass starts from the last one's projection, until that is shown to be the nearest minimiser. */
-export function polishedNearest(
-  form: Form,
-  minimum: Minimum,
-  request: NearestRequest,
-): Nearest | null | 'vague' {
+export function polishedNearest(form: Form, minimum: Minimum, request: NearestRequest): Nearest | Unsettled {
+  const passes = Math.max(PASSES.least, Math.min(PASSES.most, PASSES.work / stepWork(form.model)));
   const starts = startsFrom(minimum, request);
-  let [from, level, isProjection]: [Vec | undefined, number, boolean] = [starts.next().value, 0, false];
-  for (let count = 0; from && count < MAX_PASSES && level < THRESHOLDS.length; count++) {
+  const guesses: Vec[] = [];
+  let [from, level] = [starts.next().value, 0];
+  for (let count = 0; from && count < passes && level < THRESHOLDS.length; count++) {
     const pass: Pass = new Pass(form, from, request);
     if (!(pass.first.residual <= LEADS)) {
-      [from, isProjection] = [starts.next().value, false];
+      from = starts.next().value;
       continue;
     }
-    if (pass.first.isVague) return 'vague';
+    if (pass.first.isVague) return { guesses: null };
     const projection = pass.project(THRESHOLDS[level]);
-    const found = pass.settles(projection, isProjection) ? pass.confirm(projection.x, minimum) : undefined;
-    if (found) return { ...found, isDelicate: level > 0, isRough: false };
-    if (found === null) level++;
-    [from, isProjection] = [form.leave(pass.cleaned(projection.x)), true];
+    if (pass.settles(projection, from === guesses.at(-1))) {
+      const found = pass.confirm(projection.x, minimum);
+      if (found) return { ...found, isDelicate: level > 0, isRough: false };
+      level++;
+    }
+    guesses.push((from = form.leave(pass.cleaned(projection.x))));
   }
-  return null;
+  return { guesses };
 }
 
 /** The first minimiser may be so far out that the data's own sizes are lost on it. A pull brings it in. */

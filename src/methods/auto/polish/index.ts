@@ -10,17 +10,18 @@ import { lifted } from '../presolve/lift.js';
 import { polishMinimiser, type Minimiser } from './flat.js';
 import { scaledAt } from './scaled.js';
 
-/** Multiplications in one dense Newton step. */
 const MOST_WORK = 1e8;
+
+/** Multiplications in one dense Newton step. */
+export const stepWork = (model: Model): number =>
+  [...model.losses, ...dualParts(model)].reduce((rows, { A }) => rows + A.rows, model.dimension) *
+  model.dimension ** 2;
 
 /** The form with smooth losses and cones, if it is small. */
 export function polishableForm(posed: Model): Form | null {
-  const workOf = (model: Model) =>
-    [...model.losses, ...dualParts(model)].reduce((rows, { A }) => rows + A.rows, model.dimension) *
-    model.dimension ** 2;
-  if (workOf(posed) > MOST_WORK) return null;
+  if (stepWork(posed) > MOST_WORK) return null;
   const form = lifted(centred(posed), true)!;
-  return workOf(form.model) <= MOST_WORK ? form : null;
+  return stepWork(form.model) <= MOST_WORK ? form : null;
 }
 
 /** A point of the form with its multipliers, for the judge, from an x that is about a minimiser. */
