@@ -2,7 +2,7 @@
 import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { assess } from '../../model/assess.js';
-import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { buildModel, dualParts, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { ROUNDING } from '../../tolerances.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import { Judge } from '../judge/index.js';
@@ -45,9 +45,11 @@ export function polishedNearest(form: Form, minimum: Minimum, request: NearestRe
   const passes = Math.max(PASSES.least, Math.min(PASSES.most, PASSES.work / stepWork(form.model)));
   const starts = startsFrom(minimum, request);
   const guesses: Vec[] = [];
-  let [from, level] = [starts.next().value, 0];
+  const known = multipliersIn(form, minimum);
+  let [from, level, isWarm] = [starts.next().value, 0, true];
   for (let count = 0; from && count < passes && level < THRESHOLDS.length; count++) {
-    const pass: Pass = new Pass(form, from, request);
+    const pass: Pass = new Pass(form, from, isWarm ? known : null, request);
+    if (!(pass.first.residual <= DESCRIBES)) isWarm = !isWarm;
     if (!(pass.first.residual <= LEADS)) {
       from = starts.next().value;
       continue;
@@ -62,6 +64,14 @@ export function polishedNearest(form: Form, minimum: Minimum, request: NearestRe
     guesses.push((from = form.leave(pass.cleaned(projection.x))));
   }
   return { guesses };
+}
+
+/** The engine's multipliers, if its form has the same parts. A change of basis leaves them as they are. */
+function multipliersIn({ model }: Form, { at }: Minimum): Vec[] | null {
+  const [own, solved] = [model, at.model].map((each) =>
+    [each.losses.length, each.dimension, ...dualParts(each).map(({ A }) => A.rows)].join(),
+  );
+  return own === solved ? (at.duals?.multipliers ?? null) : null;
 }
 
 /** The first minimiser may be so far out that the data's own sizes are lost on it. A pull brings it in. */
@@ -84,6 +94,7 @@ class Pass {
   constructor(
     private readonly form: Form,
     private readonly from: Vec,
+    known: Vec[] | null,
     private readonly request: NearestRequest,
   ) {
     const { observer } = request;
@@ -91,7 +102,14 @@ class Pass {
     this.weights = weightsIn(form, request);
     this.fallback = this.weights.map((weight) => (weight > 0 ? size / Math.sqrt(weight) : Infinity));
     this.scaled = scaledAt(form.model, start, this.fallback);
-    this.first = polishMinimiser({ ...this.scaled, start, kind: 'refinement', counts: observer.counts });
+    const multipliers = known && this.scaled.multipliersFor(known);
+    this.first = polishMinimiser({
+      ...this.scaled,
+      start,
+      multipliers,
+      kind: 'refinement',
+      counts: observer.counts,
+    });
   }
 
   project(threshold: number): Polished {

@@ -69,6 +69,16 @@ export class IntervalBlock extends Block {
     }
   }
 
+  /** For rows that are the variables: moves from `gradient` to y as much as the limits admit. */
+  balance(gradient: Vec): void {
+    const { y, limits, slopes } = this;
+    for (let j = 0; j < y.length; j++) {
+      const least = limits.lower[j] > -Infinity ? (slopes?.lower[j] ?? -Infinity) : 0;
+      const most = limits.upper[j] < Infinity ? (slopes?.upper[j] ?? Infinity) : 0;
+      gradient[j] += y[j] = Math.max(least, Math.min(most, -gradient[j]));
+    }
+  }
+
   /** The limit at which row i is held, if it is. */
   limitOf(i: number): number | null {
     return this.isHeld[i] && this.next[i] !== 0 ? this.limits[this.next[i] > 0 ? 'upper' : 'lower'][i] : null;

@@ -19,25 +19,34 @@ export interface Evened {
   model: Model;
   /** For the images as they were. */
   multipliersOf(own: Vec[]): Vec[];
+  /** The other way. */
+  multipliersFor(given: Vec[]): Vec[];
 }
 
 /** The same model with the entries of each cone alike in size. Null if they are so already. */
 export function withEvenCones(model: Model, units: Vec): Evened | null {
-  const maps = model.images.map((image) => mapsOf(image, units));
+  const maps = model.images.map((image) => mapsOf(image, units, 1));
   if (maps.every(({ length }) => length === 0)) return null;
   const back = (y: Vec, map: Matrix) => {
     const before = vector(y.length);
     map.addTransposeTimes(y, before);
     return before;
   };
+  const through = (all: Matrix[][], multipliers: Vec[]) =>
+    multipliers.map((y, k) => (all[k - model.rows.length] ?? []).reduceRight(back, y));
   return {
     model: { ...model, images: model.images.map((image, i) => maps[i].reduce(mapped, image)) },
-    multipliersOf: (own) => own.map((y, k) => (maps[k - model.rows.length] ?? []).reduceRight(back, y)),
+    multipliersOf: (own) => through(maps, own),
+    multipliersFor: (given) =>
+      through(
+        model.images.map((image) => mapsOf(image, units, -1)),
+        given,
+      ),
   };
 }
 
-/** To be applied in turn. */
-function mapsOf(image: Image, units: Vec): Matrix[] {
+/** To be applied in turn. A `power` of −1 gives the inverse. */
+function mapsOf(image: Image, units: Vec, power: number): Matrix[] {
   const { A, body } = image;
   if (!body.conic) return [];
   const { cone } = body.conic;
@@ -49,7 +58,7 @@ function mapsOf(image: Image, units: Vec): Matrix[] {
   const sizes = sizesOf(image);
   if (cone.kind !== 'second-order') {
     const entries = starts.flatMap((from, g) =>
-      evening(cone, g, sizes.subarray(from, from + groups[g])).map(([i, j, value]) => [
+      evening(cone, g, sizes.subarray(from, from + groups[g]), power).map(([i, j, value]) => [
         from + i,
         from + j,
         value,
@@ -68,7 +77,7 @@ function mapsOf(image: Image, units: Vec): Matrix[] {
   const hidden = sizesOf(mapped(image, apart));
   const factors = pairs.map(([i, j, length]) => {
     const tail = hidden.subarray(i, i + length).filter((_, k) => k !== 0 && k !== j - i);
-    return boostOf(hidden[i], hidden[j], maxAbs(tail));
+    return boostOf(hidden[i], hidden[j], maxAbs(tail)) ** power;
   });
   if (factors.every((factor) => factor === 1)) return [];
   const together = pairs.flatMap(([i, j], p) => sumAndDifference(i, j, factors[p] / 2, 0.5 / factors[p]));
@@ -95,8 +104,8 @@ function factorOf(ratio: number): number {
   return isUneven ? 16 ** Math.round(Math.log2(ratio) / 4) : 1;
 }
 
-function evening(cone: Cone, group: number, sizes: Vec): Entries {
-  const diagonal = (factors: number[]): Entries => factors.map((factor, i) => [i, i, factor]);
+function evening(cone: Cone, group: number, sizes: Vec, power: number): Entries {
+  const diagonal = (factors: number[]): Entries => factors.map((factor, i) => [i, i, factor ** power]);
   if (cone.kind === 'semidefinite') {
     const { size } = cone;
     const own = Array.from({ length: size }, (_, i) => sizes[i * (size + 1)]);
@@ -105,7 +114,7 @@ function evening(cone: Cone, group: number, sizes: Vec): Entries {
   }
   if (cone.kind === 'exponential') {
     const factor = factorOf(sizes[1] / sizes[2]);
-    return [...diagonal([1, 1, factor]), [0, 1, Math.log(factor)]];
+    return [...diagonal([1, 1, factor]), [0, 1, power * Math.log(factor)]];
   }
   const [u, v, w] = sizes;
   if (cone.kind === 'power') {

@@ -46,6 +46,7 @@ export function polishMinimiser(task: PolishTask): Minimiser {
     ...task,
     model: { ...model, losses: [...model.losses, ...squares] },
     start: first.x,
+    multipliers: first.duals.multipliers,
   });
   return vanishesAt(second.x)
     ? { ...second, isVague: false }

@@ -99,6 +99,17 @@ export class Lagrangian {
     return this.blocks.reduce((most, block) => Math.max(most, block.miss(this.penalty)), 0);
   }
 
+  /** Takes the multipliers of the rows and images. Kinks and bounds balance what those leave, as far as they can. */
+  startFrom(multipliers: Vec[]): void {
+    const { point } = this;
+    this.smooth.evaluate(point);
+    [...this.rows, ...this.bodies].forEach(({ A, y }, k) => {
+      y.set(multipliers[k]);
+      A.addTransposeTimes(y, point.gradient);
+    });
+    for (const block of this.variables) block.balance(point.gradient);
+  }
+
   updateMultipliers(): void {
     for (const { y, next } of this.blocks) y.set(next);
   }

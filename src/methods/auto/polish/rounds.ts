@@ -47,6 +47,8 @@ export interface Polished {
 export interface PolishTask {
   model: Model;
   start: Vec;
+  /** For the rows and images, where they are about known. */
+  multipliers?: Vec[] | null;
   kind: keyof typeof KINDS;
   units: Vec;
   counts: Evaluations;
@@ -57,8 +59,9 @@ export interface PolishTask {
  * The method of multipliers with Newton's steps. Penalties rise until the constraints hold. They multiply
  * rounding too, so they then fall again, which cleans the multipliers.
  */
-export function polish({ model, start, kind, units, counts, onRound }: PolishTask): Polished {
+export function polish({ model, start, multipliers, kind, units, counts, onRound }: PolishTask): Polished {
   const lagrangian = new Lagrangian(model, start, units, KINDS[kind].damping, counts);
+  if (multipliers) lagrangian.startFrom(multipliers);
   let best: Polished | undefined;
   for (const penalty of KINDS[kind].penalties) {
     lagrangian.penalty = penalty;

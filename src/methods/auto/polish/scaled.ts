@@ -12,16 +12,19 @@ export interface Scaled {
   units: Vec;
   /** For the model as it was. */
   dualsOf(own: Duals): Duals;
+  /** The other way. */
+  multipliersFor(given: Vec[]): Vec[];
 }
 
 /** `fallback` is as for `variableUnits`. */
 export function scaledAt(model: Model, x: Vec, fallback: Vec, evenings = EVENINGS): Scaled {
   const units = variableUnits(model, x, fallback);
   const evened = evenings > 0 && withEvenCones(model, units);
-  if (!evened) return { model, units, dualsOf: (own) => own };
+  if (!evened) return { model, units, dualsOf: (own) => own, multipliersFor: (given) => given };
   const inner = scaledAt(evened.model, x, fallback, evenings - 1);
   return {
     ...inner,
+    multipliersFor: (given) => inner.multipliersFor(evened.multipliersFor(given)),
     dualsOf(own) {
       const { multipliers, contacts } = inner.dualsOf(own);
       return {
