@@ -51,7 +51,7 @@ export class Finish {
     }
     if (!rebalance || !isHeldBack || barrier.point.slackness > NEARLY * tolerance) return false;
     const rebalanced = rebalance().from(barrier.point, barrier.pairs);
-    return !!rebalanced && rebalanced.error <= NEARLY * tolerance && offer(rebalanced);
+    return !!rebalanced && rebalanced.error <= NEARLY * tolerance && offer(rebalanced, !isSmall);
   }
 
   /** Along a cone's curved boundary, x and y are off by √μ where long steps leave them, and by μ on the central path. */
