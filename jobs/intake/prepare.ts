@@ -52,6 +52,8 @@ export class ProblemReader {
   fetchedBytes = 0;
   private readonly datasets = new Map<string, Dataset>();
   private readonly starts = new Map<string, ResultVectors>();
+  /** The members of a batch often share their matrices. */
+  private earlier?: Problem;
 
   constructor(
     private readonly registry: Registry,
@@ -67,8 +69,9 @@ export class ProblemReader {
       if (found && typeof found !== 'string') this.datasets.set(id, this.open(found));
     }
     try {
-      const { registry, limits, datasets } = this;
-      const accepted = parseProblem(started, { registry, limits, datasets });
+      const { registry, limits, datasets, earlier } = this;
+      const accepted = parseProblem(started, { registry, limits, datasets, earlier });
+      this.earlier = accepted.problem;
       if (multipliers?.length === accepted.problem.constraints.length)
         accepted.problem.startMultipliers = multipliers;
       return accepted;

@@ -1,4 +1,5 @@
 // Convexity is tested briefly while parsing, and at length by the solve for the terms that this leaves open.
+import { isDeepStrictEqual } from 'node:util';
 import type { FieldValues } from '../catalog/definition.js';
 import { termFields } from '../catalog/fields.js';
 import type { Registry } from '../catalog/registry.js';
@@ -26,18 +27,24 @@ function allTerms({ objective, constraints }: Problem, registry: Registry) {
   return [...locate(objective, '/objective'), ...held];
 }
 
+/** A term whose tested field is that of a proven term in the same place of `earlier` is not tested again. */
 export function testConvexityQuickly(
   report: Report,
   problem: Problem,
   registry: Registry,
+  earlier?: Problem,
 ): Pick<Problem, 'unverifiedTerms' | 'checkSeconds'> {
   const terms = allTerms(problem, registry);
   const count = terms.filter(({ convexity }) => convexity).length;
   if (count === 0) return {};
   const startedAt = performance.now();
   const unverifiedTerms: number[] = [];
+  const known = earlier ? allTerms(earlier, registry).map(({ entry }) => entry) : [];
+  const open = new Set(earlier?.unverifiedTerms);
   terms.forEach(({ entry, convexity, pointer }, position) => {
     if (!convexity) return;
+    const proven = known[position]?.type === entry.type && !open.has(position) ? known[position] : null;
+    if (proven && isDeepStrictEqual(proven[convexity.field], entry[convexity.field])) return;
     const verdict = convexity.test(entry, QUICK_BUDGET / count);
     if (verdict === 'no') report.error(`${pointer}/${convexity.field}`, convexity.failure);
     else if (verdict !== 'yes') unverifiedTerms.push(position);

@@ -22,6 +22,8 @@ export interface ParseOptions {
   limits?: Partial<ProblemLimits>;
   /** The datasets that the problem names, by id. */
   datasets?: ReadonlyMap<string, Dataset>;
+  /** An unchanged problem that was parsed before, whose proofs of convexity spare those of equal terms. */
+  earlier?: Problem;
 }
 
 const BUILT_IN = builtInRegistry();
@@ -72,7 +74,7 @@ export function parseProblem(
   );
   if (settings.space) checkSpace(report, settings.space.weights, sets);
   report.throwIfInvalid();
-  Object.assign(problem, testConvexityQuickly(report, problem, registry));
+  Object.assign(problem, testConvexityQuickly(report, problem, registry, options.earlier));
   report.throwIfInvalid();
 
   if (problem.nearestTo === undefined && terms.every(({ entry }) => entry.weight === 0)) {
