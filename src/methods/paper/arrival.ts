@@ -3,7 +3,7 @@ import { distance, maxAbs, norm } from '../../linalg/vector.js';
 import { withWorkspace } from '../../linalg/workspace.js';
 import { Accuracy } from '../model/accuracy.js';
 import { withEvidence } from '../auto/certificate.js';
-import { nearestMinimiser } from '../auto/nearest/index.js';
+import { nearestByEngines } from '../auto/nearest/engines.js';
 import { describesSolutions } from '../auto/nearest/solution-set.js';
 import { minimiseFrom } from '../auto/start.js';
 import { silentObserver, type Minimum, type Verdict } from '../auto/types.js';
@@ -101,7 +101,7 @@ export class Arrival {
       tolerance: this.tolerance,
       observer: silentObserver(),
     };
-    return nearestMinimiser(minimum, request)?.x ?? null;
+    return nearestByEngines(minimum, request)?.x ?? null;
   }
 
   private get tolerance(): number {

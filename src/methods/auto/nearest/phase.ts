@@ -1,17 +1,15 @@
 import { Interrupted } from '../../../linalg/interrupt.js';
 import type { Vec } from '../../../linalg/types.js';
-import { distance, norm } from '../../../linalg/vector.js';
+import { norm } from '../../../linalg/vector.js';
 import { interruptionOf } from '../../messages.js';
 import type { Run } from '../../run.js';
 import type { Setting } from '../../setting.js';
 import type { Ending } from '../../types.js';
 import { withEvidence } from '../certificate.js';
-import { polishableForm } from '../polish/index.js';
 import type { Iterate, Minimum } from '../types.js';
-import { nearestMinimiser, refined } from './index.js';
-import { polishedNearest } from './polished.js';
+import { findNearest } from './index.js';
 import { findsNearer } from './pull.js';
-import type { Nearest, NearestRequest } from './request.js';
+import type { NearestRequest } from './request.js';
 import { describesSolutions } from './solution-set.js';
 
 export const NEAREST_REASON = 'Then the anchor is projected onto the set of minimisers.';
@@ -79,22 +77,4 @@ export function approachAnchor(
     if (error instanceof Interrupted) return unshown(minimum, error.reason, interruptionOf(error), bound);
     throw error;
   }
-}
-
-/** Faces of curved sets need the polish, where that is affordable. Flat ones need it only if the engines fail. */
-function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null {
-  const isFlat = minimum.form.model.images.length === 0;
-  const found = isFlat ? nearestMinimiser(minimum, request) : null;
-  const form = found ? null : polishableForm(request.posed);
-  if (!form || !describesSolutions(form.model)) return isFlat ? found : nearestMinimiser(minimum, request);
-  const polished = polishedNearest(form, minimum, request);
-  if (!('guesses' in polished)) return polished;
-  const { guesses } = polished;
-  if (isFlat || guesses?.length === 0) return null;
-  // The loop has left this minimiser rough, for the polish. What neither route can show alone, the two can together.
-  const other = nearestMinimiser(refined(minimum, minimum.at.point.x, request) ?? minimum, request);
-  if (!other || !guesses) return other;
-  const { anchor, metric, tolerance } = request;
-  const allowed = (tolerance / 4) * Math.max(norm(other.x, metric), distance(other.x, anchor, metric));
-  return guesses.some((x) => distance(x, other.x, metric) <= allowed) ? other : null;
 }
