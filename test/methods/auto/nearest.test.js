@@ -112,6 +112,18 @@ describe('the nearest minimiser', () => {
     });
   });
 
+  it('has its digits where presolve centres a row whose entries differ widely', () => {
+    const a = [1024, 1 / 512, -3, 1 / 64, 200];
+    const anchor = [3, 2000, -1, 50, 0.25];
+    const step = (7 - times([a], anchor)[0]) / times([a], a)[0];
+    const result = run({ objective: [{ type: 'least-squares', A: [a], b: [7] }], nearestTo: anchor });
+    expectOptimal(
+      result,
+      anchor.map((value, j) => value + step * a[j]),
+      1e-8,
+    );
+  });
+
   it('is unchanged where the minimiser is unique', () => {
     const A = scrambled(12, 5);
     const x = [1, -2, 3, 0, 4];

@@ -190,7 +190,7 @@ class Pass {
    */
   private overlooks({ x: u, gradient, objectiveUnit }: Polished, size: number): boolean {
     const { anchor, tolerance } = this.request;
-    const [target, allowed] = [this.form.enter(anchor), (tolerance / 2) * size];
+    const [target, allowed] = [this.form.enter(anchor), (tolerance / 8) * size];
     const moves = u.map((value, j) => {
       const [unit, root] = [this.scaled.units[j], Math.sqrt(this.weights[j])];
       const isStuck = root * unit < allowed && root * Math.abs(value - target[j]) > allowed;
