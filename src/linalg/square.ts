@@ -12,6 +12,7 @@ export {
 } from './square/products.js';
 export {
   factorCholesky,
+  gramOfLower,
   inverseFromCholesky,
   invertLower,
   solveLower,

@@ -118,15 +118,21 @@ export function inverseFromCholesky(n: number, l: Vec, out: Vec): void {
   withWorkspace(() => {
     const inverse = vector(n * n);
     invertLower(n, l, inverse);
-    if (n <= STRIP) return multiplySymmetric('AtB', n, n, inverse, inverse, out);
-    inKernelMemory(out.fill(0, 0, n * n), (values) => {
-      for (let first = 0; first < n; first += STRIP) {
-        const end = Math.min(n, first + STRIP);
-        const rows = { values: inverse, offset: first * n, rowStride: n, colStride: 1 };
-        const columns = { values: inverse, offset: first * n, rowStride: 1, colStride: n };
-        gemm(end, end, end - first, 1, columns, rows, { values, offset: 0, rowStride: n }, true);
-      }
-    });
-    mirror(n, out);
+    gramOfLower(n, inverse, out);
   });
+}
+
+/** out = Lᵀ·L, both triangles, for an L with zeros above its diagonal. */
+export function gramOfLower(n: number, l: Vec, out: Vec): void {
+  if (n <= STRIP) return multiplySymmetric('AtB', n, n, l, l, out);
+  inKernelMemory(out.fill(0, 0, n * n), (values) => {
+    const entries = resident(l);
+    for (let first = 0; first < n; first += STRIP) {
+      const end = Math.min(n, first + STRIP);
+      const rows = { values: entries, offset: first * n, rowStride: n, colStride: 1 };
+      const columns = { values: entries, offset: first * n, rowStride: 1, colStride: n };
+      gemm(end, end, end - first, 1, columns, rows, { values, offset: 0, rowStride: n }, true);
+    }
+  });
+  mirror(n, out);
 }

@@ -1,6 +1,7 @@
 import { checkInterrupt } from '../../../../../linalg/interrupt.js';
 import {
   factorCholesky,
+  gramOfLower,
   invertLower,
   multiply,
   multiplySparse,
@@ -77,7 +78,7 @@ export class SemidefiniteCones implements Family {
       invertLower(n, work, whitening.multiplier);
       if (!factorCholesky(n, S[k], work)) return false;
       invertLower(n, work, whitening.slack);
-      multiplySymmetric('AtB', n, n, whitening.slack, whitening.slack, block.inverse);
+      gramOfLower(n, whitening.slack, block.inverse);
       return true;
     });
   }
