@@ -80,7 +80,7 @@ export function infimumOf({ linear, losses, penalties }: Model): number {
   return infimum;
 }
 
-function valueAtOrigin({ dimension, losses, kinks, rows, penalties }: Model): number {
+export function valueAtOrigin({ dimension, losses, kinks, rows, penalties }: Model): number {
   return withWorkspace(() => {
     let value = kinks ? kinkValue(kinks, vector(dimension)) : 0;
     for (const { A, loss, weight } of losses) {

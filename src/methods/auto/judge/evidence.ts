@@ -1,7 +1,7 @@
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { clamp, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
-import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
+import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE, valueAtOrigin } from '../../model/accuracy.js';
 import { assess, type Assessment } from '../../model/assess.js';
 import type { Duals, Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
@@ -88,7 +88,8 @@ export class Evidence {
     if (!Number.isFinite(posed.objective)) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
     // The terms grow with x, so where the origin gives a scale they count for little more than that.
-    const terms = Math.min(this.terms, 100 * scale || Infinity);
+    const atOrigin = 100 * scale || Math.abs(valueAtOrigin(posed.model)) / ZERO_SHARE;
+    const terms = Math.min(this.terms, atOrigin || Infinity);
     const zero = request.tolerance * Math.max(ZERO_SHARE * terms, SLOW_ZERO_SHARE * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;

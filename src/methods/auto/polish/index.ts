@@ -18,10 +18,10 @@ export const stepWork = (model: Model): number =>
   model.dimension ** 2;
 
 /** The form with smooth losses and cones, if it is small. */
-export function polishableForm(posed: Model): Form | null {
-  if (stepWork(posed) > MOST_WORK) return null;
+export function polishableForm(posed: Model, mostWork = MOST_WORK): Form | null {
+  if (stepWork(posed) > mostWork) return null;
   const form = lifted(centred(posed), true)!;
-  return stepWork(form.model) <= MOST_WORK ? form : null;
+  return stepWork(form.model) <= mostWork ? form : null;
 }
 
 /** A point of the form with its multipliers, for the judge, from an x that is about a minimiser. */

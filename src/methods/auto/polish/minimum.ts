@@ -9,10 +9,17 @@ import { polishableForm, polishedPoint } from './index.js';
 
 /** A polish that leaves more of the optimality conditions, in units, is no better than the engine. */
 const POLISHED = 1e-9;
+/** More digits are worth less than a minimiser: a step for them may take this many multiplications. */
+const SHARPENING_WORK = 2e7;
 
 /** A minimiser to rounding, from the first of the starts that leads to one. Null where the model is large. */
-export function polishedMinimum(model: Model, starts: Vec[], request: Request): Minimum | null {
-  const form = hasObjective(model) && !request.feasibleStart && polishableForm(model);
+export function polishedMinimum(
+  model: Model,
+  starts: Vec[],
+  request: Request,
+  mostWork?: number,
+): Minimum | null {
+  const form = hasObjective(model) && !request.feasibleStart && polishableForm(model, mostWork);
   if (!form) return null;
   for (const start of starts) {
     const judge = new Judge(model, form, request);
@@ -29,7 +36,7 @@ export function polishedMinimum(model: Model, starts: Vec[], request: Request): 
 /** The minimum with more digits of x, unless the polish fails or a limit falls during it. */
 export function sharpened(model: Model, minimum: Minimum, request: Request): Minimum {
   try {
-    return polishedMinimum(model, [minimum.x], request) ?? minimum;
+    return polishedMinimum(model, [minimum.x], request, SHARPENING_WORK) ?? minimum;
   } catch (error) {
     if (error instanceof Interrupted) return minimum;
     throw error;

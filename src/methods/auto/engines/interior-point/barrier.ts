@@ -151,6 +151,13 @@ export class Barrier {
     return least + (CURVED_SHARE.most - least) * shorter(this.direction);
   }
 
+  /** The same for the cones' multipliers. */
+  lastDualMove(): number {
+    const shares = this.program.cones!.scratch;
+    divide(this.direction.cones.multiplier, this.system.coneScales.dual, shares);
+    return maxAbs(shares);
+  }
+
   private accuracyAt(mu: number): number {
     const { error, terms } = this.point;
     const accuracy = Math.max(1e-14, Math.min(1e-6, 1e-3 * error, (1e-2 * mu * this.degree) / terms || 0));

@@ -13,8 +13,10 @@ const SLOW = 3;
 /** Centring ends when a step has moved no variable by more than this share of its size. */
 const SETTLED = 3e-5;
 const MAX_CENTRINGS = 3;
-/** Up to this many entries a step costs next to nothing. So this share of the tolerance is sought, and x to this share. */
-const SMALL = { size: 1000, share: 0.1, way: 1e-7 };
+/** Up to this many entries a step costs next to nothing. So this share of the tolerance is sought, and x is settled. */
+const SMALL = { size: 1000, share: 0.1 };
+/** The way left, as a share of x. Where cones stand for terms, their curvature magnifies it in the multipliers. */
+const WAY = { posed: SETTLED, lifted: 1e-7 };
 
 /** Decides when a conic program's iterate is worth proposing, and first brings it into shape. */
 export class Finish {
@@ -29,7 +31,7 @@ export class Finish {
     units: Units,
     private readonly system: NewtonSystem,
     private readonly barrier: Barrier,
-    private readonly task: { tolerance: number; report(iterate: Point): void },
+    private readonly task: { tolerance: number; isLifted?: boolean; report(iterate: Point): void },
   ) {
     this.isSmall = program.size + program.cones!.size <= SMALL.size;
     const isRebalanced = program.isLinear && system.cones?.scaling.matrices;
@@ -39,13 +41,13 @@ export class Finish {
   /** Call after each step, with the best point so far. Returns whether an offer was accepted. */
   consider(best: Point, offer: (point: Point, isSettled?: boolean) => boolean): boolean {
     const { barrier, rebalance, isSmall } = this;
-    const { tolerance } = this.task;
+    const { tolerance, isLifted } = this.task;
     this.slowSteps = SLOW * best.error > this.lastError ? this.slowSteps + 1 : 0;
     this.lastError = best.error;
     const isHeldBack = this.slowSteps >= (this.system.isStrained ? 1 : 3);
     if (best.error <= tolerance * (isHeldBack ? NEARLY : isSmall ? SMALL.share : 1)) {
       const isCentred = barrier.point.error === best.error && this.centre(best);
-      const isSettled = !isSmall || (isCentred && barrier.wayLeft <= SMALL.way);
+      const isSettled = !isSmall || (isCentred && barrier.wayLeft <= WAY[isLifted ? 'lifted' : 'posed']);
       if (!isSettled && !isHeldBack) this.centrings = 0;
       else if (offer(best, isSettled)) return true;
     }
@@ -57,7 +59,10 @@ export class Finish {
   /** Along a cone's curved boundary, x and y are off by √μ where long steps leave them, and by μ on the central path. */
   private centre(best: Point): boolean {
     const { barrier, system } = this;
-    for (let isDue = this.isSmall; isDue || barrier.lastMove() > SETTLED; isDue = false) {
+    const hasMoved = () =>
+      barrier.lastMove() > SETTLED ||
+      (this.isSmall && this.task.isLifted && barrier.lastDualMove() > SETTLED);
+    for (let isDue = this.isSmall; isDue || hasMoved(); isDue = false) {
       if (this.centrings === MAX_CENTRINGS || system.isStrained) return false;
       this.centrings++;
       if (!barrier.centre(this.isSmall) || !(barrier.point.error <= SLOW * this.lastError)) return false;

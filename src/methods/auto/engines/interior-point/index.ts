@@ -41,6 +41,7 @@ export const interiorPoint: Engine = {
     const goal = Math.min(GOAL.share * tolerance, qp.cones.length > 0 ? Infinity : GOAL.polishable);
     solveProgram(qp, {
       tolerance: Math.max(goal, SHARP),
+      isLifted: model.firstAdded !== undefined,
       onIterate: (finding) => report(undo(finding)),
       propose: (finding, { isSharp }) =>
         propose(proposalOf(model, undo(finding)), !isSharp && qp.cones.length > 0),

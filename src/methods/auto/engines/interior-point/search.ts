@@ -32,6 +32,7 @@ export interface Task {
   farLimits: FarLimits;
   isEmbedded: boolean;
   tolerance: number;
+  isLifted?: boolean;
   report(iterate: Point): void;
   /** True ends the search. */
   propose(kind: Finding['kind'], point: Point, isSharp: boolean): boolean;

@@ -13,6 +13,8 @@ import { unitsOf, type UnitChoices } from './units.js';
 /** Their findings live until they return, and may be overwritten. */
 export interface InteriorPointOptions {
   tolerance: number;
+  /** Some cones stand for terms or sets of the problem that was posed. */
+  isLifted?: boolean;
   onIterate(finding: Finding): void;
   /**
    * True ends the solve. The error is the worst of the residuals and the gap, each relative to its own terms.
@@ -75,7 +77,7 @@ function attempt(
 function solveUnder(
   reading: Reading,
   qp: QuadraticProgram,
-  { tolerance, onIterate, propose }: InteriorPointOptions,
+  { tolerance, isLifted, onIterate, propose }: InteriorPointOptions,
   reserves: Reserves,
 ): Ending {
   const program = new Program(qp);
@@ -89,6 +91,7 @@ function solveUnder(
     units,
     farLimits,
     tolerance,
+    isLifted,
     isEmbedded: reading.isEmbedded,
     report: (point) => withWorkspace(() => onIterate(findingOf(program, 'point', point))),
     propose: (kind, point, isSharp) =>
