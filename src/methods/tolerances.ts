@@ -46,5 +46,8 @@ export const MARGIN = 1e-10;
 /** They must also be this many times the share that is left of any such sum, which they could else be made of. */
 export const OUTWEIGHS = 1e6;
 
+/** A direction that misses a curved cone by m can fall by √m, so a ray's slope must be this many times that. */
+export const TANGENT = 10;
+
 /** Before `nearestTo`, this share of the tolerance is sought, since any error moves the set of minimisers. */
 export const FIRST_PHASE_SHARE = 1e-3;

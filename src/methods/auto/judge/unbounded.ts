@@ -7,7 +7,7 @@ import { infimumOf } from '../../model/accuracy.js';
 import { buildModel, type Image, type Model, type Rows } from '../../model/model.js';
 import { unitsOfAll } from '../../model/units.js';
 import { groupsOf } from '../../model/groups.js';
-import { CANCELLED, MARGIN } from '../../tolerances.js';
+import { CANCELLED, MARGIN, TANGENT } from '../../tolerances.js';
 import { cancelRows, isProof, isRepairable } from './cancel.js';
 import { ontoPolar } from './multipliers.js';
 
@@ -20,6 +20,7 @@ export function proveRay(model: Model, proposed: Vec, rounding: (ray: Vec) => nu
   if (infimumOf({ ...model, linear: null }) > -Infinity && !(model.linear && dot(model.linear, proposed) < 0))
     return null;
   const caps = model.caps.map(({ objective }) => buildModel(dimension, objective, []));
+  const isCurved = model.images.some(({ body }) => body.conic ?? body.isCone);
   const units = unitsOfAll(model, ...caps);
   const extent = units.extent(proposed);
   const large = units.variable.map((unit) => unit * extent);
@@ -36,7 +37,8 @@ export function proveRay(model: Model, proposed: Vec, rounding: (ray: Vec) => nu
       const miss = demands.reduce((most, demand) => Math.max(most, demand.miss), 0);
       if (miss <= CANCELLED && caps.every((cap) => staysWithin(cap, d))) {
         const { slope, size } = slopeAlong(model, d, large);
-        if (isProof(-slope / size, miss) && -slope > rounding(d)) return d;
+        const least = isCurved ? TANGENT * Math.sqrt(miss + Number.EPSILON) * size : 0;
+        if (isProof(-slope / size, miss) && -slope > Math.max(least, rounding(d))) return d;
       }
       const change = demands.reduce((most, demand) => Math.max(most, snap(demand, large, level)), 0);
       if (!isRepairable(change, repairs, level)) break;

@@ -2,14 +2,14 @@
 import type { Vec } from '../../../linalg/types.js';
 import { distance, maxAbs, norm } from '../../../linalg/vector.js';
 import { assess } from '../../model/assess.js';
-import { buildModel, dualParts, NO_OBJECTIVE, type Model } from '../../model/model.js';
+import { buildModel, NO_OBJECTIVE, type Model } from '../../model/model.js';
 import { ROUNDING } from '../../tolerances.js';
 import { isMinimiserToo } from '../judge/as-low.js';
 import { Judge } from '../judge/index.js';
 import type { Form } from '../presolve/form.js';
 import type { Minimum } from '../types.js';
 import { polishMinimiser, type Minimiser } from '../polish/flat.js';
-import { stepWork } from '../polish/index.js';
+import { multipliersIn, stepWork } from '../polish/index.js';
 import { polish, type Polished } from '../polish/rounds.js';
 import { scaledAt, type Scaled } from '../polish/scaled.js';
 import { imageSizes, rowSizes, variableUnits } from '../polish/units.js';
@@ -64,14 +64,6 @@ export function polishedNearest(form: Form, minimum: Minimum, request: NearestRe
     guesses.push((from = form.leave(pass.cleaned(projection.x))));
   }
   return { guesses };
-}
-
-/** The engine's multipliers, if its form has the same parts. A change of basis leaves them as they are. */
-function multipliersIn({ model }: Form, { at }: Minimum): Vec[] | null {
-  const [own, solved] = [model, at.model].map((each) =>
-    [each.losses.length, each.dimension, ...dualParts(each).map(({ A }) => A.rows)].join(),
-  );
-  return own === solved ? (at.duals?.multipliers ?? null) : null;
 }
 
 /** The first minimiser may be so far out that the data's own sizes are lost on it. A pull brings it in. */

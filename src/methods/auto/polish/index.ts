@@ -7,6 +7,7 @@ import type { Evaluations } from '../../types.js';
 import { centred } from '../presolve/basis/index.js';
 import type { Form } from '../presolve/form.js';
 import { lifted } from '../presolve/lift.js';
+import type { Minimum } from '../types.js';
 import { polishMinimiser, type Minimiser } from './flat.js';
 import { scaledAt } from './scaled.js';
 
@@ -24,11 +25,20 @@ export function polishableForm(posed: Model, mostWork = MOST_WORK): Form | null 
   return stepWork(form.model) <= mostWork ? form : null;
 }
 
+/** The engine's multipliers, if its form has the same parts. A change of basis leaves them as they are. */
+export function multipliersIn({ model }: Form, { at }: Minimum): Vec[] | null {
+  const [own, solved] = [model, at.model].map((each) =>
+    [each.losses.length, each.dimension, ...dualParts(each).map(({ A }) => A.rows)].join(),
+  );
+  return own === solved ? (at.duals?.multipliers ?? null) : null;
+}
+
 /** A point of the form with its multipliers, for the judge, from an x that is about a minimiser. */
-export function polishedPoint(form: Form, x: Vec, counts: Evaluations): Minimiser {
+export function polishedPoint(form: Form, x: Vec, known: Vec[] | null, counts: Evaluations): Minimiser {
   const start = form.enter(x);
   const fallback = start.map((_, j) => (j < x.length ? norm(x) : Infinity));
   const scaled = scaledAt(form.model, start, fallback);
-  const polished = polishMinimiser({ ...scaled, start, kind: 'refinement', counts });
+  const multipliers = known && scaled.multipliersFor(known);
+  const polished = polishMinimiser({ ...scaled, start, multipliers, kind: 'refinement', counts });
   return { ...polished, duals: scaled.dualsOf(polished.duals) };
 }
