@@ -16,11 +16,20 @@ export const CUT_SLACK = 100;
 /** A limit such as 2e-17 is often rounding left in the data, so each counts this share of the largest one too. */
 export const TINY_LIMIT_SHARE = 1e-7;
 
-/**
- * A minimum of 0 has no relative accuracy. It is met once f and its error are this share of the tolerance,
- * relative to the terms that cancel, but only after an engine has failed to do better.
- */
-export const ZERO_SHARE = 1e-4;
+/** The loosest tolerance at which rounding in f itself still has to be negligible. */
+export const PROMISED_TOLERANCE = 1e-6;
+
+/** A minimum of 0 has no relative accuracy, so it is met to these shares of the tolerance times a scale. */
+export const ZERO = {
+  /** Of f(0) above the infimum. */
+  usual: 1e-14,
+  /** The same for Newton's steps, which are cheap near the end. */
+  exact: 1e-21,
+  /** The same once progress has become slow. */
+  slow: 1e-6,
+  /** Of the terms that cancel, but only after an engine has failed to do better. */
+  ofTerms: 1e-4,
+};
 
 /**
  * Presolve makes the sine of the angle between a free variable's column and those before it at least this.

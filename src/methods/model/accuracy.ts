@@ -1,16 +1,9 @@
 import { combine, maxAbs } from '../../linalg/vector.js';
 import { vector, withWorkspace } from '../../linalg/workspace.js';
+import { PROMISED_TOLERANCE, ZERO } from '../tolerances.js';
 import type { Point } from './smooth.js';
 import { kinkValue, priceOf, type Model } from './model.js';
 
-/** The loosest tolerance at which rounding in f itself still has to be negligible. */
-export const PROMISED_TOLERANCE = 1e-6;
-/** Where the minimum is 0, the error allowed is this share of tolerance × the problem's scale. */
-const ZERO_SHARE = 1e-14;
-/** Newton's steps are cheap near the end, so they go on until a minimum of 0 is met to this share. */
-const EXACT_ZERO_SHARE = 1e-21;
-/** The share that counts as 0 when progress towards a minimum of 0 has become slow. */
-export const SLOW_ZERO_SHARE = 1e-6;
 const NEAR_ORIGIN = 0.1;
 
 /** Says how accurate the objective has to be, in the problem's own units. Values exclude the constant. */
@@ -42,7 +35,7 @@ export class Accuracy {
   allowedError(value: number, { x, losses }: Pick<Point, 'x' | 'losses'>, magnitude: number): number {
     const { constant } = this.model;
     const relative = this.tolerance * Math.min(Math.abs(value), Math.abs(value + constant));
-    const nearZero = this.tolerance * ZERO_SHARE * this.scale;
+    const nearZero = this.tolerance * ZERO.usual * this.scale;
     const lossSize = losses.reduce((sum, loss) => sum + Math.abs(loss), 0);
     const rounding = 4 * Number.EPSILON * (magnitude + lossSize);
     const allowed = Math.max(relative, nearZero, rounding);
@@ -56,18 +49,18 @@ export class Accuracy {
 
   /** Makes `value` the scale if it could pass for the infimum on the old one, and says whether it did. */
   rescaleIfNearInfimum(value: number): boolean {
-    const isNear = value > this.infimum && this.isNearInfimum(value, SLOW_ZERO_SHARE);
+    const isNear = value > this.infimum && this.isNearInfimum(value, ZERO.slow);
     if (isNear) this.scale = value - this.infimum;
     return isNear;
   }
 
   /** Whether a descent may stop because it has all but reached the infimum. */
   isAtInfimum(value: number, isSecondOrder: boolean): boolean {
-    return this.isNearInfimum(value, isSecondOrder ? EXACT_ZERO_SHARE : ZERO_SHARE);
+    return this.isNearInfimum(value, isSecondOrder ? ZERO.exact : ZERO.usual);
   }
 
   /** Whether `value` is within `share` × tolerance of the infimum, on the problem's scale. */
-  isNearInfimum(value: number, share = ZERO_SHARE): boolean {
+  isNearInfimum(value: number, share = ZERO.usual): boolean {
     return this.scale < Infinity && value - this.infimum <= this.tolerance * share * this.scale;
   }
 }

@@ -4,7 +4,7 @@ import type { Vec } from '../../../linalg/types.js';
 import { maxAbs } from '../../../linalg/vector.js';
 import type { CompiledProblem, Constraint } from '../../../problem/types.js';
 import { forEachBound, type Model } from '../../model/model.js';
-import { crossedBounds, inequalitiesOf, isOwnRows, type Inequality } from './inequalities.js';
+import { crossingPair, inequalitiesOf, isOwnRows, type Inequality } from './inequalities.js';
 import { reduce, type Conflict } from './reduce.js';
 import { relax } from './relax.js';
 import type { ConflictRow, Relaxed, Solver } from './types.js';
@@ -31,7 +31,7 @@ export function explainInfeasible(
 ): Explanation {
   const { constraints, variables } = problem;
   const warnings: string[] = [];
-  const crossed = crossedBounds(model);
+  const crossed = crossingPair(model);
   const isLinear = isOfConstraintRows(model, farkas);
   const candidates =
     crossed.length > 0 ? [] : inequalitiesOf(model, (part, row) => !isLinear || farkas[part][row] !== 0);

@@ -49,7 +49,7 @@ export function inequalitiesOf(model: Model, isWanted: (part: number, row: numbe
 }
 
 /** The two bounds of the first variable whose bounds cross; none if there is no such variable. */
-export function crossedBounds(model: Model): Inequality[] {
+export function crossingPair(model: Model): Inequality[] {
   const crossed = model.lower.findIndex((limit, j) => limit > model.upper[j]);
   return crossed < 0 ? [] : boundsOn(model, new Uint8Array(model.dimension).fill(1, crossed, crossed + 1));
 }

@@ -1,11 +1,11 @@
 import type { Vec } from '../../../linalg/types.js';
 import { withWorkspace } from '../../../linalg/workspace.js';
-import { Accuracy, SLOW_ZERO_SHARE } from '../../model/accuracy.js';
+import { Accuracy } from '../../model/accuracy.js';
 import { assess, magnitudeOf } from '../../model/assess.js';
 import type { Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
 import { violationOf } from '../../model/violation.js';
-import { CANCELLED, feasibilityAt, FIRST_PHASE_SHARE } from '../../tolerances.js';
+import { CANCELLED, feasibilityAt, FIRST_PHASE_SHARE, ZERO } from '../../tolerances.js';
 import type { Minimum } from '../types.js';
 
 /** Whether the point u of a minimum's form is feasible for the posed model, and as low as that minimum. */
@@ -29,7 +29,7 @@ export function isMinimiserToo(
     if (rise <= accuracy.allowedError(objective, moved.point, 0) / 10) return true;
     if (rise <= CANCELLED * Math.max(magnitudeOf(at), magnitudeOf(own))) return true;
     return (
-      accuracy.isNearInfimum(objective, SLOW_ZERO_SHARE) &&
+      accuracy.isNearInfimum(objective, ZERO.slow) &&
       accuracy.isNearInfimum(moved.objective, FIRST_PHASE_SHARE)
     );
   });

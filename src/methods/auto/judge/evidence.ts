@@ -1,12 +1,19 @@
 import type { Matrix, Vec } from '../../../linalg/types.js';
 import { clamp, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
-import { Accuracy, PROMISED_TOLERANCE, SLOW_ZERO_SHARE, valueAtOrigin } from '../../model/accuracy.js';
+import { Accuracy, valueAtOrigin } from '../../model/accuracy.js';
 import { assess, type Assessment } from '../../model/assess.js';
 import type { Duals, Model } from '../../model/model.js';
 import { Sizes } from '../../model/sizes.js';
 import { violationOf } from '../../model/violation.js';
-import { CANCELLED, EXCUSED_SHARE, feasibilityAt, ROUNDING, ZERO_SHARE } from '../../tolerances.js';
+import {
+  CANCELLED,
+  EXCUSED_SHARE,
+  feasibilityAt,
+  PROMISED_TOLERANCE,
+  ROUNDING,
+  ZERO,
+} from '../../tolerances.js';
 import type { Form } from '../presolve/form.js';
 import type { Request } from '../types.js';
 import { admissible } from './multipliers.js';
@@ -47,7 +54,8 @@ export class Evidence {
     const own = violationOf(this.at, this.sizes, feasibilityAt(request.tolerance));
     const asPosed = this.posed === this.at ? own : violationOf(this.posed, this.sizesIn(form.basis));
     // Beside a date's huge terms any miss looks small, so x as it is rounded has to meet the constraints in the basis too.
-    const inBasis = form.basis ? violationOf(this.reentered(), this.sizesIn(null)) : asPosed;
+    const reentered = form.basis && this.inBasis(form.enter(this.posed.point.x));
+    const inBasis = reentered ? violationOf(reentered, this.sizesIn(null)) : asPosed;
     this.violation = Math.max(asPosed.relative, inBasis.relative);
     this.cost = own.cost;
     this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
@@ -88,9 +96,9 @@ export class Evidence {
     if (!Number.isFinite(posed.objective)) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
     // The terms grow with x, so where the origin gives a scale they count for little more than that.
-    const atOrigin = 100 * scale || Math.abs(valueAtOrigin(posed.model)) / ZERO_SHARE;
+    const atOrigin = 100 * scale || Math.abs(valueAtOrigin(posed.model)) / ZERO.ofTerms;
     const terms = Math.min(this.terms, atOrigin || Infinity);
-    const zero = request.tolerance * Math.max(ZERO_SHARE * terms, SLOW_ZERO_SHARE * scale);
+    const zero = request.tolerance * Math.max(ZERO.ofTerms * terms, ZERO.slow * scale);
     if (Math.min(Math.abs(posed.objective), Math.abs(posed.objective + posed.model.constant)) > zero)
       return false;
     this.weigh(zero);
@@ -108,10 +116,10 @@ export class Evidence {
     return `the multipliers balance the gradient only to ${rounded(imbalance)} of its size`;
   }
 
-  private reentered(): Assessment {
-    const { model, unlifted = model, enter } = this.form;
-    const u = enter(this.posed.point.x).subarray(0, unlifted.dimension);
-    return assess(unlifted, u, null, this.request.observer.counts);
+  /** A point of the form, on the model as it was before any lifting. */
+  private inBasis(u: Vec): Assessment {
+    const { model, unlifted = model } = this.form;
+    return assess(unlifted, u.subarray(0, unlifted.dimension), null, this.request.observer.counts);
   }
 
   /** The form's typical sizes for the variables that were posed, or for their images under `basis`. */
@@ -137,24 +145,22 @@ export class Evidence {
   private get rounding(): number {
     const { sizes, posed, form } = this;
     // Back in the posed variables, an intercept is far larger than in the basis, and so is its rounding.
-    const shifted = form.basis
-      ? posed.point.x.reduce((sum, x, j) => sum + sizes.gradient[j] * Math.abs(x), 0)
-      : 0;
+    const shifted = form.basis ? 2 * Math.abs(posed.objective - this.inBasis(this.at.point.x).objective) : 0;
     const limit = Math.max(
       PROMISED_TOLERANCE * this.size,
       CANCELLED * (posed.model.linear ? sizes.linear : 0),
     );
-    return Math.min(4 * Number.EPSILON * (sizes.magnitude + shifted), limit);
+    return Math.min(4 * Number.EPSILON * sizes.magnitude + shifted, limit);
   }
 
   /** Far along a ray, or beside huge multipliers, rounding drowns the slope. Only a minimum of 0 excuses so much of it. */
   private isDrowned(): boolean {
     const { at, posed, sizes, request } = this;
     const rounding = (Number.EPSILON * sizes.magnitude) / Math.max(request.tolerance, PROMISED_TOLERANCE);
-    if (rounding > Math.abs(posed.objective) && rounding > ZERO_SHARE * this.terms) return true;
+    if (rounding > Math.abs(posed.objective) && rounding > ZERO.ofTerms * this.terms) return true;
     // Rounding x by ε moves a curved term's slopes by ε·H·x.
     const isCurved = at.model.losses.length + at.model.quadratics.length > 0;
-    const blur = isCurved ? (ROUNDING * norm(at.point.x, sizes.curvature) ** 2) / ZERO_SHARE : 0;
+    const blur = isCurved ? (ROUNDING * norm(at.point.x, sizes.curvature) ** 2) / ZERO.ofTerms : 0;
     if (blur <= Math.abs(posed.objective)) return false;
     const values = posed.point.losses.reduce((sum, value) => sum + Math.abs(value), 0);
     return blur > (posed.model.linear ? sizes.linear : this.accuracy.scale || sizes.leastCurved || values);

@@ -1,6 +1,7 @@
 import type { Vec } from '../../../../linalg/types.js';
 import { withWorkspace } from '../../../../linalg/workspace.js';
-import { Accuracy, SLOW_ZERO_SHARE } from '../../../model/accuracy.js';
+import { Accuracy } from '../../../model/accuracy.js';
+import { ZERO } from '../../../tolerances.js';
 import { assess } from '../../../model/assess.js';
 import { kinkValue, needsMultipliers, type Model } from '../../../model/model.js';
 import type { Point } from '../../../model/smooth.js';
@@ -74,8 +75,7 @@ export class Minimiser {
       allowedError: (point, magnitude) =>
         accuracy.allowedError(value, point, magnitude) / (magnitude > 0 ? 4 : 1),
       isEnough(_point, _estimate, isSecondOrder) {
-        if (accuracy.isNearInfimum(value, SLOW_ZERO_SHARE))
-          stepsToNearZero = Math.min(stepsToNearZero, steps);
+        if (accuracy.isNearInfimum(value, ZERO.slow)) stepsToNearZero = Math.min(stepsToNearZero, steps);
         return steps > 3 * stepsToNearZero + 200 || accuracy.isAtInfimum(value, isSecondOrder);
       },
       onStep(alpha) {
@@ -84,8 +84,7 @@ export class Minimiser {
         observer.onIterate({ x: walker.current.x, objective: value, phase: descent.phase, alpha, residual });
       },
     });
-    const isMet =
-      verdict === 'converged' || verdict === 'enough' || accuracy.isNearInfimum(value, SLOW_ZERO_SHARE);
+    const isMet = verdict === 'converged' || verdict === 'enough' || accuracy.isNearInfimum(value, ZERO.slow);
     return { hasConverged: isMet, x: walker.current.x, duals: null };
   }
 
