@@ -63,7 +63,9 @@ export class IntervalBlock extends Block {
       const rho = penalty * stiffness[i];
       const above = y[i] + rho * (z[i] - upper[i]);
       const below = y[i] + rho * (z[i] - lower[i]);
-      const pull = this.sizes[i] === 0 ? 0 : Math.max(above, 0) + Math.min(below, 0);
+      let pull = Math.max(above, 0) + Math.min(below, 0);
+      // An empty row can do nothing about its limits, but it pays its price.
+      if (this.sizes[i] === 0) pull = slopes && pull !== 0 ? pull * Infinity : 0;
       next[i] = slopes ? Math.max(slopes.lower[i], Math.min(slopes.upper[i], pull)) : pull;
       isHeld[i] = +((above >= 0 || below <= 0) && next[i] === pull);
     }
