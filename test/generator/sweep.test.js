@@ -59,6 +59,8 @@ test.each([
   [2129772, 'an engine ends so far out that any objective passes for 0'],
   [2422154, 'a tangent to a thin cone looks like a ray'],
   [2138779, 'an l1 term has an empty row'],
+  [2500250, 'the set of minimisers has added variables'],
+  [2162535, 'a row that vanishes has a date'],
   [2030581, "a date's variable is in other sets too"],
   [2042586, 'a date column depends exactly on others'],
   [2011989, 'an added variable is 1e38'],

@@ -1,5 +1,5 @@
 import type { Matrix, Vec } from '../../../linalg/types.js';
-import { clamp, norm } from '../../../linalg/vector.js';
+import { clamp, combine, norm } from '../../../linalg/vector.js';
 import { copyOf } from '../../../linalg/workspace.js';
 import { Accuracy, valueAtOrigin } from '../../model/accuracy.js';
 import { assess, type Assessment } from '../../model/assess.js';
@@ -12,6 +12,7 @@ import {
   feasibilityAt,
   PROMISED_TOLERANCE,
   ROUNDING,
+  VANISHED_SHARE,
   ZERO,
 } from '../../tolerances.js';
 import type { Form } from '../presolve/form.js';
@@ -53,10 +54,13 @@ export class Evidence {
     this.accuracy = new Accuracy(model, request.tolerance);
     const own = violationOf(this.at, this.sizes, feasibilityAt(request.tolerance));
     const asPosed = this.posed === this.at ? own : violationOf(this.posed, this.sizesIn(form.basis));
-    // Beside a date's huge terms any miss looks small, so x as it is rounded has to meet the constraints in the basis too.
-    const reentered = form.basis && this.inBasis(form.enter(this.posed.point.x));
-    const inBasis = reentered ? violationOf(reentered, this.sizesIn(null)) : asPosed;
-    this.violation = Math.max(asPosed.relative, inBasis.relative);
+    // Beside a date's huge terms any miss looks small, so the constraints have to hold in the basis too.
+    // There x as it is rounded has to meet them as well, beside the variables' whole typical sizes.
+    const inBasis = form.basis ? violationOf(this.inBasis(u), this.sizesIn(null)) : asPosed;
+    const asRounded = form.basis
+      ? violationOf(this.inBasis(form.enter(this.posed.point.x)), this.sizesIn(null, 1 / VANISHED_SHARE))
+      : asPosed;
+    this.violation = Math.max(asPosed.relative, inBasis.relative, asRounded.relative);
     this.cost = own.cost;
     this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
@@ -123,13 +127,14 @@ export class Evidence {
   }
 
   /** The form's typical sizes for the variables that were posed, or for their images under `basis`. */
-  private sizesIn(basis: Matrix | null): Pick<Sizes, 'typical'> {
+  private sizesIn(basis: Matrix | null, factor = 1): Pick<Sizes, 'typical'> {
     const { sizes } = this;
     const n = this.posed.model.dimension;
     return {
       get typical() {
         const typical = copyOf(sizes.typical.subarray(0, n));
         basis?.absTimes(sizes.typical, typical);
+        combine(factor, typical, 0, typical, typical);
         return typical;
       },
     };

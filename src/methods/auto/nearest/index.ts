@@ -8,13 +8,14 @@ import type { Nearest, NearestRequest } from './request.js';
 import { describesSolutions } from './solution-set.js';
 
 /**
- * The engines project exactly onto a polyhedron in the posed variables. With curved faces, or in a basis, they
- * settle only the distance, so the polish takes over where it is affordable. Null if the point cannot be shown.
+ * The engines project exactly onto a polyhedron in the posed variables. With curved faces, a basis or added
+ * variables, they settle only the distance, so the polish takes over where it is affordable. Null if the point
+ * cannot be shown.
  */
 export function findNearest(minimum: Minimum, request: NearestRequest): Nearest | null {
   const isFlat = minimum.form.model.images.length === 0;
   const flat = isFlat ? nearestByEngines(minimum, request) : null;
-  if (flat && (!minimum.form.basis || flat.x === minimum.x)) return flat;
+  if (flat && (!(minimum.form.basis ?? minimum.form.unlifted) || flat.x === minimum.x)) return flat;
   const form = polishableForm(request.posed);
   if (!form || !describesSolutions(form.model)) return isFlat ? flat : nearestByEngines(minimum, request);
 
