@@ -40,6 +40,9 @@ export const LEAST_SINE = 1e-3;
 /** Slopes that rounding or curvature excuse may still add up to no more than this share of the objective's size. */
 export const EXCUSED_SHARE = 1e-4;
 
+/** Next to 0, x·log x has a huge curvature that does not last. It excuses no slope above this share of its terms. */
+export const STEEP_SLOPE = 0.9;
+
 /** A column that others explain to this share of the terms involved is taken to depend on them exactly. */
 export const DEPENDENT = 1e-13;
 

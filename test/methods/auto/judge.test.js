@@ -49,6 +49,14 @@ describe('the judge', () => {
     expect(verdictOn(program, { kind: 'point', x, y: [y] })).toBe(expected);
   });
 
+  it.each([
+    [[1 / Math.E, 1 / Math.E], 'optimal'],
+    [[0, 1 / Math.E], 'refused'],
+  ])('does not trust the curvature of entropy at 0: %j is %s', (x, expected) => {
+    const objective = [{ type: 'entropy' }, ...linear([1, 1])];
+    expect(verdictOn({ objective }, { kind: 'point', x })).toBe(expected);
+  });
+
   it('refuses multipliers of the wrong sign', () => {
     const maximum = { ...program, objective: linear([1, 1]) };
     expect(verdictOn(maximum, { kind: 'point', x: [2, 1], y: [[-0.4, -0.2]] })).toBe('refused');

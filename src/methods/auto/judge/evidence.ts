@@ -37,6 +37,8 @@ export class Evidence {
   private readonly hidesSlope: boolean = false;
   private readonly accuracy: Accuracy;
   private readonly cost: number;
+  /** x is so large that a constraint's limit is lost in its rounding, which then excuses nothing. */
+  private readonly losesLimit: boolean;
 
   constructor(
     model: Model,
@@ -63,6 +65,7 @@ export class Evidence {
     this.violation = Math.max(asPosed.relative, inBasis.relative, asRounded.relative);
     this.cost = own.cost;
     this.missesLimit = inBasis.ofLimit > feasibilityAt(request.tolerance);
+    this.losesLimit = inBasis.ofLimit > EXCUSED_SHARE;
     if (!Number.isFinite(this.posed.objective + this.at.objective)) return;
     // Rounding takes a pass over the data to measure, so it waits until it may matter.
     this.hidesSlope = (model.linear !== null || this.at.duals !== null) && this.isDrowned();
@@ -73,7 +76,8 @@ export class Evidence {
       accuracy.scale = this.sizes.leastCurved;
       this.weigh(this.allowedWith(0));
     }
-    if (this.error > this.allowed && !this.hidesSlope) this.weigh(this.allowedWith(this.rounding));
+    if (this.error > this.allowed && !this.hidesSlope && !this.losesLimit)
+      this.weigh(this.allowedWith(this.rounding));
   }
 
   /** By what factor the point misses the tolerance; at most 1 for a minimiser. */
@@ -97,7 +101,7 @@ export class Evidence {
   /** Whether the minimum is 0, which has no relative accuracy, as nearly as the problem's scale can tell. */
   showsZero(): boolean {
     const { posed, accuracy, request } = this;
-    if (!Number.isFinite(posed.objective)) return false;
+    if (!Number.isFinite(posed.objective) || this.losesLimit) return false;
     const scale = accuracy.scale < Infinity ? accuracy.scale : 0;
     // The terms grow with x, so where the origin gives a scale they count for little more than that.
     const atOrigin = 100 * scale || Math.abs(valueAtOrigin(posed.model)) / ZERO.ofTerms;

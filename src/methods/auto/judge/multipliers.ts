@@ -19,14 +19,20 @@ export function admissible(model: Model, x: Vec, duals: Duals | null): Duals | n
     const contact = vector(y.length);
     if (duals?.contacts[i]) contact.set(duals.contacts[i]);
     else part.A.times(x, contact);
-    return 'body' in part
-      ? ontoGraph(contact, y, (point) => part.body.project(point, point), part.body.ball?.center)
-      : ontoGraph(
-          contact,
-          y,
-          (point, step) => part.penalty.prox(point, step * part.weight, point),
-          part.penalty.offset,
-        );
+    if ('penalty' in part) {
+      const { penalty, weight } = part;
+      return ontoGraph(
+        contact,
+        y,
+        (point, step) => penalty.prox(point, step * weight, point),
+        penalty.offset,
+      );
+    }
+    const project = (point: Vec) => part.body.project(point, point);
+    if (norm(y) > 0) return ontoGraph(contact, y, project, part.body.ball?.center);
+    // 0 is a normal at any point of a body, but a subgradient only at a penalty's minimum.
+    project(contact);
+    return contact;
   });
   return { multipliers, contacts };
 }
@@ -55,12 +61,11 @@ export function ontoPolar({ conic, isCone, project }: Body, v: Vec): void {
 export function ontoGraph(contact: Vec, y: Vec, prox: (point: Vec, step: number) => void, offset?: Vec): Vec {
   const size = norm(y);
   const reach = Math.max(norm(contact), offset ? norm(offset) : 0) || 1;
-  const step = size > 0 ? reach / size : Number.MIN_VALUE;
+  const step = reach / (size || 1);
   const [u, exact] = [vector(y.length), vector(y.length)];
   combine(1, contact, step, y, exact);
   u.set(exact);
   prox(u, step);
-  if (size === 0) return u;
   combine(1 / step, exact, -1 / step, u, exact);
   if (!(distance(exact, y) <= ROUNDING * Math.sqrt(y.length) * size)) y.set(exact);
   return u;

@@ -5,7 +5,7 @@ import { copyOf } from '../../../linalg/workspace.js';
 import type { Assessment } from '../../model/assess.js';
 import { priceOf } from '../../model/model.js';
 import type { Sizes } from '../../model/sizes.js';
-import { LEAST_SINE, ROUNDING } from '../../tolerances.js';
+import { LEAST_SINE, ROUNDING, STEEP_SLOPE } from '../../tolerances.js';
 import { separableConvexity } from './convexity.js';
 
 /** f(x) minus the Lagrangian at x. */
@@ -74,6 +74,8 @@ export function remainingDescent(at: Assessment, sizes: Sizes, enough: number, l
   if (decrease <= enough) return { decrease, unexcused: decrease, imbalance: 0 };
 
   const { gradient, curvature, typical } = sizes;
+  if (at.model.steep.some((j) => -slope[j] > STEEP_SLOPE * gradient[j] && x[j] < upper[j]))
+    return { decrease, unexcused: decrease, imbalance: 0 };
   const extent = norm(x, curvature);
   const stretch = LEAST_SINE / leastSine;
   let [unbalanced, terms, unexcused] = [0, 0, 0];

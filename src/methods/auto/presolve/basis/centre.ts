@@ -31,12 +31,12 @@ interface Pivot {
   rows: number[];
 }
 
-/** The changes for pivots that share no row. Any others are left for another round. */
+/** The changes for pivots that share no row, those in most rows first. Any others are left for another round. */
 export function centre(matrices: Matrix[], isFree: Uint8Array): Change[] {
   const pivots = checked(probe(matrices, isFree), matrices, isFree.length);
   const [takenRows, takenColumns] = [new Set<number>(), new Set<number>()];
   const changes = new Map<number, Change>();
-  for (const { variable, rows, multiples } of pivots.sort((a, b) => a.rows.length - b.rows.length)) {
+  for (const { variable, rows, multiples } of pivots.sort((a, b) => b.rows.length - a.rows.length)) {
     if (changes.has(variable) || rows.some((i) => takenRows.has(i))) continue;
     for (const i of rows) takenRows.add(i);
     takenColumns.add(variable);
